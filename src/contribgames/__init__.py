@@ -1,0 +1,108 @@
+"""Certified equilibria, optima and dynamics of contribution games in networks.
+
+The names in `__all__` are the public interface. Each is imported on first use, so that importing
+the package stays quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Bounds": "prices.result",
+    "ContribGamesError": "errors",
+    "Description": "equilibria.description",
+    "Deviation": "stability.verdict",
+    "FormulaError": "errors",
+    "Game": "model.game",
+    "InputError": "errors",
+    "Optimum": "optima",
+    "Prices": "prices.result",
+    "Reduction": "catalog",
+    "Run": "dynamics",
+    "Runs": "dynamics",
+    "Simulation": "dynamics",
+    "Solution": "equilibria.solution",
+    "State": "model.state",
+    "Verdict": "stability.verdict",
+    "best_response": "stability.responding",
+    "check": "stability.checking",
+    "describe": "equilibria.description",
+    "draw": "report",
+    "example": "catalog",
+    "examples": "catalog",
+    "generate": "catalog",
+    "load_game": "files",
+    "load_state": "files",
+    "optimum": "optima",
+    "prices": "prices.pricing",
+    "reduction": "catalog",
+    "save": "files",
+    "simulate": "dynamics",
+    "simulate_many": "dynamics",
+    "solve": "equilibria.solving",
+}
+
+__all__ = [
+    "Bounds",
+    "ContribGamesError",
+    "Description",
+    "Deviation",
+    "FormulaError",
+    "Game",
+    "InputError",
+    "Optimum",
+    "Prices",
+    "Reduction",
+    "Run",
+    "Runs",
+    "Simulation",
+    "Solution",
+    "State",
+    "Verdict",
+    "best_response",
+    "check",
+    "describe",
+    "draw",
+    "example",
+    "examples",
+    "generate",
+    "load_game",
+    "load_state",
+    "optimum",
+    "prices",
+    "reduction",
+    "save",
+    "simulate",
+    "simulate_many",
+    "solve",
+]
+
+if TYPE_CHECKING:
+    from contribgames.catalog import Reduction, example, examples, generate, reduction
+    from contribgames.dynamics import Run, Runs, Simulation, simulate, simulate_many
+    from contribgames.equilibria.description import Description, describe
+    from contribgames.equilibria.solution import Solution
+    from contribgames.equilibria.solving import solve
+    from contribgames.errors import ContribGamesError, FormulaError, InputError
+    from contribgames.files import load_game, load_state, save
+    from contribgames.model.game import Game
+    from contribgames.model.state import State
+    from contribgames.optima import Optimum, optimum
+    from contribgames.prices.pricing import prices
+    from contribgames.prices.result import Bounds, Prices
+    from contribgames.report import draw
+    from contribgames.stability.checking import check
+    from contribgames.stability.responding import best_response
+    from contribgames.stability.verdict import Deviation, Verdict
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'contribgames' has no attribute {name!r}")
+        value = globals()[name] = getattr(importlib.import_module(f"contribgames.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__

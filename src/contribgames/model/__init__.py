@@ -1,0 +1,1 @@
+"""Games, states and the tolerance: flat immutable arrays inside, the user's ids at the boundary."""

@@ -1,0 +1,32 @@
+"""Who may move together."""
+
+from typing import Literal, TypeAlias, cast, get_args
+
+from contribgames.errors import InputError
+from contribgames.runtime.words import listed, suggestion
+
+Concept: TypeAlias = Literal["nash", "pairwise", "setwise", "strong"]
+
+CONCEPTS: tuple[Concept, ...] = get_args(Concept)  # Each allows every move of those before it.
+
+MOVERS: dict[Concept, str] = {
+    "nash": "no player can gain by moving alone",
+    "pairwise": "no player, and no two who share a project, can gain by moving",
+    "setwise": "no player, and no group within one project, can gain by moving",
+    "strong": "no group of players at all can gain by moving",
+}
+
+
+def checked_concept(concept: str) -> Concept:
+    if concept not in CONCEPTS:
+        hint = suggestion(str(concept), CONCEPTS)
+        raise InputError(f"{concept!r} is no concept; the concepts are {listed(CONCEPTS)}.{hint}")
+    return cast(Concept, concept)
+
+
+def weakest(*concepts: Concept) -> Concept:
+    return min(concepts, key=CONCEPTS.index)
+
+
+def equilibrium_name(concept: Concept) -> str:
+    return f"{'Nash' if concept == 'nash' else concept} equilibrium"

@@ -1,0 +1,73 @@
+"""Kernels on the bare network: seats by player, parallel projects and connected components."""
+
+import numpy as np
+
+from contribgames.runtime.arrays import Bools, Ints
+from contribgames.runtime.kernels import kernel, leaf
+
+_LARGEST_TEAM_TO_SCAN = 1_000
+
+
+def sort_seats(members: Ints, player_count: int) -> tuple[Ints, Ints]:
+    first, seats = np.zeros(player_count + 2, np.int64), np.empty(len(members), np.int32)
+    _counting_sort(members, first, seats)
+    return first[:-1], seats
+
+
+@leaf
+def _counting_sort(members: Ints, first: Ints, seats: Ints) -> None:
+    for player in members:
+        first[player + 2] += 1
+    for position in range(2, len(first)):
+        first[position] += first[position - 1]
+    for seat in range(len(members)):
+        seats[first[members[seat] + 1]] = seat
+        first[members[seat] + 1] += 1
+
+
+@kernel
+def mark_simple(starts: Ints, members: Ints, project_of: Ints, first: Ints, seats: Ints) -> Bools:
+    simple = np.empty(len(starts) - 1, np.bool_)
+    for project in range(len(simple)):
+        simple[project] = starts[project + 1] - starts[project] <= 2
+    shared = np.zeros(len(first) - 1, np.int32)
+    for player in range(len(first) - 1):
+        # Scanning a huge team for each member is quadratic; its members' pairs count as not simple.
+        in_huge_team = False
+        for step in (1, 0, -1):  # Count the shared projects, read the counts, and clear them.
+            for seat in seats[first[player] : first[player + 1]]:
+                project = project_of[seat]
+                if starts[project + 1] - starts[project] > _LARGEST_TEAM_TO_SCAN:
+                    in_huge_team = True
+                    continue
+                for other in members[starts[project] : starts[project + 1]]:
+                    shared[other] += step
+                    if step == 0 and other != player and (shared[other] > 1 or in_huge_team):
+                        simple[project] = False
+    return simple
+
+
+def label_components(starts: Ints, members: Ints, player_count: int, links: Bools) -> Ints:
+    """Label each player with the lowest player that it reaches through the linking projects."""
+    parent = np.arange(player_count, dtype=np.int32)
+    _unite(starts, members, links, parent)
+    return parent
+
+
+@leaf
+def _unite(starts: Ints, members: Ints, links: Bools, parent: Ints) -> None:
+    for project in range(len(links)):
+        if links[project]:
+            for seat in range(starts[project] + 1, starts[project + 1]):
+                one, other = _root(parent, members[seat - 1]), _root(parent, members[seat])
+                parent[max(one, other)] = min(one, other)
+    for player in range(len(parent)):
+        parent[player] = parent[parent[player]]
+
+
+@leaf
+def _root(parent: Ints, player: int) -> int:
+    while parent[player] != player:
+        parent[player] = parent[parent[player]]
+        player = parent[player]
+    return player

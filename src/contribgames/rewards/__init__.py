@@ -1,0 +1,1 @@
+"""Reward formulas: parsing, proven properties and evaluation."""

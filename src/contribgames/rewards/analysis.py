@@ -1,0 +1,152 @@
+"""Derives the form and the traits of one formula, for all the projects that use it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from contribgames.rewards.algebra import ONE, normal, peel, simplify, split_coefficient, split_exponent, times
+from contribgames.rewards.expression import AGGREGATES, GREATEST, LEAST, Expr, X, Y, apply, const, templates
+from contribgames.rewards.extremes import through_one_extreme
+from contribgames.rewards.forms import Form, Inner, Outer, form_of
+from contribgames.rewards.proofs import SHAPE, Domain, Fact, is_flat_without_another, prove
+from contribgames.rewards.traits import EVERY_CLASS, Trait
+from contribgames.runtime.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Teams:
+    """The members' budgets on projects that all have one member, all two, or all more."""
+
+    budgets: Floats
+    starts: Ints
+
+    @property
+    def count(self) -> int:
+        return len(self.starts) - 1
+
+    @cached_property
+    def sizes(self) -> Any:
+        first = float(self.starts[1])
+        return const(first if first <= 2 else np.diff(self.starts).astype(float)).value
+
+    @cached_property
+    def equal_budget(self) -> float | None:
+        """The budget, if everybody has the same; facts about one project then hold for all."""
+        value = const(self.budgets).value
+        return None if np.ndim(value) else value
+
+    def budget(self, variable: str) -> Any:
+        """Return the largest value that a variable can take on each project."""
+        if self.equal_budget is not None:
+            return self.equal_budget
+        if variable in ("x", "y"):
+            return self.budgets[int(variable == "y") :: 2]
+        return (np.minimum if variable == "least" else np.maximum).reduceat(self.budgets, self.starts[:-1])
+
+    def domains(self, template: Expr, columns: list[Floats]) -> list[Domain]:
+        """Return a domain for each variable of the formula."""
+        partner = {"x": "y", "y": "x"}
+        return [
+            Domain(name, self.budget(name), self.budget(partner.get(name, name)), self.sizes, columns)
+            for name in sorted(template.variables)
+        ]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The reward is `offset + scale * form.shape`. Each number is one for all projects, or an array."""
+
+    form: Form
+    columns: list[Floats]
+    offset: Any
+    scale: Any
+    traits: Any
+
+
+def spelled_out(tree: Expr, size: int) -> Expr:
+    """Replace the aggregates on projects of one or two by their members' variables."""
+
+    def expand(node: Expr) -> Expr:
+        if node.op not in AGGREGATES:
+            return node
+        members = [LEAST] if size == 1 else [X, Y]
+        return apply(AGGREGATES[node.op], *[node.args[0].substituted({"effort": m}) for m in members])
+
+    return tree.rebuilt(expand) if size <= 2 else tree
+
+
+def analyse(written: Expr, teams: Teams) -> Analysis:
+    """Analyse a formula whose constants are folded and finite."""
+    offset, scale, core = peel(written)
+    defined = _prove_for_all_members(core, teams, Fact.DEFINED)
+    shape = simplify(core)
+    symmetric = shape.key == simplify(shape.substituted({"x": Y, "y": X})).key
+    if teams.starts[1] > 1 and (profile := through_one_extreme(shape, teams.budget("greatest"))):
+        shape, symmetric = profile, True
+    inner_offset, inner_scale, shape = peel(shape)
+    offset, scale = offset + times(scale, inner_offset), times(scale, inner_scale)
+    if not shape.variables:
+        return Analysis(*form_of(LEAST), offset, np.float64(0.0), np.where(defined, EVERY_CLASS, 0))
+    if np.min(scale) < 0:
+        sign = const(-1.0 if np.max(scale) <= 0 else np.where(scale < 0, -1.0, 1.0))
+        shape, scale = apply("mul", sign, shape), np.abs(scale)
+    shape = simplify(shape)
+    form, columns = form_of(shape)
+    traits = np.where(defined, _traits(shape, form, columns, teams), 0) | (Trait.SYMMETRIC * symmetric)
+    return Analysis(form, columns, offset, scale, traits)
+
+
+def _prove_for_all_members(tree: Expr, teams: Teams, wanted: int) -> Any:
+    (template,), columns = templates(tree)
+    facts: Any = wanted
+    for domain in teams.domains(template, columns):
+        facts = facts & prove(template, domain, wanted)
+    return facts
+
+
+def _traits(shape: Expr, form: Form, columns: list[Floats], teams: Teams) -> Any:
+    facts = _prove_for_all_members(shape.rebuilt(_without_saturation), teams, SHAPE)
+    convex, concave = (facts & Fact.CONVEX) != 0, (facts & Fact.CONCAVE) != 0
+    of_h = (
+        Trait.H_CONVEX * convex
+        + Trait.H_CONCAVE * concave
+        + Trait.H_STRICTLY_CONCAVE * ((facts & Fact.STRICTLY_CONCAVE) != 0)
+    )
+    in_each_effort = Trait.CONVEX * convex + Trait.CONCAVE * concave
+    if teams.starts[1] == 1:
+        alone = Trait.OF_MINIMUM + Trait.OF_MAXIMUM + Trait.VANISHING
+        traits = alone + of_h + in_each_effort + Trait.LINEAR * (convex & concave)
+    elif shape.variables == LEAST.variables:
+        traits = Trait.OF_MINIMUM + Trait.VANISHING + of_h + Trait.CONCAVE * concave
+    elif shape.variables == GREATEST.variables:
+        traits = Trait.OF_MAXIMUM + of_h + Trait.CONVEX * convex
+    else:
+        vanishing: Any = shape.variables not in ({"x"}, {"y"})
+        for domain in teams.domains(form.shape, columns):
+            vanishing = vanishing & is_flat_without_another(form.shape, domain)
+        linear = convex & concave & (form.inner == Inner.SUM and form.outer == Outer.POWER)
+        traits = in_each_effort + Trait.VANISHING * vanishing + Trait.LINEAR * linear
+    return np.where(facts & Fact.RISING, traits + Trait.MONOTONE, 0)
+
+
+def _without_saturation(node: Expr) -> Expr:
+    """Write u / (c + r*u) as (1 - c / (c + r*u)) / r: with u in one place, intervals are tight."""
+    if node.op != "mul":
+        return node
+    for factor in node.args:
+        base, exponent = split_exponent(factor)
+        if (
+            base.op != "add"
+            or len(base.args) != 2
+            or base.args[0].op != "const"
+            or np.any(exponent.value != -1)
+        ):
+            continue
+        rate, saturating = split_coefficient(base.args[1])
+        coefficient, rest = split_coefficient(normal(apply("mul", node, base)))
+        if rest.key == saturating.key and np.all(rate.value != 0):
+            shortfall = apply("mul", const(-base.args[0].value), factor)
+            return apply("mul", const(coefficient.value / rate.value), apply("add", ONE, shortfall))
+    return node

@@ -1,0 +1,202 @@
+"""Turns the formulas and parameters of a game into checked `Rewards`."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from contribgames.errors import FormulaError
+from contribgames.rewards.algebra import fold_constants, peel, times
+from contribgames.rewards.analysis import Analysis, Teams, analyse, spelled_out
+from contribgames.rewards.evaluation import Point, evaluate
+from contribgames.rewards.expression import Expr, const
+from contribgames.rewards.forms import CONSTANT_FORM
+from contribgames.rewards.parser import parse
+from contribgames.rewards.refutation import Flaw, Sampler
+from contribgames.rewards.table import Rewards
+from contribgames.rewards.tokens import skeleton
+from contribgames.rewards.traits import EVERY_CLASS, VALID, Trait
+from contribgames.runtime.arrays import Floats, Ints, frozen, groups_of, positions_in, starts_of
+from contribgames.runtime.words import counted
+
+_MOST_NESTED_AGGREGATES = 4
+_LARGEST_REWARD = 1e300  # Leaves room to add up a large game's rewards.
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """Project e has the formula `texts[text_of[e]]`. A parameter is NaN where a project lacks it."""
+
+    texts: Sequence[str]
+    text_of: Ints
+    parameters: Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """Projects of one size class whose formulas differ only in their numbers."""
+
+    projects: Ints | slice
+    teams: Teams
+
+    def project(self, row: int) -> int:
+        return row if isinstance(self.projects, slice) else int(self.projects[row])
+
+
+class _Refusal(Exception):
+    def __init__(self, flaw: Flaw) -> None:
+        self.flaw = flaw
+
+
+def compile_rewards(
+    formulas: Formulas, budgets: Floats, starts: Ints, locate: Callable[[int], str]
+) -> Rewards:
+    """Analyse every project's reward, and refuse one that is shown to be invalid.
+
+    `budgets[starts[e]:starts[e + 1]]` are the budgets of the members of project e, and `locate(e)`
+    names that project in an error.
+    """
+    count = len(starts) - 1
+    numbers, skeleton_of = _split_numbers(formulas, locate)
+    forms, parts = [CONSTANT_FORM], []
+    for batch in _batches(skeleton_of, formulas.text_of, budgets, starts):
+        try:
+            with np.errstate(all="ignore"):
+                analysis, arrays = _compile_batch(_bound_tree(formulas, numbers, batch), batch.teams)
+        except FormulaError as error:
+            raise _located(error, formulas, batch.project(0), locate) from None
+        except _Refusal as refusal:
+            project = batch.project(refusal.flaw.row)
+            text = formulas.texts[formulas.text_of[project]]
+            raise FormulaError(f"{locate(project)}: the reward {text!r} {refusal.flaw.description}") from None
+        parts.append((batch.projects, analysis.columns, {**arrays, "form_of": len(forms)}))
+        forms.append(analysis.form)
+    constants = np.zeros((count, max((len(columns) for _, columns, _ in parts), default=0)))
+    table = {name: np.zeros(count, dtype) for name, dtype in _TYPES.items()}
+    for projects, columns, arrays in parts:
+        for position, column in enumerate(columns):
+            constants[projects, position] = column
+        for name, values in arrays.items():
+            if np.ndim(values) or values:
+                table[name][projects] = values
+    _mark_constants(table)
+    fixed = {name: frozen(array, array.dtype) for name, array in table.items()}
+    return Rewards(tuple(forms), constants=frozen(constants, float), **fixed)
+
+
+_TYPES = {
+    "form_of": np.int32,
+    "traits": np.int16,
+    "scale": float,
+    "base": float,
+    "offset": float,
+    "full": float,
+}
+
+
+def _mark_constants(table: dict[str, Any]) -> None:
+    """A reward that no effort can raise belongs to every class, whatever its formula."""
+    idle = np.flatnonzero(table["full"] <= 0)
+    idle = idle[(table["scale"][idle] == 0) | (table["traits"][idle] & int(Trait.MONOTONE) != 0)]
+    for name in ("form_of", "scale", "base", "full"):
+        table[name][idle] = 0
+    table["traits"][idle] = EVERY_CLASS
+
+
+def _located(
+    error: FormulaError, formulas: Formulas, project: int, locate: Callable[[int], str]
+) -> FormulaError:
+    return error if len(formulas.texts) == 1 else FormulaError(f"{locate(project)}: {error}")
+
+
+def _split_numbers(formulas: Formulas, locate: Callable[[int], str]) -> tuple[list[list[float]], Ints]:
+    """Return each text's numbers, and a label that texts share if they differ in nothing else."""
+    labels: dict[object, int] = {}
+    numbers, skeleton_of = [], []
+    for position, text in enumerate(formulas.texts):
+        try:
+            rest, values = skeleton(text)
+        except FormulaError as error:
+            raise _located(error, formulas, int(np.argmax(formulas.text_of == position)), locate) from None
+        numbers.append(values)
+        skeleton_of.append(labels.setdefault(rest, len(labels)))
+    return numbers, np.array(skeleton_of, dtype=np.int64)
+
+
+def _batches(skeleton_of: Ints, text_of: Ints, budgets: Floats, starts: Ints) -> Iterator[_Batch]:
+    sizes = np.diff(starts)
+    if len(sizes) and not skeleton_of.any() and min(sizes.min(), 3) == min(sizes.max(), 3):
+        yield _Batch(slice(None), Teams(budgets, starts))
+        return
+    for projects in groups_of(4 * skeleton_of[text_of] + np.minimum(sizes, 3)):
+        yield _Batch(projects, Teams(budgets[positions_in(starts, projects)], starts_of(sizes[projects])))
+
+
+def _bound_tree(formulas: Formulas, numbers: list[list[float]], batch: _Batch) -> Expr:
+    text_of = formulas.text_of[batch.projects]
+    tree = parse(formulas.texts[text_of[0]], formulas.parameters.keys())
+    size = int(batch.teams.starts[1])
+    if size != 2 and tree.variables & {"x", "y"}:
+        hint = "write it with 'efforts', as in prod(efforts) or min(efforts)"
+        raise _Refusal(Flaw(0, f"uses x and y, but the project has {counted(size, 'member')}; {hint}"))
+    if _aggregate_depth(tree) > _MOST_NESTED_AGGREGATES:
+        raise _Refusal(Flaw(0, f"nests more than {_MOST_NESTED_AGGREGATES} functions of all efforts"))
+    if len(numbers) == 1:
+        literals = np.array(numbers)
+    else:
+        texts, inverse = np.unique(text_of, return_inverse=True)
+        literals = np.array([numbers[text] for text in texts])[inverse]
+
+    def bind(node: Expr) -> Expr:
+        if node.op == "number":
+            return const(literals[:, node.value])
+        if node.op == "parameter":
+            values = formulas.parameters[node.value][batch.projects]
+            if not np.isfinite(values).all():
+                row = int(np.argmin(np.isfinite(values)))
+                state = "has no value" if np.isnan(values[row]) else "is infinite"
+                raise _Refusal(Flaw(row, f"needs the parameter {node.value!r}, which {state} here"))
+            return const(values)
+        return const(batch.teams.sizes) if node.op == "size" else node
+
+    return fold_constants(spelled_out(tree.rebuilt(bind), size))
+
+
+def _aggregate_depth(node: Expr) -> int:
+    return node.op.startswith("all_") + max(map(_aggregate_depth, node.args), default=0)
+
+
+def _compile_batch(written: Expr, teams: Teams) -> tuple[Analysis, dict[str, Any]]:
+    for node in written.nodes():
+        if node.op == "const" and not np.isfinite(node.value).all():
+            cause = (
+                "is undefined whatever the efforts: a part of it overflows, divides by zero or has no value"
+            )
+            raise _Refusal(Flaw(int(np.argmin(np.isfinite(node.value))), cause))
+    analysis = analyse(written, teams)
+    sampler = Sampler(*peel(written), teams)
+    if np.any(analysis.traits & VALID != VALID) and (flaw := sampler.flaw()):
+        raise _Refusal(flaw)
+    base, top = _shape_at_both_ends(analysis, teams)
+    full = times(analysis.scale, top - base)
+    offset = analysis.offset + times(analysis.scale, base)
+    if np.min(offset) < 0 or not np.max(offset) + np.max(full) < _LARGEST_REWARD:
+        if flaw := sampler.invalid_at(np.zeros_like(teams.budgets)) or sampler.invalid_at(teams.budgets):
+            raise _Refusal(flaw)
+        if not np.all(fits := offset + full < _LARGEST_REWARD):
+            raise _Refusal(Flaw(int(np.argmin(fits)), "is too large to compute at full budgets"))
+        offset = np.maximum(offset, 0.0)
+    traits = analysis.traits
+    return analysis, {"scale": analysis.scale, "base": base, "offset": offset, "full": full, "traits": traits}
+
+
+def _shape_at_both_ends(analysis: Analysis, teams: Teams) -> tuple[Any, Any]:
+    """Evaluate the shape at no effort and at full budgets; once for all projects, if they agree."""
+
+    def at(efforts: Floats, alike: bool) -> Any:
+        if alike and not analysis.columns and np.ndim(teams.sizes) == 0:
+            return evaluate(analysis.form.shape, Point(efforts[: teams.starts[1]], teams.starts[:2], ()))[0]
+        return evaluate(analysis.form.shape, Point(efforts, teams.starts, analysis.columns))
+
+    return at(np.zeros(len(teams.budgets)), alike=True), at(teams.budgets, teams.equal_budget is not None)

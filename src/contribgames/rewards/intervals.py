@@ -1,0 +1,66 @@
+"""Interval arithmetic on arrays. An end may be infinite; NaN marks a value that may be undefined."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: Any
+    high: Any
+
+    @classmethod
+    def at(cls, value: Any) -> "Interval":
+        return cls(value, value)
+
+    def __add__(self, other: "Interval") -> "Interval":
+        return Interval(self.low + other.low, self.high + other.high)
+
+    def __neg__(self) -> "Interval":
+        return Interval(-self.high, -self.low)
+
+    def __mul__(self, other: "Interval") -> "Interval":
+        # An infinite end is a limit that is never reached, so 0 times it is 0.
+        ends = [
+            np.where((mine == 0) | (theirs == 0), 0.0, mine * theirs)
+            for mine in (self.low, self.high)
+            for theirs in (other.low, other.high)
+        ]
+        return Interval(functools.reduce(np.minimum, ends), functools.reduce(np.maximum, ends))
+
+    def power(self, exponent: Any) -> "Interval":
+        # Adding 0.0 turns -0.0, whose negative powers have the wrong sign, into 0.0.
+        first, last = np.power(self.low + 0.0, exponent), np.power(self.high + 0.0, exponent)
+        low, high = np.minimum(first, last), np.maximum(first, last)
+        spans_zero = (self.low < 0) & (self.high >= 0)
+        low = np.where(spans_zero & (exponent > 0), np.minimum(low, 0.0), low)
+        pole = spans_zero & (exponent < 0)
+        return Interval(np.where(pole, -np.inf, low), np.where(pole, np.inf, high))
+
+    def exp(self) -> "Interval":
+        return Interval(np.exp(self.low), np.exp(self.high))
+
+    def log(self) -> "Interval":
+        return Interval(np.log(self.low), np.log(self.high))
+
+    def hull(self, other: "Interval") -> "Interval":
+        return Interval(np.minimum(self.low, other.low), np.maximum(self.high, other.high))
+
+    def where(self, condition: Any, otherwise: "Interval") -> "Interval":
+        low = np.where(condition, self.low, otherwise.low)
+        return Interval(low, np.where(condition, self.high, otherwise.high))
+
+    @property
+    def finite(self) -> Any:
+        return np.isfinite(self.low) & np.isfinite(self.high)
+
+    @property
+    def zero(self) -> Any:
+        return (self.low == 0) & (self.high == 0)
+
+
+NOTHING = Interval.at(np.float64(0.0))
+ANYTHING = Interval(np.float64(-np.inf), np.float64(np.inf))

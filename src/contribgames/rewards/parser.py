@@ -1,0 +1,185 @@
+"""Reads a formula into a tree of primitives. Nothing in it is ever run as Python."""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+
+from contribgames.errors import FormulaError
+from contribgames.rewards.atoms import ATOMS
+from contribgames.rewards.expression import AGGREGATES, EFFORT, Expr, X, Y, apply, const
+from contribgames.rewards.tokens import Token, syntax_error, tokenize
+from contribgames.runtime.words import listed, suggestion
+
+MAX_DEPTH = 50
+
+_VARIABLES = {"x": X, "y": Y, "efforts": EFFORT}
+_FOLDS = {"min": "min", "max": "max", "sum": "add", "mean": "add", "prod": "mul"}
+_AGGREGATE_OF = {fold: aggregate for aggregate, fold in AGGREGATES.items()}
+_MINUS_ONE = const(-1.0)
+
+
+def parse(formula: str, known: Collection[str]) -> Expr:
+    """Parse a formula whose parameters are among `known`.
+
+    Three kinds of leaf are left for the caller to fill: "number" (its value counts the numbers from
+    the left), "parameter" (its value is the name as `known` spells it) and "size" (of the project).
+    """
+    return _Parser(formula, known).formula()
+
+
+def parameter_names(formula: str, known: Collection[str]) -> list[str]:
+    """Return the names in `known` that the formula uses, so that a reader can skip the rest."""
+    return list(dict.fromkeys(n.value for n in parse(formula, known).nodes() if n.op == "parameter"))
+
+
+def _per_member(node: Expr) -> bool:
+    return node.op == "effort" or (node.op not in AGGREGATES and any(map(_per_member, node.args)))
+
+
+class _Parser:
+    def __init__(self, text: str, known: Collection[str]) -> None:
+        self.text = text
+        self.known = known
+        self.tokens = list(self._with_products_split(tokenize(text)))
+        self.at = 0
+        self.numbers = 0
+        self.depth = 0
+
+    def _with_products_split(self, tokens: list[Token]) -> Iterator[Token]:
+        for token in tokens:
+            if token.kind == "name" and token.text not in self.known and re.fullmatch("xy|yx", token.text):
+                yield Token("name", token.text[0], token.position)
+                yield Token("name", token.text[1], token.position + 1)
+            else:
+                yield token
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.at]
+
+    def take(self, *signs: str) -> str | None:
+        if self.next.kind != "sign" or self.next.text not in signs:
+            return None
+        self.at += 1
+        return self.tokens[self.at - 1].text
+
+    def error(self, cause: str, token: Token | None = None) -> FormulaError:
+        return syntax_error(self.text, (token or self.next).position, cause)
+
+    def nested(self, rule: Callable[[], Expr]) -> Expr:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise self.error(f"brackets, signs and powers may be nested at most {MAX_DEPTH} deep")
+        node = rule()
+        self.depth -= 1
+        return node
+
+    def formula(self) -> Expr:
+        if self.next.kind == "end":
+            raise FormulaError("the reward formula is empty; try one such as 'x*y'")
+        tree = self.sum()
+        if self.next.kind != "end":
+            raise self.unexpected()
+        if _per_member(tree):
+            cause = "'efforts' must stand under min, max, sum, prod or mean, as in min(min(efforts), 2)"
+            raise self.error(cause, next(token for token in self.tokens if token.text == "efforts"))
+        return tree
+
+    def unexpected(self) -> FormulaError:
+        if self.next.text == ")":
+            return self.error("this bracket was never opened")
+        if self.next.text == ",":
+            return self.error("a comma only separates the values of a function; decimals take a point")
+        return self.error(f"an operator is missing before {self.next.text!r}")
+
+    def sum(self) -> Expr:
+        terms = [self.product()]
+        while sign := self.take("+", "-"):
+            term = self.product()
+            terms.append(term if sign == "+" else apply("mul", _MINUS_ONE, term))
+        return terms[0] if len(terms) == 1 else apply("add", *terms)
+
+    def product(self) -> Expr:
+        factors, dividing = [self.signed()], False
+        while True:
+            if sign := self.take("*", "/"):
+                dividing = sign == "/"
+            elif not self.product_is_implied():
+                return factors[0] if len(factors) == 1 else apply("mul", *factors)
+            elif dividing:
+                raise self.error("it is unclear whether this factor divides too; write * or brackets")
+            factor = self.signed()
+            factors.append(apply("pow", factor, _MINUS_ONE) if dividing else factor)
+
+    def product_is_implied(self) -> bool:
+        """Accept 3xy, 2(x+y) and (x+1)(y+1), but not two words or two numbers in a row."""
+        last, following = self.tokens[self.at - 1], self.next
+        if following.kind not in ("name", "quoted") and following.text != "(":
+            return False
+        return last.kind in ("number", "sign") or last.text in ("x", "y")
+
+    def signed(self) -> Expr:
+        if sign := self.take("+", "-"):
+            operand = self.nested(self.signed)
+            return operand if sign == "+" else apply("mul", _MINUS_ONE, operand)
+        base = self.operand()
+        return apply("pow", base, self.nested(self.signed)) if self.take("^", "**") else base
+
+    def operand(self) -> Expr:
+        token = self.next
+        if self.take("("):
+            inside = self.nested(self.sum)
+            self.close(token)
+            return inside
+        if token.kind in ("sign", "end"):
+            found = "the end" if token.kind == "end" else repr(token.text)
+            raise self.error(f"expected a number, a name or a bracket, but found {found}")
+        self.at += 1
+        if token.kind == "number":
+            self.numbers += 1
+            return Expr("number", value=self.numbers - 1)
+        if token.kind == "name" and token.text in _VARIABLES:
+            return _VARIABLES[token.text]
+        if token.kind == "name" and self.next.text == "(":
+            return self.call(token)
+        return Expr("parameter", value=self.parameter(token))
+
+    def close(self, opening: Token) -> None:
+        if self.next.kind == "end":
+            raise self.error("this bracket is never closed", opening)
+        if not self.take(")"):
+            raise self.unexpected()
+
+    def call(self, name: Token) -> Expr:
+        function, functions = name.text.lower(), sorted([*ATOMS, *_FOLDS])
+        if function not in functions:
+            hint = f" To multiply, write {name.text}*(...)." if name.text in self.known else ""
+            cause = f"{name.text!r} is no function; the functions are {listed(functions, most=30)}."
+            raise self.error(cause + (hint or suggestion(name.text, functions)), name)
+        opening = self.next
+        self.take("(")
+        args = [self.nested(self.sum)]
+        while self.take(","):
+            args.append(self.nested(self.sum))
+        self.close(opening)
+        if function in ATOMS:
+            if len(args) > 1:
+                raise self.error(f"{function} takes one value, not {len(args)}", name)
+            return ATOMS[function](args[0])
+        if len(args) > 1:
+            folded, count = apply(_FOLDS[function], *args), const(len(args))
+        elif _per_member(args[0]):
+            folded, count = apply(_AGGREGATE_OF[_FOLDS[function]], *args), Expr("size")
+        else:
+            raise self.error(f"{function} takes 'efforts' or several values", name)
+        return apply("mul", folded, apply("pow", count, _MINUS_ONE)) if function == "mean" else folded
+
+    def parameter(self, token: Token) -> str:
+        if token.text in self.known:
+            return token.text
+        alike = [name for name in self.known if name.casefold() == token.text.casefold()]
+        if len(alike) == 1:
+            return alike[0]
+        names = listed([repr(name) for name in self.known], most=20)
+        has = f"the input has {names}" if self.known else "the input has no parameters"
+        hint = suggestion(token.text, [*self.known, *_VARIABLES])
+        raise self.error(f"{token.text!r} is no parameter; {has}.{hint}", token)

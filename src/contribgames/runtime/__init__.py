@@ -1,0 +1,1 @@
+"""What every layer needs in order to run: array types, the clock, progress and compiled kernels."""
