@@ -154,9 +154,9 @@ def _power(base: Expr, exponent: Expr) -> Expr:
         return base if _is(exponent, 1) else ONE
     whole = np.all(exponent.value == np.round(exponent.value))
     inner, inner_exponent = split_exponent(base)
-    if inner is not base and (whole or _nonnegative(inner)):
+    if inner is not base and (whole or nonnegative(inner)):
         return _power(inner, const(inner_exponent.value * exponent.value))
-    if base.op == "mul" and (whole or all(map(_nonnegative, base.args))):
+    if base.op == "mul" and (whole or all(map(nonnegative, base.args))):
         return _product([normal(apply("pow", factor, exponent)) for factor in base.args])
     return apply("pow", base, exponent)
 
@@ -178,18 +178,18 @@ def _aggregate(op: str, body: Expr) -> Expr:
     if op == "all_sum" and term is not body:
         return _product([factor, apply(op, term)])
     base, exponent = split_exponent(body)
-    if op == "all_prod" and base is not body and _nonnegative(base):
+    if op == "all_prod" and base is not body and nonnegative(base):
         return _power(apply(op, base), exponent)
     return apply(op, body)
 
 
-def _nonnegative(node: Expr) -> bool:
+def nonnegative(node: Expr) -> bool:
     if node.op == "const":
         return bool(np.all(node.value >= 0))
     if node.op == "log":
         inside = node.args[0]
         first = inside.args[0] if inside.op == "add" else inside
-        return first.op == "const" and bool(np.all(first.value >= 1)) and _nonnegative(inside)
+        return first.op == "const" and bool(np.all(first.value >= 1)) and nonnegative(inside)
     if node.op == "pow":
-        return _nonnegative(node.args[0])
-    return node.op == "exp" or all(map(_nonnegative, node.args))
+        return nonnegative(node.args[0])
+    return node.op == "exp" or all(map(nonnegative, node.args))

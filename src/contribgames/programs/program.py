@@ -1,0 +1,170 @@
+"""A mixed-integer nonlinear program, solved globally by SCIP."""
+
+import math
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from contribgames.programs.silence import silenced
+from contribgames.programs.terms import Term, total
+from contribgames.runtime.clock import Deadline
+
+_LARGEST_COEFFICIENT = 1e13  # From about 1e15 on, SCIP treats numbers as infinite in places.
+
+
+class NumericalTrouble(Exception):
+    """The program cannot be stated in numbers that the solver can be trusted with."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`bound` is at least the true maximum: infinite after a failure, minus infinity if infeasible."""
+
+    status: Literal["solved", "infeasible", "stopped", "failed"]
+    bound: float
+    has_solution: bool
+
+
+class Program:
+    """Variables run from 0 to 1 inside the solver, and constraints are divided by their size.
+
+    Adding a constraint raises `OutOfTime` once the deadline has passed, so that the time limit also
+    covers building. Constraints may be added after a solve, and the program solved again.
+    """
+
+    def __init__(self, deadline: Deadline, feasibility: float = 1e-8) -> None:
+        import pyscipopt
+
+        self.deadline = deadline
+        self._model = pyscipopt.Model()
+        self._model.hideOutput()
+        self._model.setParams(
+            {
+                "numerics/feastol": feasibility,
+                "numerics/epsilon": min(1e-9, feasibility / 10),
+                "numerics/sumepsilon": min(1e-6, feasibility * 10),
+                "limits/memory": 4_000,
+                "misc/catchctrlc": threading.current_thread() is threading.main_thread(),
+                # Neither watches the clock closely, and both take long on programs like ours.
+                "misc/usesymmetry": 0,
+                "heuristics/mpec/freq": -1,
+                "heuristics/multistart/freq": -1,
+            }
+        )
+        self._solved = False
+        self._contradictory = False
+        self._objective_unit, self._objective_offset = 1.0, 0.0
+
+    def _editable(self) -> Any:
+        if self._solved:
+            self._model.freeTransform()
+            self._solved = False
+        return self._model
+
+    def variable(self, high: float, low: float = 0.0) -> Term:
+        if not math.isfinite(high - low):
+            raise NumericalTrouble("a part of a reward has no finite bound")
+        if high <= low:
+            return Term.of(low)
+        unit = max(abs(low), abs(high))
+        return Term(self._editable().addVar(lb=low / unit, ub=high / unit) * unit, low, high)
+
+    def integer(self, high: int) -> Term:
+        return Term(1.0 * self._editable().addVar(vtype="B" if high == 1 else "I", lb=0, ub=high), 0.0, high)
+
+    def binary(self) -> Term:
+        return self.integer(1)
+
+    def at_most(self, small: Term | float, large: Term | float, unit: float | None = None) -> None:
+        """Require `small <= large`. The solver's tolerance is relative to `unit`, by default their size."""
+        small, large = Term.of(small), Term.of(large)
+        excess, unit = small - large, unit or max(small.size, large.size)
+        if excess.fixed:
+            self._contradictory |= excess.low > 1e-12 * unit
+        elif unit > 0:
+            self.add(self._scaled(excess, unit) <= 0)
+
+    def equal(self, one: Term | float, other: Term | float, unit: float | None = None) -> None:
+        self.at_most(one, other, unit)
+        self.at_most(other, one, unit)
+
+    def at_most_if(
+        self, switch: Term, small: Term | float, large: Term | float, unit: float | None = None
+    ) -> None:
+        """Require `small <= large` wherever the 0/1 term `switch` is 1."""
+        small, large = Term.of(small), Term.of(large)
+        slack = small.high - large.low
+        if slack > 0:
+            self.at_most(small, large + slack * (1 - switch), unit or max(small.size, large.size))
+
+    def any_of(self, conditions: Sequence[tuple[Term, Term]], unless: Iterable[Term] = ()) -> None:
+        """Require `small <= large` for one of the pairs, unless one of some 0/1 terms is 1."""
+        if any(small.high <= large.low for small, large in conditions):
+            return
+        unless = list(unless)
+        if len(conditions) == 1 and not unless:
+            self.at_most(*conditions[0])
+            return
+        switches = [self.binary() for _ in conditions]
+        for switch, (small, large) in zip(switches, conditions, strict=True):
+            self.at_most_if(switch, small, large)
+        self.at_most(1.0, total([*switches, *unless]), unit=1.0)
+
+    def add(self, constraint: Any) -> None:
+        """Add one of the solver's own constraints, already scaled."""
+        self.deadline.enforce()
+        self._editable().addCons(constraint)
+
+    @staticmethod
+    def _scaled(term: Term, unit: float) -> Any:
+        if not term.size / unit < _LARGEST_COEFFICIENT:
+            raise NumericalTrouble("the rewards differ by too many orders of magnitude")
+        return term.expression * (1.0 / unit)
+
+    def maximize(self, objective: Term, unit: float | None = None) -> None:
+        """Set the objective; `unit` should be near the size of its best value."""
+        self._objective_unit = unit or objective.size or 1.0
+        if objective.fixed:
+            self._objective_offset = objective.low
+            self._editable().setObjective(0.0 * self.binary().expression, "maximize")
+            return
+        if objective.expression.degree() > 1:
+            stand_in = self.variable(objective.high, objective.low)
+            self.at_most(stand_in, objective, self._objective_unit)
+            objective = stand_in
+        self._objective_offset = 0.0
+        self._editable().setObjective(self._scaled(objective, self._objective_unit), "maximize")
+
+    def solve(self, deadline: Deadline | None = None, *, gap: float = 1e-7, solutions: int = -1) -> Outcome:
+        """Search until the relative gap closes, enough solutions are found, or the time is up."""
+        if self._contradictory:
+            return Outcome("infeasible", -math.inf, False)
+        seconds = min((deadline or self.deadline).remaining, self.deadline.remaining, 1e9)
+        if seconds <= 0:
+            return Outcome("stopped", math.inf, False)
+        model = self._editable()
+        model.setParams({"limits/time": seconds, "limits/gap": gap, "limits/solutions": solutions})
+        self._solved = True
+        try:
+            with silenced():
+                model.optimizeNogil()
+        except Exception:  # PySCIPOpt raises a bare Exception for every error of the solver.
+            return Outcome("failed", math.inf, False)
+        return self._outcome(model.getStatus())
+
+    def _outcome(self, status: str) -> Outcome:
+        if status == "userinterrupt":
+            raise KeyboardInterrupt
+        if status == "infeasible":
+            return Outcome("infeasible", -math.inf, False)
+        if status not in ("optimal", "gaplimit", "timelimit", "sollimit", "memlimit", "nodelimit"):
+            return Outcome("failed", math.inf, False)
+        bound = self._model.getDualbound()
+        bound = math.inf if abs(bound) >= 1e19 else bound * self._objective_unit + self._objective_offset
+        solved = status in ("optimal", "gaplimit")
+        return Outcome("solved" if solved else "stopped", bound, self._model.getNSols() > 0)
+
+    def value(self, term: Term) -> float:
+        """Return a term's value in the best solution of the last solve."""
+        return float(term.expression if term.fixed else self._model.getBestSol()[term.expression])
