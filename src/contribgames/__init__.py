@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 _HOMES = {
-    "Bounds": "prices.result",
+    "Bounds": "pricing.result",
     "ContribGamesError": "errors",
     "Description": "equilibria.description",
     "Deviation": "stability.verdict",
@@ -18,7 +18,7 @@ _HOMES = {
     "Game": "model.game",
     "InputError": "errors",
     "Optimum": "optima",
-    "Prices": "prices.result",
+    "Prices": "pricing.result",
     "Reduction": "catalog",
     "Run": "dynamics",
     "Runs": "dynamics",
@@ -36,7 +36,7 @@ _HOMES = {
     "load_game": "files",
     "load_state": "files",
     "optimum": "optima",
-    "prices": "prices.pricing",
+    "prices": "pricing.bounding",
     "reduction": "catalog",
     "save": "files",
     "simulate": "dynamics",
@@ -90,8 +90,8 @@ if TYPE_CHECKING:
     from contribgames.model.game import Game
     from contribgames.model.state import State
     from contribgames.optima import Optimum, optimum
-    from contribgames.prices.pricing import prices
-    from contribgames.prices.result import Bounds, Prices
+    from contribgames.pricing.bounding import prices
+    from contribgames.pricing.result import Bounds, Prices
     from contribgames.report import draw
     from contribgames.stability.checking import check
     from contribgames.stability.responding import best_response
