@@ -1,0 +1,1 @@
+"""Finding an equilibrium, or proving that there is none."""

@@ -1,0 +1,96 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
+from contribgames.model.game import Game
+from contribgames.model.results import Result
+from contribgames.model.state import State
+from contribgames.runtime.words import counted, figure
+from contribgames.stability.verdict import Verdict, alpha_lines
+
+_SHOWN_PROJECTS = 5
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Solution(Result):
+    """An equilibrium, a proof that there is none, or the reason why neither was reached.
+
+    A `found` state has passed `check`, which proved it stable under `guarantee`: the concept asked
+    for, or a stronger one. Otherwise `state` is `None`, and `closest` is the verdict on the most
+    stable state that was seen, with its deviations and its `alpha`.
+    """
+
+    status: Literal["found", "none", "unknown"]
+    game: Game
+    state: State | None
+    method: str
+    reason: str
+    concept: Concept
+    tolerance: float
+    guarantee: Concept | None = None
+    closest: Verdict | None = None
+
+    @property
+    def welfare(self) -> float | None:
+        return None if self.state is None else self.state.welfare
+
+    def to_dict(self) -> dict[str, Any]:
+        closest = self.closest and self.closest.to_dict() | {"state": self.closest.state.to_records()}
+        return {
+            "status": self.status,
+            "concept": self.concept,
+            "guarantee": self.guarantee,
+            "tolerance": self.tolerance,
+            "players": len(self.game.players),
+            "projects": len(self.game.projects),
+            "welfare": self.welfare,
+            "method": self.method,
+            "reason": self.reason,
+            "notes": list(self.game._assumptions),
+            "state": None if self.state is None else self.state.to_records(),
+            "closest": closest,
+        }
+
+    def _lines(self) -> list[str]:
+        size = (
+            f"{counted(len(self.game.players), 'player')} and {counted(len(self.game.projects), 'project')}"
+        )
+        if self.state is not None and self.guarantee is not None:
+            lines = [
+                f"Found a {equilibrium_name(self.guarantee)} of welfare {figure(self.state.welfare)}, for {size}.",
+                f"Method: {self.method}.",
+                f"Certain: {MOVERS[self.guarantee]}, since {self.reason}.",
+                *_funded_projects(self.state),
+            ]
+        elif self.status == "none":
+            lines = [f"No {equilibrium_name(self.concept)} exists, for {size}.", f"Why: {self.reason}."]
+        else:
+            lines = [f"Unknown whether a {equilibrium_name(self.concept)} exists, for {size}: {self.reason}."]
+        if closest := self.closest:
+            kind = "not an equilibrium" if closest.status == "unstable" else "not proven stable"
+            lines.append(f"The most stable state seen ({kind}) has welfare {figure(closest.state.welfare)}.")
+            lines += [f"It is upset by this: {deviation!r}" for deviation in closest.deviations[:1]]
+            lines += alpha_lines(closest.alpha_lower, closest.alpha)
+        return [*lines, *self.game._assumptions]
+
+
+def _funded_projects(state: State) -> list[str]:
+    game = state.game
+    starts, gains = game._arena.network.starts, game._arena.gains(state._efforts)
+    funded = np.flatnonzero(gains > 0)
+    if not len(funded):
+        return ["No project earns anything from effort."]
+    best = funded[np.argsort(-gains[funded], kind="stable")[:_SHOWN_PROJECTS]].tolist()
+    lines = [
+        f"Effort pays off on {counted(len(funded), 'project')}{', most on' * (len(funded) > len(best))}:"
+    ]
+    for project in best:
+        efforts = [figure(effort) for effort in state._efforts[starts[project] : starts[project + 1]][:5]]
+        given = ", ".join(efforts[:4] + ["…"] * (len(efforts) > 4))
+        paid = figure(gains[project] + game._arena.rewards.offset[project])
+        lines.append(f"  {game._project_name(project)}: efforts {given}; reward {paid}")
+    return lines

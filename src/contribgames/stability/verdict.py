@@ -1,0 +1,142 @@
+"""What `check` returns."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Literal
+
+import numpy as np
+
+from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
+from contribgames.model.results import Result, json_number
+from contribgames.model.state import State, seat_records
+from contribgames.runtime.arrays import Floats
+from contribgames.runtime.words import counted, figure, listed
+from contribgames.stability.moves import Move
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Deviation(Result):
+    """A move by some players, with each one's utility `before` and `after` it."""
+
+    _start: State
+    _move: Move
+
+    @property
+    def players(self) -> tuple[Hashable, ...]:
+        """The movers."""
+        return tuple(self._start.game.players[int(player)] for player in self._move.players)
+
+    @cached_property
+    def state(self) -> State:
+        """The whole state after the move."""
+        return State(self._start.game, self._move.applied_to(self._start._efforts))
+
+    @property
+    def before(self) -> Mapping[Hashable, float]:
+        return self._by_mover(self._move.before)
+
+    @property
+    def after(self) -> Mapping[Hashable, float]:
+        return self._by_mover(self._move.before + self._move.gains)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the movers, all their new efforts above 0 as `state`, and their utilities."""
+        funded = self._move.efforts > 0
+        return {
+            "players": list(self.players),
+            "state": seat_records(self._start.game, self._move.seats[funded], self._move.efforts[funded]),
+            "before": dict(self.before),
+            "after": dict(self.after),
+        }
+
+    def _by_mover(self, values: Floats) -> Mapping[Hashable, float]:
+        return MappingProxyType(dict(zip(self.players, values.tolist(), strict=True)))
+
+    def _lines(self) -> list[str]:
+        parts = [self._told(mover) for mover in range(min(len(self.players), 3))]
+        if len(self.players) > 3:
+            parts.append(f"likewise {counted(len(self.players) - 3, 'more player')}")
+        opening = f"{listed(self.players)} move together: " if len(self.players) > 1 else ""
+        return [f"{opening}{'; '.join(parts)}."]
+
+    def _told(self, mover: int) -> str:
+        game, move = self._start.game, self._move
+        network = game._arena.network
+        raised = (move.efforts - self._start._efforts[move.seats]) * (
+            network.members[move.seats] == move.players[mover]
+        )
+        chosen = [at for at in np.argsort(-raised, kind="stable") if raised[at] > 1e-9 * raised.max()]
+        places = [
+            f"{figure(move.efforts[at])} on {game._project_name(network.project_of[move.seats[at]])}"
+            for at in chosen
+        ]
+        action = f"puts {listed(places, most=2)}" if places else "raises no effort"
+        after, before = figure(move.before[mover] + move.gains[mover]), figure(move.before[mover])
+        if after == before:
+            return f"{self.players[mover]} {action}, and earns {move.gains[mover]:.3g} more than {before}"
+        return f"{self.players[mover]} {action}, and earns {after} instead of {before}"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Verdict(Result):
+    """Whether a state is stable.
+
+    `stable` is a proof, and `unstable` comes with `deviations`, the largest first. If asked for,
+    `alpha` is a factor for which the state is proven approximately stable, and no factor below
+    `alpha_lower` does; the two meet unless time ran out.
+    """
+
+    status: Literal["stable", "unstable", "unknown"]
+    state: State
+    deviations: tuple[Deviation, ...]
+    method: str
+    reason: str
+    concept: Concept
+    tolerance: float
+    alpha: float | None = None
+    alpha_lower: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        answer = {
+            "status": self.status,
+            "concept": self.concept,
+            "tolerance": self.tolerance,
+            "welfare": self.state.welfare,
+            "method": self.method,
+            "reason": self.reason,
+            "deviations": [deviation.to_dict() for deviation in self.deviations],
+            "notes": list(self.state.game._assumptions),
+        }
+        return answer | alpha_keys(self.alpha_lower, self.alpha)
+
+    def _lines(self) -> list[str]:
+        name = equilibrium_name(self.concept)
+        if self.status == "stable":
+            lines = [f"Stable: this is a {name}; {MOVERS[self.concept]}.", f"Why: {self.reason}."]
+        elif self.status == "unstable":
+            lines = [f"Unstable: this is no {name}.", repr(self.deviations[0])]
+            if len(self.deviations) > 1:
+                lines.append(f"The full result lists {counted(len(self.deviations), 'deviation')}.")
+        else:
+            lines = [f"Unknown whether this is a {name}: {self.reason}."]
+        lines.append(f"Welfare: {figure(self.state.welfare)}.")
+        return [*lines, *alpha_lines(self.alpha_lower, self.alpha), *self.state.game._assumptions]
+
+
+def alpha_keys(lower: float | None, upper: float | None) -> dict[str, Any]:
+    if lower is None or upper is None:
+        return {}
+    return {"alpha": json_number(upper), "alpha_lower": json_number(lower)}
+
+
+def alpha_lines(lower: float | None, upper: float | None) -> list[str]:
+    if lower is None or upper is None:
+        return []
+    if lower == np.inf:
+        return ["No factor makes it approximately stable: players who earn nothing can gain."]
+    if upper == np.inf:
+        return [f"Approximation factor: at least {lower:.5g}; no upper bound was proven."]
+    factor = f"{upper:.5g}" if upper <= lower * (1 + 1e-4) else f"between {lower:.5g} and {upper:.5g}"
+    return [f"Approximation factor: {factor}; no move multiplies every mover's utility by more."]
