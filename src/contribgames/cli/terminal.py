@@ -1,0 +1,88 @@
+"""Answers go to standard output; notes and progress go to standard error."""
+
+import contextlib
+import io
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator
+
+from contribgames.cli.bar import Bar
+from contribgames.runtime import progress
+
+# Names come from files, and must not be able to steer the terminal.
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def prepare_streams() -> None:
+    """Escape what the terminal's encoding lacks, instead of failing on it."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def printable(text: str) -> str:
+    return _CONTROLS.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
+
+
+def say(text: str) -> None:
+    """Print a part of the answer."""
+    say_verbatim(printable(text))
+
+
+def say_verbatim(text: str) -> None:
+    _watcher.clear()
+    print(text, flush=True)
+
+
+def remark(text: str) -> None:
+    """Print a line that is no part of the answer."""
+    _watcher.clear()
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            print(printable(text), file=sys.stderr, flush=True)
+
+
+def note(notes: Iterable[str]) -> None:
+    for text in notes:
+        remark(f"Note: {text}")
+
+
+class _Watcher(logging.Handler):
+    """Draws the records of `contribgames.progress` on a terminal, and announces compiling anywhere."""
+
+    bar: Bar | None = None
+    announced = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        activity = printable(record.getMessage())
+        if activity.startswith("Compiling"):
+            if not self.announced:
+                self.announced = True
+                remark(f"{activity} ...")
+        elif self.bar:
+            self.bar.show(activity, getattr(record, "done", None), getattr(record, "total", None))
+
+    def clear(self) -> None:
+        if self.bar:
+            self.bar.clear()
+
+
+_watcher = _Watcher()
+
+
+@contextlib.contextmanager
+def showing_progress() -> Iterator[None]:
+    with contextlib.ExitStack() as undo:
+        _watcher.announced, _watcher.bar = False, None
+        if sys.stderr is not None and sys.stderr.isatty():
+            # A duplicate, since descriptor 2 points at nothing while SCIP runs.
+            stream = os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="backslashreplace")
+            _watcher.bar = Bar(undo.enter_context(stream))
+            undo.callback(_watcher.clear)
+        undo.callback(progress.logger.setLevel, progress.logger.level)
+        undo.callback(progress.logger.removeHandler, _watcher)
+        progress.logger.setLevel(logging.INFO)
+        progress.logger.addHandler(_watcher)
+        yield
