@@ -1,8 +1,9 @@
 """A game with the user's names."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from contribgames.rewards.compiler import Formulas, compile_rewards
 from contribgames.rewards.traits import VALID
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.words import counted, listed
+
+if TYPE_CHECKING:
+    from contribgames.model.building.draft import Budget
 
 
 class Game:
@@ -42,11 +46,76 @@ class Game:
         if not valid.all():
             player = int(np.argmin(valid))
             budget = network.budgets[player]
-            raise InputError(f"player {players[player]!r} has the budget {budget:g}; it must be 0 or more")
+            raise InputError(
+                f"player {players[player]!r} has the budget {budget:g}; it must be finite and 0 or more"
+            )
         self._arena = Arena(
             network, compile_rewards(formulas, network.seat_budgets(), network.starts, locate)
         )
         self._input_notes = tuple(notes)
+
+    @staticmethod
+    def from_dict(document: Mapping[str, Any]) -> "Game":
+        """Make a game from the contents of a game file.
+
+        >>> Game.from_dict({
+        ...     "players": [{"id": "a", "budget": 1}, {"id": "b", "budget": 2}],
+        ...     "projects": [{"id": "e1", "members": ["a", "b"], "reward": "3*x*y"}],
+        ... })
+        <Game of 2 players and 1 project>
+        """
+        from contribgames.model.building.documents import draft_of_document
+
+        return draft_of_document(document).game(None, None)
+
+    @staticmethod
+    def from_arrays(
+        sources: Iterable[Hashable],
+        targets: Iterable[Hashable],
+        *,
+        reward: str,
+        budget: "Budget" = None,
+        parameters: Mapping[str, Any] | None = None,
+        players: Iterable[Hashable] | None = None,
+        repeats: str | None = None,
+    ) -> "Game":
+        """Make a game with a project for each edge from `sources[i]` to `targets[i]`.
+
+        A parameter has one number for each edge. The players are the ids that occur, unless
+        `players` lists them. `budget` is a number, a mapping from players to numbers, or one
+        number for each of `players`, who are then 0, 1, 2 and so on by default. Self-loops and
+        `repeats` are treated as by `load_game`.
+
+        >>> Game.from_arrays([0, 1], [1, 2], reward="weight*x*y", budget=1, parameters={"weight": [3, 2]})
+        <Game of 3 players and 2 projects>
+        """
+        from contribgames.model.building.arrays import edges_of_arrays, players_of_budget
+
+        players = players_of_budget(budget) if players is None else players
+        return edges_of_arrays(sources, targets, parameters, players).draft(repeats).game(reward, budget)
+
+    @staticmethod
+    def from_networkx(
+        graph: Any, *, reward: str | None = None, budget: "Budget" = None, repeats: str | None = None
+    ) -> "Game":
+        """Make a game of a NetworkX graph, whose numeric edge attributes are the parameters.
+
+        `budget` is a number, the name of a node attribute, or a mapping from nodes to numbers.
+        Without `reward` or `budget`, the attributes of those names are used.
+
+        >>> import networkx as nx
+        >>> Game.from_networkx(nx.karate_club_graph(), reward="weight*x*y", budget=1)
+        <Game of 34 players and 78 projects>
+        """
+        from contribgames.model.building.graphs import edges_of_networkx
+
+        return edges_of_networkx(graph).draft(repeats).game(reward, budget)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the contents of the game file, which `from_dict` reads back."""
+        from contribgames.model.building.documents import document_of
+
+        return document_of(self)
 
     @property
     def players(self) -> Sequence[Hashable]:

@@ -1,6 +1,6 @@
 """Who gives how much effort to which project."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
+from contribgames.model.building.efforts import efforts_of_records
 from contribgames.model.game import Game
 from contribgames.runtime.arrays import Floats, Ints, frozen
 from contribgames.runtime.words import figure
@@ -23,6 +24,16 @@ class State:
     def __init__(self, game: Game, efforts: Floats) -> None:
         self._game = game
         self._efforts: Floats = frozen(efforts, np.float64)
+
+    @staticmethod
+    def from_records(game: Game, rows: Iterable[Mapping[str, Any]]) -> "State":
+        """Make a state from rows `{"project", "player", "effort"}`; a missing row means no effort.
+
+        >>> game = Game.from_arrays(["a"], ["b"], reward="3*(x+y)", budget=1)
+        >>> State.from_records(game, [{"project": "e1", "player": "a", "effort": 0.5}])
+        <State of welfare 3>
+        """
+        return State(game, efforts_of_records(game, rows))
 
     @property
     def game(self) -> Game:
