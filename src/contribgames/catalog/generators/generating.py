@@ -1,0 +1,83 @@
+"""Puts budgets, parameters and a reward on a model's network."""
+
+import hashlib
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.random import Generator
+
+from contribgames.catalog.generators.distributions import budget_distribution, distribution
+from contribgames.catalog.generators.models import Blueprint, blueprint
+from contribgames.catalog.generators.settings import whole
+from contribgames.errors import InputError
+from contribgames.model.arena import Network
+from contribgames.model.game import Game
+from contribgames.model.ids import Ids
+from contribgames.rewards.compiler import Formulas
+from contribgames.runtime.arrays import Floats
+
+
+def generate(
+    model: str,
+    *,
+    players: int,
+    reward: str = "prod(efforts)",
+    budget: float | str = 1,
+    parameters: Mapping[str, float | str] | None = None,
+    seed: int = 0,
+    **settings: float | str,
+) -> Game:
+    """Draw a game on a regular or random network of the players 0 to `players - 1`.
+
+    | `model` | `settings` |
+    | --- | --- |
+    | `path`, `cycle`, `complete` | |
+    | `grid` | `columns` (about the root of `players` unless given) |
+    | `erdos-renyi` | the mean `degree`, or the `probability` of each edge |
+    | `barabasi-albert` | an even `degree`: each newcomer brings half as many edges |
+    | `watts-strogatz` | an even `degree`, and the probability of `rewiring` (0.1) |
+    | `teams` | their `size` (3), and the number of `projects` or the mean `degree` |
+
+    `budget` and each of the `parameters` is a number or one of `uniform(low, high)`,
+    `integers(low, high)`, `choice(a, b, ...)`, `normal(mean, deviation)` (cut off at 0),
+    `lognormal(mu, sigma)`, `exponential(mean)` and `pareto(least, shape)`. The network, the budgets
+    and each parameter have a random stream of their own, so changing one leaves the others as they were.
+
+    >>> generate("watts-strogatz", players=100, degree=4, seed=1,
+    ...          reward="weight*x*y", parameters={"weight": "uniform(1, 10)"})
+    <Game of 100 players and 200 projects>
+    """
+    if not isinstance(reward, str):
+        raise InputError(f"reward must be a formula such as 'x*y', not {reward!r}")
+    if parameters is not None and not isinstance(parameters, Mapping):
+        raise InputError("parameters must map names to values, as in {'weight': 'uniform(1, 10)'}")
+    plan = blueprint(model, {"players": players, **settings})
+    return game_from(plan, reward, budget, parameters or {}, whole("seed", seed, 0))
+
+
+def game_from(
+    plan: Blueprint, reward: str, budget: float | str, parameters: Mapping[str, float | str], seed: int
+) -> Game:
+    network = Network(drawn_budgets(budget, plan.players, seed), *plan.draw(_stream(seed, "network")))
+    count = network.project_count
+    formulas = Formulas([reward], np.zeros(count, np.int32), drawn_parameters(parameters, count, seed))
+    return Game(Ids.of(range(plan.players)), Ids.numbered(count, "e"), network, formulas)
+
+
+def drawn_budgets(budget: float | str, players: int, seed: int) -> Floats:
+    return budget_distribution(budget).draw(_stream(seed, "budget"), players)
+
+
+def drawn_parameters(parameters: Mapping[str, float | str], projects: int, seed: int) -> dict[str, Floats]:
+    for name in parameters:
+        if not isinstance(name, str) or not name or name in ("x", "y", "efforts"):
+            raise InputError(f"{name!r} cannot be the name of a parameter")
+    return {
+        name: distribution(name, written).draw(_stream(seed, f"parameter {name}"), projects)
+        for name, written in parameters.items()
+    }
+
+
+def _stream(seed: int, purpose: str) -> Generator:
+    digest = hashlib.sha256(f"{seed} {purpose}".encode(errors="replace")).digest()
+    return Generator(np.random.PCG64(int.from_bytes(digest)))
