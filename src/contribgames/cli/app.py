@@ -18,6 +18,8 @@ COMMANDS = (
     "check",
     "optimum",
     "prices",
+    "examples",
+    "reduce",
     "convert",
 )
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -45,15 +45,18 @@ class Output:
 
     def deliver(self, result: Any) -> int:
         """Print a result and write its file; return the exit code that its status calls for."""
+        self.emit(result, repr(result), result.to_dict)
+        return code_for(result)
+
+    def emit(self, thing: Any, summary: str, document: Callable[[], object]) -> None:
         try:
             if self.as_json:
-                print_json(result.to_dict())
+                print_json(document())
             else:
-                terminal.say(repr(result))
+                terminal.say(summary)
         finally:  # Neither a closed pipe nor a failed write may lose the other copy of the answer.
             if self.output:
-                write(result, self.output)
-        return code_for(result)
+                write(thing, self.output)
 
 
 def print_json(document: object) -> None:
@@ -64,7 +67,7 @@ def write(thing: Any, path: Path, format: str | None = None) -> None:
     """Save a game, a state or a result, or draw it if the path names a picture."""
     progress.report(f"Writing {path}")
     if format is None and path.suffix.lower() in PICTURES:
-        cg.draw(thing, path)
+        cg.draw(thing, path=path)
     else:
         cg.save(thing, path, format=format)
     terminal.remark(f"Wrote {path}.")

@@ -1,0 +1,1 @@
+"""Games that have a pairwise equilibrium exactly if a Boolean formula can be satisfied."""

@@ -1,0 +1,63 @@
+"""`contribgames reduce`."""
+
+import os
+from typing import Annotated
+
+import typer
+
+import contribgames as cg
+from contribgames.cli import terminal
+from contribgames.cli.exits import ANSWERED
+from contribgames.cli.output import Output, print_json
+from contribgames.errors import InputError
+
+
+def reduce(
+    formula: Annotated[str, typer.Argument(metavar="CNF", help="A DIMACS file, or - for standard input.")],
+    output: Output,
+    kind: Annotated[
+        str, typer.Option(metavar="NAME", help="The rewards: product-sum, min or min-equal-budgets.")
+    ] = "product-sum",
+    assignment: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LITERALS|FILE",
+            help="Give the equilibrium of this satisfying assignment: '1 -2 3', or a SAT solver's output.",
+        ),
+    ] = None,
+    state: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Print the assignment that this equilibrium stands for."),
+    ] = None,
+) -> int:
+    """Turn a SAT formula into a game that has an equilibrium exactly if the formula can be satisfied."""
+    if state is not None and (assignment is not None or output.output):
+        raise InputError("--state prints an assignment, and goes with neither --assignment nor -o")
+    if formula == "-" and "-" in (assignment, state):
+        raise InputError("only one input can come from standard input")
+    made = cg.reduction(formula, kind)
+    if state is not None:
+        _print_assignment(made.to_assignment(cg.load_state(made.game, state)), output.as_json)
+    elif assignment is not None:
+        equilibrium = made.to_state(_literals(assignment))
+        summary = f"The assignment stands for a pairwise equilibrium of welfare {equilibrium.welfare:g}."
+        output.emit(equilibrium, summary, lambda: {"state": equilibrium.to_records()})
+    else:
+        output.emit(made.game, repr(made), made.game.to_dict)
+    return ANSWERED
+
+
+def _literals(assignment: str) -> list[int]:
+    from contribgames.catalog.sat.dimacs import parse_model, read_text
+
+    if assignment == "-" or os.path.exists(assignment):
+        return parse_model(*read_text(assignment))
+    return parse_model(assignment, "--assignment (which names no file)")
+
+
+def _print_assignment(values: dict[int, bool], as_json: bool) -> None:
+    literals = [variable if value else -variable for variable, value in values.items()]
+    if as_json:
+        print_json({"assignment": literals})
+    else:
+        terminal.say(" ".join(map(str, literals)))
