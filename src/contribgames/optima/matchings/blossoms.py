@@ -1,0 +1,119 @@
+"""The nested odd cycles of Edmonds' algorithm, with their duals.
+
+A *node* is a vertex or a blossom. Only outermost nodes know their mates; those inside follow when a
+blossom opens. The vertices of an outermost node form a *group*, named after a leader, and the largest
+child's group lives on in its blossom. So neither shrinking nor opening visits that child.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from contribgames.runtime.arrays import Ints
+from contribgames.runtime.kernels import leaf
+
+Nodes: TypeAlias = Any
+
+OUTER, FREE, INNER = 1, 0, -1
+
+_NODE = np.dtype(
+    [(name, np.int64) for name in ("dual", "shift", "mark")]
+    + [(name, np.int32) for name in ("group", "owner", "leader", "sign", "listed")]
+    + [(name, np.int32) for name in ("mate", "entry")]  # Arcs; a mate -1 - v says that v is unmatched.
+    + [(name, np.int32) for name in ("child", "sibling", "link")]  # The cycle, and the arc to the sibling.
+    + [(name, np.int32) for name in ("size", "head", "tail", "following")],  # The list of vertices.
+    align=True,
+)
+
+
+def new_nodes(duals: Ints, mates: Ints) -> Nodes:
+    """Return the vertices, then unused blossoms, then one node whose `sibling` is the first unused."""
+    count = len(duals)
+    nodes = np.zeros(count + count // 2 + 2, _NODE)
+    vertices = nodes[:count]
+    vertices["dual"], vertices["mate"], vertices["size"] = duals, mates, 1
+    for name in ("group", "owner", "leader", "head", "tail"):
+        vertices[name] = np.arange(count)
+    nodes["sibling"] = np.arange(1, len(nodes) + 1)
+    nodes["sibling"][-1] = count
+    return nodes
+
+
+@leaf
+def top(nodes: Nodes, vertex: int) -> int:
+    outermost: int = nodes[nodes[vertex].group].owner
+    return outermost
+
+
+@leaf
+def dual_of(nodes: Nodes, vertex: int, time: int) -> int:
+    """Return a vertex's dual, which falls with time in an outer node and rises in an inner one."""
+    leader = nodes[nodes[vertex].group]
+    dual: int = nodes[vertex].dual + leader.shift - nodes[leader.owner].sign * time
+    return dual
+
+
+@leaf
+def set_sign(nodes: Nodes, node: int, sign: int, time: int) -> None:
+    """Change the rate of an outermost node's duals. A blossom's own is `dual + 2 * sign * time`."""
+    change = (sign - nodes[node].sign) * time
+    nodes[nodes[node].leader].shift += change
+    if nodes[node].size > 1:
+        nodes[node].dual -= 2 * change
+    nodes[node].sign = sign
+
+
+@leaf
+def _regroup(nodes: Nodes, node: int, leader: int) -> None:
+    vertex = nodes[node].head
+    change = nodes[nodes[vertex].group].shift - nodes[leader].shift
+    for _ in range(nodes[node].size):
+        nodes[vertex].dual += change
+        nodes[vertex].group = leader
+        vertex = nodes[vertex].following
+
+
+@leaf
+def shrink(nodes: Nodes, base: int) -> int:
+    """Make a blossom of the cycle of free siblings through `base`, and return it."""
+    new = nodes[-1].sibling
+    blossom = nodes[new]
+    nodes[-1].sibling = blossom.sibling
+    blossom.child, blossom.mate, blossom.dual = base, nodes[base].mate, 0
+    blossom.head, blossom.tail, blossom.size = nodes[base].head, nodes[base].tail, nodes[base].size
+    largest, child = base, nodes[base].sibling
+    while child != base:
+        nodes[blossom.tail].following = nodes[child].head
+        blossom.tail = nodes[child].tail
+        blossom.size += nodes[child].size
+        largest = child if nodes[child].size > nodes[largest].size else largest
+        child = nodes[child].sibling
+    blossom.leader, child = nodes[largest].leader, nodes[largest].sibling
+    while child != largest:
+        _regroup(nodes, child, blossom.leader)
+        child = nodes[child].sibling
+    nodes[blossom.leader].owner = new
+    return int(new)
+
+
+@leaf
+def open_up(nodes: Nodes, ends: Ints, node: int) -> int:
+    """Replace a free blossom by its children, matched among themselves; return the one left over."""
+    blossom = nodes[node]
+    child = blossom.child
+    while True:
+        if nodes[child].leader != blossom.leader:
+            _regroup(nodes, child, nodes[child].leader)
+        nodes[nodes[child].leader].owner = child
+        child = nodes[child].sibling
+        if child == blossom.child:
+            break
+    base = top(nodes, ends[blossom.mate] if blossom.mate >= 0 else -1 - blossom.mate)
+    nodes[base].mate, child = blossom.mate, nodes[base].sibling
+    while child != base:
+        partner = nodes[nodes[child].sibling]
+        nodes[child].mate, partner.mate = nodes[child].link, nodes[child].link ^ 1
+        child = partner.sibling
+    blossom.size, blossom.sibling = 0, nodes[-1].sibling
+    nodes[-1].sibling = node
+    return base
