@@ -1,0 +1,111 @@
+"""`draw`: checks its options, and picks the picture that suits a thing."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Hashable
+from numbers import Integral, Real
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from contribgames.errors import InputError
+from contribgames.runtime.words import listed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SUFFIXES = (".svg", ".png", ".pdf", ".tikz", ".tex")
+_MOST_PLAYERS = 1_000
+_INCHES = (1, 50)
+
+
+def draw(
+    thing: object,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    ax: Axes | None = None,
+    title: str | None = None,
+    size: tuple[float, float] | None = None,
+    around: Hashable | None = None,
+    max_players: int | None = None,
+    seed: int = 0,
+    x: str | None = None,
+    y: str | None = None,
+    by: str | None = None,
+) -> Axes:
+    """Draw a game, a state, a result, or a study's table, and return the Matplotlib Axes.
+
+    In a state, each half of an edge is as wide as that end's effort; players are sized by budget and
+    coloured by utility. A list of states or results, or a dict of them by heading, is drawn side by
+    side on one layout.
+
+    `path` ends in .svg, .png, .pdf, .tikz or .tex; the same input gives the same bytes. `ax` is drawn
+    into; without either, the picture is a new figure of pyplot. `size` is a new figure's width and
+    height in inches. `title=""` leaves the title out. `seed` picks another layout.
+
+    A game of more than 250 players, or than `max_players`, is shown as distributions and the
+    neighbourhood of one player, whom `around` names. For a study, `y` names the measure, and `x` and
+    `by` the settings to group by.
+
+    >>> import contribgames as cg
+    >>> game = cg.example("product-path")
+    >>> ax = cg.draw([cg.solve(game), cg.optimum(game)])
+    >>> ax.figure.axes == [ax]
+    True
+    """
+    from matplotlib.axes import Axes
+
+    from contribgames.files.atomic import replacing
+    from contribgames.report.pictures.canvas import Canvas
+    from contribgames.report.pictures.choosing import Options, draw_on
+    from contribgames.report.pictures.export import as_bytes, own_style
+
+    suffix = None if path is None else _suffix_of(path)
+    if ax is not None and not isinstance(ax, Axes):
+        raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}")
+    if ax is not None and size is not None:
+        raise InputError("size is for a new figure; an ax has a size of its own")
+    check_view(max_players, seed)
+    _check_size(size)
+    options = Options(None if title is None else str(title), around, max_players, seed, x, y, by)
+    with own_style() if ax is None else contextlib.nullcontext():
+        drawn = draw_on(Canvas(ax, size, on_screen=path is None), thing, options)
+        if path is not None and suffix is not None:
+            content = as_bytes(drawn, suffix)
+            with replacing(path) as temporary:
+                temporary.write_bytes(content)
+    return drawn
+
+
+def check_view(max_players: Any, seed: Any) -> None:
+    if max_players is not None and not (_is_whole(max_players) and 1 <= max_players <= _MOST_PLAYERS):
+        raise InputError(f"the most players to draw must be from 1 to {_MOST_PLAYERS:,}, not {max_players!r}")
+    if not _is_whole(seed) or seed < 0:
+        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def _suffix_of(path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"the second argument of draw is a file's path, not {type(path).__name__}; pass an Axes as ax=, and several things as a list"
+        )
+    suffix = Path(path).suffix.lower()
+    if suffix not in _SUFFIXES:
+        raise InputError(f"cannot draw to {path}: the endings of pictures are {listed(_SUFFIXES)}")
+    return suffix
+
+
+def _check_size(size: Any) -> None:
+    least, most = _INCHES
+    is_pair = isinstance(size, tuple | list) and len(size) == 2
+    if size is not None and not (
+        is_pair and all(isinstance(side, Real) and least <= float(side) <= most for side in size)
+    ):
+        raise InputError(
+            f"size must be a width and a height, each from {least} to {most} inches, not {size!r}"
+        )

@@ -1,0 +1,152 @@
+"""What a picture of a network is about: a game, and one panel for each state."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from contribgames.equilibria.solution import Solution
+from contribgames.errors import InputError
+from contribgames.model.concepts import equilibrium_name
+from contribgames.model.game import Game
+from contribgames.model.state import State, efforts_in
+from contribgames.model.tolerance import RESOLUTION
+from contribgames.optima import Optimum
+from contribgames.pricing.result import Bounds, Prices
+from contribgames.report.names import brief
+from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.words import counted
+from contribgames.stability.moves import Move
+from contribgames.stability.verdict import Deviation, Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """A state, perhaps with a deviation over it; without a state, the bare game."""
+
+    game: Game
+    heading: str
+    state: State | None = None
+    move: Move | None = None
+
+    @cached_property
+    def utilities(self) -> Floats | None:
+        return None if self.state is None else self.game._arena.utilities(self.state._efforts)
+
+    @cached_property
+    def is_unpaid(self) -> Bools:
+        """For each seat: it gives effort to a project that earns nothing from effort."""
+        arena = self.game._arena
+        efforts = arena.no_effort() if self.state is None else self.state._efforts
+        return np.asarray((efforts > 0) & (arena.gains(efforts) <= 0)[arena.network.project_of])
+
+    @property
+    def changes(self) -> tuple[Ints, Floats]:
+        """The seats whose effort the deviation changes, and their new efforts."""
+        if self.move is None or self.state is None:
+            return np.zeros(0, np.int64), np.zeros(0)
+        seats, network = self.move.seats, self.game._arena.network
+        difference = np.abs(self.move.efforts - self.state._efforts[seats])
+        changed = difference > RESOLUTION * network.budgets[network.members[seats]]
+        return seats[changed], self.move.efforts[changed]
+
+    @property
+    def title(self) -> str:
+        if self.state is None:
+            return self.heading
+        welfare = brief(self.state.welfare, 5)
+        return f"{self.heading}: welfare {welfare}" if self.heading else f"Welfare {welfare}"
+
+
+def panels_of(thing: object) -> tuple[str, list[Panel]]:
+    """Return a headline, which may be empty, and the panels under it."""
+    if isinstance(thing, Prices):
+        return _prices_headline(thing), _price_panels(thing)
+    if isinstance(thing, Solution) and thing.closest:
+        return _no_state(thing), [replace(_panel_of(thing.closest), heading="Most stable state seen")]
+    if isinstance(thing, Mapping):
+        return "", _side_by_side(
+            [replace(_panel_of(part), heading=str(name)) for name, part in thing.items()]
+        )
+    if isinstance(thing, list | tuple):
+        return "", _side_by_side([_panel_of(part) for part in thing])
+    return "", [_panel_of(thing)]
+
+
+def _panel_of(thing: object) -> Panel:
+    if isinstance(thing, Game):
+        return Panel(
+            thing, f"{counted(len(thing.players), 'player')}, {counted(len(thing.projects), 'project')}"
+        )
+    if isinstance(thing, State):
+        return Panel(thing.game, "", thing)
+    if isinstance(thing, Deviation):
+        return Panel(thing._start.game, "Before a deviation", thing._start, thing._move)
+    if isinstance(thing, Verdict):
+        move = thing.deviations[0]._move if thing.deviations else None
+        word = {"stable": "Stable", "unstable": "Unstable", "unknown": "Stability unknown"}[thing.status]
+        return Panel(thing.state.game, f"{word} ({thing.concept})", thing.state, move)
+    if isinstance(thing, Solution):
+        found = capitalised(equilibrium_name(thing.guarantee or thing.concept))
+        return Panel(thing.game, _no_state(thing) if thing.state is None else found, thing.state)
+    if isinstance(thing, Optimum):
+        return Panel(thing.state.game, optimum_name(thing.status == "optimal"), thing.state)
+    raise InputError(
+        f"cannot draw a {type(thing).__name__} here; draw takes a game, a state, a result or a study's table, "
+        "or a list of states, solutions, verdicts and optima"
+    )
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def optimum_name(proven: bool) -> str:
+    return "Optimum" if proven else "Best state found"
+
+
+def _no_state(result: Solution | Prices) -> str:
+    name = equilibrium_name(result.concept)
+    return f"No {name} exists" if result.status == "none" else f"Unknown whether a {name} exists"
+
+
+def _side_by_side(panels: Sequence[Panel]) -> list[Panel]:
+    if not panels:
+        raise InputError("there is nothing to draw: the list is empty")
+    game = panels[0].game
+    for panel in panels:
+        if panel.game is not game and panel.game.to_dict() != game.to_dict():
+            raise InputError("only states of one game can be drawn side by side")
+    if len({panel.state is None for panel in panels}) > 1:
+        raise InputError("only results that hold a state can be drawn side by side")
+    return [
+        replace(panel, game=game, state=panel.state and State(game, efforts_in(game, panel.state)))
+        for panel in panels
+    ]
+
+
+def _price_panels(prices: Prices) -> list[Panel]:
+    worst, best = prices.worst_state, prices.best_state
+    panels = [Panel(prices.game, optimum_name(prices.optimum.exact), prices.optimum_state)]
+    if worst is None or best is None or np.isclose(worst.welfare, best.welfare, rtol=1e-6, atol=0):
+        return [Panel(prices.game, "Equilibrium", state) for state in [worst or best] if state] + panels
+    named = (("Worst", worst, prices.worst), ("Best", best, prices.best))
+    return [
+        Panel(prices.game, f"{word} equilibrium{'' if bounds and bounds.exact else ' found'}", state)
+        for word, state, bounds in named
+    ] + panels
+
+
+def _prices_headline(prices: Prices) -> str:
+    if prices.status in ("none", "unknown") or prices.anarchy is None or prices.stability is None:
+        return _no_state(prices)
+    return f"Price of anarchy {in_brief(prices.anarchy)}; of stability {in_brief(prices.stability)} ({prices.concept})"
+
+
+def in_brief(bounds: Bounds) -> str:
+    """Write bounds without their sources."""
+    if bounds.exact:
+        return str(bounds)
+    lower = brief(bounds.lower, 5)
+    return f"at least {lower}" if bounds.upper == np.inf else f"{lower} to {brief(bounds.upper, 5)}"

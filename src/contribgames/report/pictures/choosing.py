@@ -1,0 +1,59 @@
+"""Picks the kind of picture."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from matplotlib.axes import Axes
+
+from contribgames.errors import InputError
+from contribgames.report.excerpt import excerpt_of
+from contribgames.report.layout import layout_of
+from contribgames.report.panels import panels_of
+from contribgames.report.pictures.canvas import Canvas
+from contribgames.report.pictures.network import NetworkPicture
+from contribgames.runtime.words import listed
+
+
+@dataclass(frozen=True)
+class Options:
+    title: str | None = None
+    around: Hashable | None = None
+    max_players: int | None = None
+    seed: int = 0
+    x: str | None = None
+    y: str | None = None
+    by: str | None = None
+
+    def refuse(self, kind: str, *names: str) -> None:
+        if given := [name for name in names if getattr(self, name) is not None]:
+            raise InputError(f"{listed(given)} cannot be used in a picture of {kind}")
+
+
+def draw_on(canvas: Canvas, thing: object, options: Options) -> Axes:
+    if type(thing).__name__ == "DataFrame":  # Of Polars or of pandas, without loading either.
+        return _draw_study(canvas, thing, options)
+    return _draw_network(canvas, thing, options)
+
+
+def _draw_study(canvas: Canvas, table: object, options: Options) -> Axes:
+    from contribgames.report.measures import measures_of
+    from contribgames.report.pictures.study import draw_study
+
+    options.refuse("a study", "around", "max_players")
+    return draw_study(canvas, measures_of(table, options.x, options.y, options.by), options.title)
+
+
+def _draw_network(canvas: Canvas, thing: object, options: Options) -> Axes:
+    headline, panels = panels_of(thing)
+    options.refuse("a network", "x", "y", "by")
+    excerpt = excerpt_of(
+        panels[0].game,
+        [panel.state._efforts for panel in panels if panel.state is not None],
+        next((panel.move.players.tolist() for panel in panels if panel.move), []),
+        around=options.around,
+        max_players=options.max_players,
+    )
+    headed = bool(headline) or len(panels) > 1
+    title = (headline if headed else panels[0].title) if options.title is None else options.title
+    layout = layout_of(excerpt, options.seed, aspect=1.6 if len(panels) == 1 else 1.0)
+    return NetworkPicture(title, panels, layout, headed).draw(canvas)

@@ -1,0 +1,148 @@
+"""Sets out a picture of a network: the title, the panels, the key, and what was left out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from contribgames.report import palette
+from contribgames.report.layout import Layout
+from contribgames.report.names import printable, shortened
+from contribgames.report.panels import Panel
+from contribgames.report.pictures.canvas import Canvas
+from contribgames.report.pictures.distributions import draw_distributions
+from contribgames.report.pictures.legend import Legend
+from contribgames.report.pictures.lettering import LARGE, NORMAL, SMALL, width_of, wrapped
+from contribgames.report.pictures.scales import Scales
+from contribgames.report.pictures.scene import Scene
+from contribgames.report.pictures.sheet import LINE_HEIGHT, Sheet
+from contribgames.runtime.arrays import Floats
+from contribgames.runtime.words import counted
+
+_MARGIN, _GUTTER = 5.0, 14.0
+_NARROWEST, _LOWEST = 170.0, 70.0  # Of a panel. With less room, the whole picture shrinks.
+_DISTRIBUTIONS = 118.0
+_LONGEST_LINK = 130.0
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkPicture:
+    title: str
+    panels: Sequence[Panel]
+    layout: Layout
+    headed: bool  # Each panel has a heading of its own.
+
+    def draw(self, canvas: Canvas) -> Axes:
+        room, columns = canvas.room, self._columns
+        gutters = _GUTTER * (columns - 1)
+        natural = columns * self._natural_width + gutters
+        width = natural if room is None else max(room[0] - 2 * _MARGIN, columns * _NARROWEST + gutters)
+        sheet = Sheet(canvas.bare_axes(), width)
+        top = sheet.paragraph(0, printable(self.title), LARGE, bold=True)
+        panel_width = (width - gutters) / columns
+        height = self._natural_height(panel_width)
+        if room is not None:
+            spare = (
+                room[1] * (width + 2 * _MARGIN) / room[0]
+                - 2 * _MARGIN
+                + top
+                - self._footer(sheet, panel_width)
+            )
+            height = max(_LOWEST, spare / self._rows - self._heading_height(panel_width))
+        size = np.array([panel_width, height])
+        scales = Scales.fitting(self._fitted(size, np.zeros(2)), self.panels)
+        top, unnamed = self._draw_panels(sheet, top, size, scales)
+        legend = Legend(self.layout.excerpt, self.panels, scales, width)
+        legend.draw(sheet, top - 2)
+        top = sheet.paragraph(top - legend.height - 4, self._caption(unnamed), SMALL, palette.MUTED)
+        bottom = top - self._chart_height
+        zoom = sheet.fit(bottom, _MARGIN, canvas.settled(np.array([width, -bottom]) + 2 * _MARGIN))
+        if self._chart_height:
+            draw_distributions(sheet.ax, (0, bottom, width, _DISTRIBUTIONS - 8), self.panels, zoom)
+        return sheet.ax
+
+    def _draw_panels(self, sheet: Sheet, top: float, size: Floats, scales: Scales) -> tuple[float, int]:
+        """Return where the panels end, and the most names that one of them left out."""
+        heading, unnamed = self._heading_height(size[0]), 0
+        for number, panel in enumerate(self.panels):
+            row, column = divmod(number, self._columns)
+            left, upper = column * (size[0] + _GUTTER), top - row * (size[1] + heading)
+            for at, line in enumerate(self._heading(panel, size[0])):
+                sheet.text(
+                    left + size[0] / 2,
+                    upper - 4 - (at + 0.5) * NORMAL * LINE_HEIGHT,
+                    line,
+                    NORMAL,
+                    ha="center",
+                )
+            corner = np.array([left, upper - heading - size[1]])
+            scene = Scene(panel, self._fitted(size, corner), scales)
+            scene.draw(sheet)
+            unnamed = max(unnamed, scene.label(sheet, np.array([corner, corner + size])))
+        return top - self._rows * (size[1] + heading), unnamed
+
+    @property
+    def _columns(self) -> int:
+        count, (width, height) = len(self.panels), self.layout.extent
+        if width > 3 * height and width > 2.5:  # A chain is better compared with one above the other.
+            return math.ceil(count / 4)
+        return count if count <= 3 else math.ceil(math.sqrt(count))
+
+    @property
+    def _rows(self) -> int:
+        return math.ceil(len(self.panels) / self._columns)
+
+    @property
+    def _chart_height(self) -> float:
+        return 0.0 if self.layout.excerpt.is_whole else _DISTRIBUTIONS
+
+    @property
+    def _natural_width(self) -> float:
+        points = len(self.layout.players) + np.count_nonzero(self.layout.excerpt.is_hub)
+        least = max(210, (500 if self._chart_height else 320) / self._columns)
+        inner = max(
+            (54 if self._columns == 1 else 43) * np.sqrt(points), min(58 * self.layout.extent[0], 440)
+        )
+        return float(np.clip(2 * self._padding[0] + inner, least, 760))
+
+    def _natural_height(self, width: float) -> float:
+        extent = self.layout.extent
+        scale = min((width - 2 * self._padding[0]) / max(extent[0], 1e-9), _LONGEST_LINK)
+        return float(np.clip(scale * extent[1] + 2 * self._padding[1], _LOWEST, 0.85 * width))
+
+    @cached_property
+    def _padding(self) -> Floats:
+        """The room that labels need around the outermost players."""
+        excerpt = self.layout.excerpt
+        widths = [width_of(shortened(excerpt.game.players[int(at)]), NORMAL) for at in excerpt.players]
+        longest = max(widths, default=0) + 50 * any(panel.move for panel in self.panels)
+        return np.array([np.clip(longest / 2 + 4, 24, 50), 27])
+
+    def _fitted(self, size: Floats, corner: Floats) -> Layout:
+        scales = (size - 2 * self._padding) / np.maximum(self.layout.extent, 1e-9)
+        # A large network may stretch a little to fill the panel; a small one keeps its shape.
+        stretch = 1.3 if len(self.layout.players) > 20 else 1.0
+        return self.layout.moved(
+            np.minimum(scales, min(stretch * scales.min(), _LONGEST_LINK)), corner + size / 2
+        )
+
+    def _heading(self, panel: Panel, width: float) -> list[str]:
+        return wrapped(printable(panel.title), NORMAL, width) if self.headed else []
+
+    def _heading_height(self, width: float) -> float:
+        lines = max(len(self._heading(panel, width)) for panel in self.panels)
+        return lines * NORMAL * LINE_HEIGHT + 4 * self.headed
+
+    def _footer(self, sheet: Sheet, panel_width: float) -> float:
+        """Estimate the height of what follows the panels."""
+        natural = self._fitted(np.array([panel_width, self._natural_height(panel_width)]), np.zeros(2))
+        legend = Legend(self.layout.excerpt, self.panels, Scales.fitting(natural, self.panels), sheet.width)
+        caption = wrapped(self._caption(0), SMALL, sheet.width)
+        return legend.height + 4 + len(caption) * SMALL * LINE_HEIGHT + self._chart_height
+
+    def _caption(self, unnamed: int) -> str:
+        no_room = f"No room for {counted(unnamed, 'name')}." if unnamed else ""
+        return f"{self.layout.excerpt.left_out} {no_room}"

@@ -1,0 +1,133 @@
+"""A study's results: one mark for each game, grouped by up to two settings."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from contribgames.errors import InputError
+from contribgames.pricing.result import EXACT_WITHIN
+from contribgames.report import palette
+from contribgames.report.measures import Measures
+from contribgames.report.names import brief, shortened
+from contribgames.report.pictures.canvas import Canvas
+from contribgames.report.pictures.charts import head, key, name_axes
+from contribgames.report.pictures.lettering import NORMAL, plain, width_of
+from contribgames.runtime.arrays import Floats, Ints
+from contribgames.runtime.words import counted, listed
+
+_MOST_GROUPS = 40
+_GROUP_WIDTH = 0.8
+
+
+def draw_study(canvas: Canvas, measures: Measures, title: str | None) -> Axes:
+    (groups, group_of), (series, series_of) = _levels(measures, measures.x), _levels(measures, measures.by)
+    width = float(np.clip(2.6 + 0.27 * len(groups) * (1 + len(series) / 2), 4.8, 10))
+    slanted = max(width_of(name, NORMAL) for name in groups) > 60 * (width - 2) / len(groups)
+    ax = canvas.chart_axes((width, 3.3 + 0.7 * slanted))
+    low, high = _range(measures)
+    slot, known = _GROUP_WIDTH / len(series), ~np.isnan(measures.lower)
+    for number in range(len(series)):
+        for group in range(len(groups)):
+            rows = np.flatnonzero(known & (group_of == group) & (series_of == number))
+            centre = group + (number - (len(series) - 1) / 2) * slot
+            _draw_games(ax, centre, slot, measures.lower[rows], measures.upper[rows], number, high)
+    ax.set(xlim=(-0.55, len(groups) - 0.45), ylim=(low, high))
+    slant: dict[str, Any] = {"rotation": 28, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    ax.set_xticks(range(len(groups)), groups, **slant, **plain("".join(groups)))
+    if measures.bound_of_two_applies:
+        ax.axhline(2, color=palette.DEVIATION, linewidth=0.9, linestyle=(0, (4, 2)))
+        place: dict[str, Any] = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
+        ax.annotate(
+            "the paper's bound of 2",
+            (1, 2),
+            (0, 3),
+            ha="right",
+            **place,
+            **plain("", colour=palette.DEVIATION),
+        )
+    name_axes(ax, measures.x or "", measures.name)
+    _draw_key(ax, measures, series)
+    default = f"{measures.name} in {counted(int(known.sum()), 'game')}"
+    head(ax, default if title is None else title, _note(measures))
+    return ax
+
+
+def _levels(measures: Measures, column: str | None) -> tuple[list[str], Ints]:
+    """Name a setting's values, numbers in rising order and texts as they come, and number each row's."""
+    if column is None:
+        return ["all games"], np.zeros(measures.table.height, int)
+    cells = measures.table[column]
+    values = (
+        cells.unique().sort() if cells.dtype.is_numeric() else cells.unique(maintain_order=True)
+    ).to_list()
+    if len(values) > _MOST_GROUPS:
+        raise InputError(
+            f"cannot group by {column!r}: it has {len(values):,} values, and a plot fits {_MOST_GROUPS}"
+        )
+    names = [
+        brief(value, 6) if isinstance(value, float) else shortened("–" if value is None else value, 40)
+        for value in values
+    ]
+    numbers = {str(value): number for number, value in enumerate(values)}
+    return names, np.array([numbers[str(cell)] for cell in cells])
+
+
+def _range(measures: Measures) -> tuple[float, float]:
+    ends = np.concatenate(
+        [measures.lower, measures.upper, [1] * measures.is_ratio, [2] * measures.bound_of_two_applies]
+    )
+    ends = ends[np.isfinite(ends)]
+    low, high = (ends.min(), ends.max()) if len(ends) else (0.0, 1.0)
+    span = high - low or abs(high) or 1.0
+    return low - 0.05 * span, high + 0.1 * span
+
+
+def _is_exact(lower: Floats, upper: Floats) -> Any:
+    return np.isclose(lower, upper, rtol=EXACT_WITHIN, atol=0)
+
+
+def _style(number: int) -> dict[str, Any]:
+    colour, marker = (choices[number % len(choices)] for choices in (palette.SERIES, palette.MARKERS))
+    return {"color": colour, "marker": marker, "markersize": 3, "markeredgewidth": 0, "linestyle": "none"}
+
+
+def _draw_games(
+    ax: Axes, centre: float, slot: float, lower: Floats, upper: Floats, series: int, top: float
+) -> None:
+    """Stand the games side by side in rising order, so that none hides another."""
+    order = np.lexsort((upper, lower))
+    lower, upper = lower[order], upper[order]
+    places = centre + 0.8 * slot * ((np.arange(len(order)) + 0.5) / max(len(order), 1) - 0.5)
+    exact, infinite, style = _is_exact(lower, upper), np.isinf(lower), _style(series)
+    ax.vlines(
+        places[~exact], lower[~exact], np.fmin(upper[~exact], top), style["color"], linewidth=0.7, alpha=0.55
+    )
+    ax.plot(places[exact & ~infinite], lower[exact & ~infinite], alpha=0.85, **style)
+    endless = {"marker": "x", "markeredgewidth": 0.8, "clip_on": False}
+    ax.plot(places[infinite], np.full(infinite.sum(), top), **(style | endless))
+
+
+def _draw_key(ax: Axes, measures: Measures, series: list[str]) -> None:
+    entries = {f"{measures.by} {name}": _style(at) for at, name in enumerate(series) if measures.by}
+    known = ~np.isnan(measures.lower)
+    grey = _style(0) | {"color": palette.MUTED}
+    if not _is_exact(measures.lower[known], measures.upper[known]).all():
+        entries |= {
+            "exact": grey,
+            "between bounds": grey | {"marker": "|", "markersize": 9, "markeredgewidth": 0.8},
+        }
+    if np.isinf(measures.lower).any():
+        entries["infinite"] = grey | {"marker": "x", "markeredgewidth": 0.8}
+    if entries:
+        handles = [Line2D([], [], **style) for style in entries.values()]
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "handletextpad": 0.2, "handlelength": 1.2}
+        key(ax, handles, [shortened(label, 48) for label in entries], NORMAL, **place)
+
+
+def _note(measures: Measures) -> str:
+    missing = int(np.isnan(measures.lower).sum())
+    notes = [f"Left out: {counted(missing, 'game')} without a value."] * bool(missing)
+    notes += [f"Pooled over {listed(measures.pooled)}."] * bool(measures.pooled)
+    return " ".join(notes)
