@@ -53,7 +53,7 @@ def best_matching(arena: Arena, deadline: Deadline) -> Attempt:
     ends[2 * len(pairs) + 1 :: 2] = network.player_count + stand_ins
     weights = np.concatenate([2 * full[pairs], network.sizes[served[stand_ins]] * alone[singles]])
     if not len(weights):
-        return Attempt(efforts, 0.0, "maximum-weight matching", exact=True)
+        return Attempt(efforts, 0.0, "maximum-weight matching", settled=True)
     graph = graph_of(ends, weights, network.player_count + len(served))
     edges, bound = whole_matching(graph, fractional_matching(graph, deadline), deadline)
     funded = seats.reshape(-1, 2)[edges].ravel()

@@ -1,5 +1,7 @@
 """Picks a method for each component of a game, and puts the answers together."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from contribgames.errors import InputError
@@ -7,19 +9,36 @@ from contribgames.model.arena import Arena
 from contribgames.model.components import Components
 from contribgames.model.game import Game
 from contribgames.model.state import State
-from contribgames.optima.anything import ANYTHING
-from contribgames.optima.attempt import Attempt, meets
+from contribgames.optima.attempt import Attempt, Method, meets
+from contribgames.optima.descent import DESCENT
+from contribgames.optima.flow import ASSIGNMENT, FLOW
+from contribgames.optima.halves import HALVES, NO_CYCLES
 from contribgames.optima.matching import MATCHING
+from contribgames.optima.packing import PACKING
 from contribgames.optima.result import Optimum
 from contribgames.optima.separate import SEPARATE
 from contribgames.rewards.traits import Trait
+from contribgames.runtime.arrays import Bools
 from contribgames.runtime.clock import Deadline
 
-METHODS = (SEPARATE, MATCHING, ANYTHING)
+# A component goes to the first method that applies. What stays open goes on to the next, and last to the search.
+METHODS = (SEPARATE, MATCHING, ASSIGNMENT, NO_CYCLES, FLOW, DESCENT, PACKING, HALVES)
+
+_OUT_OF_TIME = "The time limit came before the bound was met."
 
 
 def optimum(game: Game, *, time_limit: float | None = 60) -> Optimum:
-    """Find a state of greatest welfare, with a bound that no state exceeds."""
+    """Find a state of greatest welfare, the sum of all players' utilities.
+
+    The result always has a state and an `upper_bound` that no state exceeds. It is "optimal" if the
+    two meet, and otherwise "bounded". `time_limit` is in seconds, and `None` sets none.
+
+    >>> import contribgames as cg
+    >>> path = cg.Game.from_arrays([0, 1, 2], [1, 2, 3], reward="w*x*y", parameters={"w": [2, 3, 2]})
+    >>> best = cg.optimum(path)
+    >>> best.status, best.welfare
+    ('optimal', 8.0)
+    """
     if not isinstance(game, Game):
         raise InputError(f"expected a Game, not {type(game).__name__}; make one with load_game")
     arena = game._arena
@@ -32,24 +51,58 @@ def optimum(game: Game, *, time_limit: float | None = 60) -> Optimum:
         arena.idle_welfare + max(gain, attempt.upper_gain),
         State(game, attempt.efforts),
         attempt.method,
-        None if closed else "The time limit came first.",
+        None if closed else attempt.obstacle or _OUT_OF_TIME,
         game._assumptions,
     )
 
 
 def optimise(arena: Arena, deadline: Deadline) -> Attempt:
-    """Return the best state found by the deadline. It never raises `OutOfTime`."""
-    efforts, upper, names = arena.no_effort(), 0.0, []
+    """Return the best state and bound found by the deadline. It never raises `OutOfTime`."""
     live = arena.part(np.flatnonzero(~arena.rewards.have(Trait.CONSTANT)))
-    components, found = Components(live.arena), live.arena.no_effort()
-    pending = np.ones(len(live.projects), bool)
-    for method in METHODS:
+    efforts, found, attempts = arena.no_effort(), live.arena.no_effort(), []
+    batches = _batches(live.arena)
+    for position, (chosen, methods) in enumerate(batches, 1):
+        part = live.arena.part(np.flatnonzero(chosen))
+        attempts.append(
+            _attempt(part.arena, methods, deadline.share(1.0 if position == len(batches) else 0.7))
+        )
+        found[part.seats] = attempts[-1].efforts
+    efforts[live.seats] = found
+    return Attempt(
+        efforts,
+        sum((attempt.upper_gain for attempt in attempts), 0.0),
+        "; ".join(dict.fromkeys(attempt.method for attempt in attempts)) or "no effort changes any reward",
+        obstacle=next((attempt.obstacle for attempt in attempts if attempt.obstacle), None),
+    )
+
+
+def _batches(arena: Arena) -> list[tuple[Bools, tuple[Method, ...]]]:
+    """Group the components by the first method that applies; each group gets the list from there on."""
+    components, batches = Components(arena), []
+    pending = np.ones(arena.network.project_count, bool)
+    for position, method in enumerate(METHODS):
         if pending.any() and (chosen := pending & method.applies(components)).any():
             pending &= ~chosen
-            part = live.arena.part(np.flatnonzero(chosen))
-            attempt = method.run(part.arena, deadline)
-            found[part.seats] = attempt.efforts
-            upper += attempt.upper_gain
-            names.append(attempt.method)
-    efforts[live.seats] = found
-    return Attempt(efforts, upper, "; ".join(names) or "constant rewards")
+            batches.append((chosen, METHODS[position:]))
+    return [*batches, (pending, ())] if pending.any() else batches
+
+
+def _attempt(arena: Arena, methods: tuple[Method, ...], deadline: Deadline) -> Attempt:
+    best, components, direct = None, Components(arena), deadline.share(0.85)
+    for method in methods:
+        if method is methods[0] or (not direct.expired and method.applies(components).all()):
+            best = _combined(arena, best, method.run(arena, direct))
+            if best and best.settled:
+                return best
+            if best and meets(arena.welfare_gain(best.efforts), best.upper_gain):
+                break
+    from contribgames.optima.search.searching import search
+
+    return search(arena, best, deadline)
+
+
+def _combined(arena: Arena, one: Attempt | None, other: Attempt | None) -> Attempt | None:
+    if one is None or other is None:
+        return one or other
+    better = max(other, one, key=lambda attempt: arena.welfare_gain(attempt.efforts))
+    return replace(better, upper_gain=min(one.upper_gain, other.upper_gain))

@@ -31,7 +31,7 @@ def _run(arena: Arena, _: Deadline) -> Attempt:
     np.maximum.at(choice, network.members[best_seats], best_seats)
     efforts, chosen = arena.no_effort(), choice[choice >= 0]
     efforts[chosen] = budgets[chosen]
-    return Attempt(efforts, arena.welfare_gain(efforts), "each player's best project", exact=True)
+    return Attempt(efforts, arena.welfare_gain(efforts), "each player's best project", settled=True)
 
 
 SEPARATE = Method(_applies, _run)

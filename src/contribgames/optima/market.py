@@ -1,0 +1,145 @@
+"""Concave h of the minimum, seen through one price for each player's effort.
+
+A project pays the sum of its members' prices, and demands the level at which its slope falls to that.
+Whatever the prices, the budgets' worth plus the projects' surplus bounds the welfare.
+"""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from contribgames.model.arena import Arena
+from contribgames.optima.profiles import counted_by_members, has_power, highest_levels
+from contribgames.rewards.bytecode import Machine, machine_for
+from contribgames.rewards.curves import Curves, demand, load_profile, new_curves
+from contribgames.runtime.arrays import Floats, Ints
+from contribgames.runtime.clock import Deadline
+from contribgames.runtime.kernels import leaf
+from contribgames.runtime.slices import SLICE, in_slices
+
+# The columns of `Market.table`. ROOT is half the scale of a square root, and 0 for any other h.
+PRICE, ROOT, HIGHEST = range(3)
+
+_MOST_TRIES = 60
+
+
+class Market(NamedTuple):
+    """Player v has the projects `projects[first[v]:first[v + 1]]`, and last missed its budget by `misses[v]`."""
+
+    table: Floats
+    first: Ints
+    projects: Ints
+    budgets: Floats
+    prices: Floats
+    typical_prices: Floats
+    misses: Floats
+
+
+class Exchange:
+    """A market with the rewards that it trades in."""
+
+    def __init__(self, arena: Arena) -> None:
+        network, rewards = arena.network, counted_by_members(arena).rewards
+        self.arena, self.highest = arena, highest_levels(arena)
+        self._machine, self._curves = machine_for(rewards, network.starts, np.zeros(0)), new_curves(1)
+        first, seats = network.seats_by_player
+        table = np.column_stack([self.highest, has_power(rewards, 0.5) * rewards.scale / 2, self.highest])
+        slopes = network.total_by_player(
+            np.repeat(rewards.full / self.highest / network.sizes, network.sizes)
+        )
+        typical = slopes / 2 / np.sqrt(np.maximum(np.diff(first), 1))
+        projects, misses = network.project_of[seats], np.zeros_like(typical)
+        self.market = Market(table, first, projects, network.budgets, typical.copy(), typical, misses)
+        self.set_prices(typical)
+
+    def set_prices(self, prices: Floats) -> None:
+        network = self.arena.network
+        self.market.prices[:] = prices
+        self.market.table[:, PRICE] = np.add.reduceat(prices[network.members], network.starts[:-1])
+
+    def adjust(self, players: Ints, overshoot: float, deadline: Deadline) -> None:
+        """Move each price in turn past the one that clears its budget, by this share. Raises `OutOfTime`."""
+        step = partial(_adjust_in_turn, self._machine, self._curves, self.market, overshoot)
+        in_slices(step, players, deadline, "Adjusting the players' prices")
+
+    def demands(self, deadline: Deadline) -> tuple[Floats, float]:
+        """Return each project's level and the bound, at the present prices. Raises `OutOfTime`."""
+        market, levels = self.market, np.zeros_like(self.highest)
+        self.set_prices(market.prices)  # Clears the rounding that adjustments have left in the sums.
+        step = partial(_fill_demands, self._machine, self._curves, market.table, levels)
+        in_slices(step, np.arange(len(levels)), deadline, "Bounding the welfare")
+        gain = self.arena.welfare_gain(np.repeat(levels, self.arena.network.sizes))
+        unspent = market.budgets - self.arena.network.total_by_player(
+            np.repeat(levels, self.arena.network.sizes)
+        )
+        return levels, gain + float((market.prices * unspent).sum())
+
+
+@leaf
+def _general_demand(
+    machine: Machine, curves: Curves, project: int, price: float, highest: float
+) -> tuple[float, float]:
+    load_profile(machine, project, curves[0])
+    return demand(machine, curves[0], price, 0.0, highest) if price > 0 else (highest, 0.0)
+
+
+@leaf
+def _fill_demands(machine: Machine, curves: Curves, table: Floats, levels: Floats, projects: Ints) -> int:
+    for project in projects[:SLICE]:
+        price, highest = table[project, PRICE], table[project, HIGHEST]
+        levels[project] = _general_demand(machine, curves, project, price, highest)[0]
+    return min(SLICE, len(projects))
+
+
+@leaf
+def _wanted(
+    machine: Machine, curves: Curves, market: Market, player: int, rise: float
+) -> tuple[float, float]:
+    """Return the demand for a player's effort if its price rose, and the slope of that demand."""
+    table, wanted, slope = market.table, 0.0, 0.0
+    for at in range(market.first[player], market.first[player + 1]):
+        project = market.projects[at]
+        price, highest = max(table[project, PRICE] + rise, 1e-300), table[project, HIGHEST]
+        inverse = 1 / price
+        if table[project, ROOT] > 0:
+            level = (table[project, ROOT] * inverse) ** 2
+            level, change = (level, -2 * level) if level < highest else (highest, 0.0)
+        else:
+            level, change = _general_demand(machine, curves, project, price, highest)
+        wanted, slope = wanted + level, slope + change * inverse
+    return wanted, slope
+
+
+@leaf
+def _adjust_in_turn(machine: Machine, curves: Curves, market: Market, overshoot: float, players: Ints) -> int:
+    """Newton's method on the inverse root of the demand, with bisection where that leaves the bracket."""
+    work = done = 0
+    while done < len(players) and work < SLICE:
+        player = players[done]
+        budget, old = market.budgets[player], market.prices[player]
+        price, cheap, dear, target, close = old, -1.0, math.inf, budget, 0.0
+        for tries in range(_MOST_TRIES):
+            wanted, slope = _wanted(machine, curves, market, player, price - old)
+            work += market.first[player + 1] - market.first[player]
+            if tries == 0:
+                miss = wanted - budget if old > 0 else max(wanted - budget, 0.0)
+                market.misses[player] = abs(miss) / budget if budget > 0 else 0.0
+                if abs(miss) < 0.1 * budget:
+                    target -= overshoot * miss
+                close = max((1 - overshoot) / 4 * abs(miss), 1e-13 * budget)
+            if abs(wanted - target) <= close or (price == 0 and wanted < target):
+                break
+            cheap, dear = (price, dear) if wanted > target else (cheap, price)
+            step = 2 * wanted * (1 - math.sqrt(wanted / target)) / slope if slope < 0 else -math.inf
+            price = max(price + step, 0.0)
+            if not cheap < price < dear:
+                price = (
+                    (cheap + dear) / 2 if dear < math.inf else max(2 * cheap, market.typical_prices[player])
+                )
+        market.prices[player] = price
+        for at in range(market.first[player], market.first[player + 1]):
+            market.table[market.projects[at], PRICE] += price - old
+        done += 1
+    return done

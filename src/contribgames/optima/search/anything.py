@@ -1,0 +1,20 @@
+"""Any rewards: the whole game as one nonlinear program."""
+
+from contribgames.model.arena import Arena
+from contribgames.optima.attempt import AIM
+from contribgames.programs.formulas import Side
+from contribgames.programs.program import Outcome, Program
+from contribgames.programs.states import StateVariables
+from contribgames.programs.terms import total
+from contribgames.runtime.arrays import Floats
+from contribgames.runtime.clock import Deadline
+
+
+def solve_anything(arena: Arena, unit: float, deadline: Deadline) -> tuple[Outcome, Floats | None]:
+    """Maximise the sum of the projects' gains, which is of about the size `unit`."""
+    program = Program(deadline)
+    state = StateVariables(program, arena)
+    gains = [state.formula(project).gain(Side.AT_MOST) for project in range(arena.network.project_count)]
+    program.maximize(total(gains), unit)
+    outcome = program.solve(gap=AIM)
+    return outcome, state.solution() if outcome.has_solution else None

@@ -1,0 +1,112 @@
+"""Bounds any game by selling effort at a price, instead of limiting it by budgets."""
+
+import contextlib
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from contribgames.model.arena import Arena
+from contribgames.optima.profiles import ceilings, outers
+from contribgames.optima.search import surplus
+from contribgames.optima.search.ledger import Ledger
+from contribgames.rewards.bytecode import machine_for
+from contribgames.rewards.curves import new_curves
+from contribgames.rewards.expression import Expr
+from contribgames.rewards.forms import Inner, Outer
+from contribgames.rewards.traits import CONVEX_VANISHING, Trait
+from contribgames.runtime import progress
+from contribgames.runtime.arrays import Floats, Ints
+from contribgames.runtime.clock import Deadline, OutOfTime
+from contribgames.runtime.slices import in_slices
+
+_ROUNDS = 400
+_FIRST_STEP, _LAST_STEP = 0.5, 0.001  # Of a price's logarithm, where demand misses by a whole budget.
+_COARSE, _FINER = 1 / 8, (1 / 32, 1 / 256)
+_MOST_FOR_CORNERS, _MOST_MEMBERS = 8, 100
+_ACTIVITY = "Bounding the welfare"
+
+
+def _separates(shape: Expr) -> bool:
+    """Say whether a shape is a sum of terms that each depend on one effort."""
+    if shape.op == "add":
+        return all(map(_separates, shape.args))
+    if shape.op == "all_sum":
+        return not any(node.op.startswith("all_") for node in shape.args[0].nodes())
+    return shape.variables in (set(), {"x"}, {"y"})
+
+
+def _kinds(arena: Arena) -> Ints:
+    """Say how each project's surplus is bounded; -1 if only by its greatest gain."""
+    rewards, sizes = arena.rewards, arena.network.sizes
+    inner = np.array([int(form.inner) for form in rewards.forms])[rewards.form_of]
+    separable = np.array([_separates(form.shape) for form in rewards.forms])[rewards.form_of]
+    rules = (
+        (-1, ~rewards.have(Trait.MONOTONE)),
+        (surplus.LEAST, rewards.have(Trait.OF_MINIMUM)),
+        (surplus.GREATEST, rewards.have(Trait.OF_MAXIMUM)),
+        (surplus.ALL_OR_NONE, rewards.have(CONVEX_VANISHING)),
+        (surplus.CORNERS, rewards.have(Trait.CONVEX) & (sizes <= _MOST_FOR_CORNERS)),
+        (-1, sizes > _MOST_MEMBERS),
+        (surplus.SUM, inner == Inner.SUM),
+        (surplus.PRODUCT, (inner == Inner.PRODUCT) & (outers(rewards) != Outer.OTHER)),
+        (surplus.SEPARABLE, separable),
+        (surplus.PAIR, sizes == 2),
+    )
+    return np.select([holds for _, holds in rules], [kind for kind, _ in rules], -1)
+
+
+class Relaxation:
+    """Tightens a ledger's bounds. `average` is the recent demand, and `rates` how often a project had any."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger, arena = ledger, ledger.arena
+        self._network = network = arena.network
+        kinds, budgets = _kinds(arena), network.budgets[network.members]
+        self._machine = machine_for(arena.rewards, network.starts, arena.no_effort())
+        scratch = (new_curves(1), np.zeros(_MOST_MEMBERS), np.zeros(1, np.int64))
+        self._offer = surplus.Offer(arena.no_effort(), budgets, kinds, ceilings(arena), *scratch)
+        self._priced = np.flatnonzero(kinds >= 0)
+        self.average, self.rates = arena.no_effort(), np.zeros(network.project_count)
+
+    def _try(self, prices: Floats, coarseness: float, deadline: Deadline) -> None:
+        np.take(prices, self._network.members, out=self._offer.prices)
+        step = partial(surplus.bound_surpluses, self._machine, self._offer, coarseness)
+        in_slices(step, self._priced, deadline, _ACTIVITY)
+        self._ledger.tighten(self._ledger.totals(self._offer.surpluses, prices * self._network.budgets))
+
+    def bound_at(self, prices: Floats, deadline: Deadline) -> None:
+        with contextlib.suppress(OutOfTime):
+            for coarseness in _FINER:
+                self._try(prices, coarseness, deadline)
+
+    def adjust_prices(self, deadline: Deadline) -> None:
+        """Raise the prices of effort that is short and lower the others, in ever smaller steps."""
+        network, demands = self._network, self._machine.efforts
+        budgets = np.where(network.budgets > 0, network.budgets, 1.0)
+        prices = np.zeros(network.player_count)
+        np.maximum.at(
+            prices, network.members, (self._ledger.arena.rewards.full / network.sizes)[network.project_of]
+        )
+        prices, share = prices / budgets, 1.0
+        with contextlib.suppress(OutOfTime):
+            for stage, stride in _stages(deadline.share(0.7)):
+                self._try(prices, _COARSE, deadline)
+                self.average += share * (demands - self.average)
+                self.rates += share * ((network.least_by_project(-demands) < 0) - self.rates)
+                share = min(1.0, 6 * stride / (stage + stride))
+                step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** stage
+                prices *= np.exp(np.minimum(step * (network.total_by_player(demands) / budgets - 1), 1.0))
+        self.bound_at(prices, deadline)
+
+
+def _stages(deadline: Deadline) -> Iterator[tuple[float, float]]:
+    """Go from 0 to 1 in even strides, or in longer ones where the time would not suffice."""
+    stage, stride = 0.0, 1 / _ROUNDS
+    while stage < 1 and not deadline.expired:
+        progress.report(_ACTIVITY, stage, 1.0)
+        before = deadline.remaining
+        yield stage, stride
+        spent = 1 - deadline.remaining / before if 0 < before < np.inf else 0.0
+        stride = max(1 / _ROUNDS, (1 - stage) * spent)
+        stage += stride
