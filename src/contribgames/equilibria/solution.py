@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
+from contribgames.model.concepts import MOVERS, Concept, as_spoken, equilibrium_name
 from contribgames.model.game import Game
 from contribgames.model.results import Result
 from contribgames.model.state import State
@@ -59,17 +59,19 @@ class Solution(Result):
         size = (
             f"{counted(len(self.game.players), 'player')} and {counted(len(self.game.projects), 'project')}"
         )
-        if self.state is not None and self.guarantee is not None:
+        concept = as_spoken(self.guarantee or self.concept, self.game._arena.network.largest_size)
+        name = equilibrium_name(concept)
+        if self.state is not None:
             lines = [
-                f"Found a {equilibrium_name(self.guarantee)} of welfare {figure(self.state.welfare)}, for {size}.",
+                f"Found a {name} of welfare {figure(self.state.welfare)}, for {size}.",
                 f"Method: {self.method}.",
-                f"Certain: {MOVERS[self.guarantee]}, since {self.reason}.",
+                f"Certain: {MOVERS[concept]}, since {self.reason}.",
                 *_funded_projects(self.state),
             ]
         elif self.status == "none":
-            lines = [f"No {equilibrium_name(self.concept)} exists, for {size}.", f"Why: {self.reason}."]
+            lines = [f"No {name} exists, for {size}.", f"Why: {self.reason}."]
         else:
-            lines = [f"Unknown whether a {equilibrium_name(self.concept)} exists, for {size}: {self.reason}."]
+            lines = [f"Unknown whether a {name} exists, for {size}: {self.reason}."]
         if closest := self.closest:
             kind = "not an equilibrium" if closest.status == "unstable" else "not proven stable"
             lines.append(f"The most stable state seen ({kind}) has welfare {figure(closest.state.welfare)}.")

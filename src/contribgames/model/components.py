@@ -49,6 +49,10 @@ class Components:
         spoiled[self.label_of_project[failing]] = True
         return self.relevant & ~spoiled[self.label_of_project]
 
+    def around(self, players: Ints) -> Bools:
+        """Mark the projects of these players' components."""
+        return self.relevant & np.isin(self.label_of_project, self.label_of_player[players])
+
     def with_traits(self, traits: int) -> Bools:
         return self.throughout(self.arena.rewards.have(traits))
 

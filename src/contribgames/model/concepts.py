@@ -28,5 +28,10 @@ def weakest(*concepts: Concept) -> Concept:
     return min(concepts, key=CONCEPTS.index)
 
 
+def as_spoken(concept: Concept, largest_project: int) -> Concept:
+    """On a graph, setwise is pairwise, and people know it by that name."""
+    return "pairwise" if concept == "setwise" and largest_project <= 2 else concept
+
+
 def equilibrium_name(concept: Concept) -> str:
     return f"{'Nash' if concept == 'nash' else concept} equilibrium"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from contribgames.runtime.arrays import Bools, Ints
+from contribgames.runtime.arrays import Bools, Ints, frozen, groups_of, starts_of
 from contribgames.runtime.kernels import kernel, leaf
 
 _LARGEST_TEAM_TO_SCAN = 1_000
@@ -50,8 +50,17 @@ def mark_simple(starts: Ints, members: Ints, project_of: Ints, first: Ints, seat
 def label_components(starts: Ints, members: Ints, player_count: int, links: Bools) -> Ints:
     """Label each player with the lowest player that it reaches through the linking projects."""
     parent = np.arange(player_count, dtype=np.int32)
-    _unite(starts, members, links, parent)
+    _unite(frozen(starts, np.int64), frozen(members, np.int32), links, parent)
     return parent
+
+
+def groups_among(starts: Ints, members: Ints, chosen: Bools) -> list[Ints]:
+    """Split the chosen players into the groups that shared projects connect."""
+    kept = chosen[members]
+    kept_starts = starts_of(kept)[starts]
+    labels = label_components(kept_starts, members[kept], len(chosen), np.ones(len(starts) - 1, bool))
+    players = np.flatnonzero(chosen)
+    return [players[group] for group in groups_of(labels[players])]
 
 
 @leaf

@@ -170,3 +170,9 @@ class Game:
 
 def _project_name(players: Ids, projects: Ids, network: Network, project: int) -> str:
     return f"{projects[project]} ({listed([players[int(v)] for v in network.members_of(project)], most=4)})"
+
+
+def checked_game(game: Game) -> Game:
+    if not isinstance(game, Game):
+        raise InputError(f"expected a Game, not {type(game).__name__}; make one with load_game")
+    return game

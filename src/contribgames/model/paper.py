@@ -39,6 +39,6 @@ _NUMBERS = {
 }
 
 
-def cite(label: str) -> str:
-    """Turn a label of the paper's source, or our name for an unlabelled result, into a citation."""
-    return f"{_NUMBERS[label]} of Anshelevich and Hoefer"
+def cite(*labels: str) -> str:
+    """Turn labels of the paper's source, or our names for unlabelled results, into a citation."""
+    return f"{' and '.join(_NUMBERS[label] for label in labels)} of Anshelevich and Hoefer"

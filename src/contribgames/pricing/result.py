@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from contribgames.model.concepts import Concept, equilibrium_name
+from contribgames.model.concepts import Concept, as_spoken, equilibrium_name
 from contribgames.model.game import Game
 from contribgames.model.results import Result, json_number
 from contribgames.model.state import State
@@ -86,7 +86,7 @@ class Prices(Result):
         }
 
     def _lines(self) -> list[str]:
-        name = equilibrium_name(self.concept)
+        name = equilibrium_name(as_spoken(self.concept, self.game._arena.network.largest_size))
         verdict = {
             "exact": f"Exact prices, over every {name}.",
             "bounded": f"Bounds on the prices, over every {name}: {self.reason}.",

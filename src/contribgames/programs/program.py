@@ -86,8 +86,20 @@ class Program:
             self.add(self._scaled(excess, unit) <= 0)
 
     def equal(self, one: Term | float, other: Term | float, unit: float | None = None) -> None:
-        self.at_most(one, other, unit)
-        self.at_most(other, one, unit)
+        one, other = Term.of(one), Term.of(other)
+        excess, unit = one - other, unit or max(one.size, other.size)
+        if excess.fixed:
+            self._contradictory |= excess.size > 1e-12 * unit
+        elif unit > 0:
+            self.add(self._scaled(excess, unit) == 0)
+
+    def named(self, term: Term) -> Term:
+        """Return one variable that equals a term, for use in many constraints."""
+        if term.fixed:
+            return term
+        name = self.variable(term.high, term.low)
+        self.equal(name, term)
+        return name
 
     def at_most_if(
         self, switch: Term, small: Term | float, large: Term | float, unit: float | None = None
@@ -136,8 +148,10 @@ class Program:
         self._objective_offset = 0.0
         self._editable().setObjective(self._scaled(objective, self._objective_unit), "maximize")
 
-    def solve(self, deadline: Deadline | None = None, *, gap: float = 1e-7, solutions: int = -1) -> Outcome:
-        """Search until the relative gap closes, enough solutions are found, or the time is up."""
+    def solve(
+        self, deadline: Deadline | None = None, *, gap: float = 1e-7, solutions: int = -1, nodes: int = -1
+    ) -> Outcome:
+        """Search until the relative gap closes, enough solutions or nodes are seen, or the time is up."""
         if self._contradictory:
             return Outcome("infeasible", -math.inf, False)
         seconds = min((deadline or self.deadline).remaining, self.deadline.remaining, 1e9)
@@ -145,6 +159,7 @@ class Program:
             return Outcome("stopped", math.inf, False)
         model = self._editable()
         model.setParams({"limits/time": seconds, "limits/gap": gap, "limits/solutions": solutions})
+        model.setParam("limits/nodes", nodes)
         self._solved = True
         try:
             with silenced():

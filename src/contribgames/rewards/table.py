@@ -67,6 +67,11 @@ class Rewards:
             return [self.form_of[:1]]  # Only the count matters where one form serves all.
         return groups_of(self.form_of)
 
+    @property
+    def forms_in_use(self) -> list[Form]:
+        first_projects = [0] if len(self._groups) == 1 else [group[0] for group in self._groups]
+        return [self.form(project) for project in first_projects]
+
     def form(self, project: int) -> Form:
         return self.forms[int(self.form_of[project])]
 

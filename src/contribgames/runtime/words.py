@@ -9,11 +9,11 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def listed(items: Sequence[object], most: int = 6) -> str:
-    """Write "a, b and c", or "a, b and 7 more" for a long list."""
+def listed(items: Sequence[object], most: int = 6, total: int | None = None) -> str:
+    """Write "a, b and c", or "a, b and 7 more" for a long list, of which `items` may be just the start."""
     words = [str(item) for item in items[:most]]
-    if len(items) > most:
-        words.append(f"{len(items) - most:,} more")
+    if (rest := (total or len(items)) - len(words)) > 0:
+        words.append(f"{rest:,} more")
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

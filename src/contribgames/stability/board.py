@@ -33,11 +33,15 @@ class Board(NamedTuple):
 
 
 class Desk(NamedTuple):
-    """Room for one player's projects: a curve and an item for each, and the path of a search."""
+    """Room for one player's projects: a curve and an item for each, and the path of a search.
+
+    `work[0]` counts the curves looked at, so that a kernel can return in good time.
+    """
 
     curves: Curves
     items: Items
     path: Floats
+    work: Ints
 
 
 def board_for(arena: Arena, efforts: Floats) -> Board:
@@ -51,7 +55,7 @@ def board_for(arena: Arena, efforts: Floats) -> Board:
 
 def desk_for(board: Board) -> Desk:
     most = int(np.diff(board.first).max(initial=0)) + 1
-    return Desk(new_curves(most), np.zeros(most, ITEM), np.zeros((MAX_DEPTH, 3)))
+    return Desk(new_curves(most), np.zeros(most, ITEM), np.zeros((MAX_DEPTH, 3)), np.zeros(1, np.int64))
 
 
 @leaf
@@ -75,6 +79,7 @@ def lay_out(board: Board, desk: Desk, player: int, without: int) -> tuple[int, f
         free -= item.held
         total += item.gain
         count += 1
+    desk.work[0] += count + 1
     return count, total, (free if free > RESOLUTION * board.budgets[player] else 0.0)
 
 

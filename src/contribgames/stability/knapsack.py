@@ -8,7 +8,7 @@ from contribgames.runtime.kernels import leaf
 from contribgames.stability.board import MAX_DEPTH, Desk
 from contribgames.stability.relaxation import relax
 
-_MOST_WORK = 400_000  # Items times nodes, which keeps one call well under a second.
+_MOST_WORK = 2_000_000  # Keeps one call well under a second.
 _MOST_GUESSED_NODES = 20
 _PRECISION = 1e-13
 _ITEM, _SPLIT, _ABOVE = range(3)
@@ -26,11 +26,12 @@ def pack(machine: Machine, desk: Desk, count: int, budget: float, enough: float)
         proven &= desk.curves[index].kind <= CONCAVE
     best = bound = -math.inf
     depth, nodes = 0, 0
-    most_nodes = max(20, _MOST_WORK // (count + 1)) if proven else _MOST_GUESSED_NODES
+    last_work = desk.work[0] + _MOST_WORK
     while True:
         _restrict(machine, desk, count, budget, depth)
         ceiling, broken = relax(machine, desk, count, budget)
         nodes += 1
+        desk.work[0] += 0 if proven else 100 * count  # A guess takes many values.
         if ceiling > -math.inf:
             gain = 0.0
             for index in range(count):
@@ -40,7 +41,8 @@ def pack(machine: Machine, desk: Desk, count: int, budget: float, enough: float)
                 for index in range(count):
                     desk.items[index].best = desk.items[index].trial
         promising = ceiling > max(best + _PRECISION * abs(best), enough)
-        if promising and broken >= 0 and depth < MAX_DEPTH and nodes < most_nodes:
+        affordable = desk.work[0] < last_work and (proven or nodes < _MOST_GUESSED_NODES)
+        if promising and affordable and broken >= 0 and depth < MAX_DEPTH:
             curve, item = desk.curves[broken], desk.items[broken]
             hinge = curve.kind >= CONCAVE and item.low < curve.floor
             desk.path[depth, _ITEM], desk.path[depth, _ABOVE] = broken, 0.0
@@ -60,6 +62,7 @@ def _restrict(machine: Machine, desk: Desk, count: int, budget: float, depth: in
     """Set the items' ranges by the branches taken. Some best split gives a steeper twin no less."""
     for index in range(count):
         desk.items[index].low, desk.items[index].high = 0.0, min(budget, desk.curves[index].cap)
+    desk.work[0] += depth * count // 8
     for level in range(depth):
         chosen, split = int(desk.path[level, _ITEM]), desk.path[level, _SPLIT]
         for index in range(count):

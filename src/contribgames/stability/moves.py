@@ -1,6 +1,6 @@
 """Moves by some players, and their replay in plain arithmetic."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -43,11 +43,6 @@ class Move:
         after[self.seats] = self.efforts
         return after
 
-    def in_whole(self, part: Part) -> "Move":
-        """Renumber a move within a part."""
-        seats = self.seats if isinstance(part.seats, slice) else part.seats[self.seats]
-        return replace(self, players=part.players[self.players], seats=seats)
-
 
 def seats_of(arena: Arena, players: Ints) -> Ints:
     """Return all the seats of some players, player after player."""
@@ -82,3 +77,13 @@ def replay(arena: Arena, state: Floats, players: Ints, efforts: Floats) -> Move:
     visible = bool((np.abs(efforts - state[seats]) > RESOLUTION * budgets[mover]).any())
     before = by_mover(old + rewards.offset[touched])
     return Move(players, seats, efforts, before, by_mover(new - old), scales, noise, visible)
+
+
+def replay_in_whole(move: Move, part: Part, arena: Arena, state: Floats) -> Move:
+    """Replay a move that was found in a part; its movers give nothing to projects outside the part."""
+    players = part.players[move.players]
+    seats = seats_of(arena, players)
+    inside = move.seats if isinstance(part.seats, slice) else part.seats[move.seats]
+    efforts = np.zeros(len(seats))
+    efforts[np.isin(seats, inside)] = move.efforts
+    return replay(arena, state, players, efforts)

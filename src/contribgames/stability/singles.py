@@ -6,12 +6,12 @@ from contribgames.model.tolerance import RESOLUTION
 from contribgames.rewards.curves import value
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.kernels import leaf
+from contribgames.runtime.slices import SLICE
 from contribgames.stability.board import Board, Desk, lay_out, smallest_stake, swap
 from contribgames.stability.knapsack import pack
+from contribgames.stability.moves import NOISE
 
 CONTENT, GAINS, UNDECIDED = range(3)
-
-NOISE = 4e-15  # Of a sum of gains, as a share of it.
 
 
 @leaf
@@ -32,7 +32,7 @@ def try_alone(board: Board, desk: Desk, player: int, tolerance: float, margin: f
             break
         allowed = tolerance * smallest_stake(desk, count) if free == 0 else 0.0
         best, bound = pack(board.machine, desk, count, budget, total + margin + allowed / 2)
-        gain, scale, moved = _effect(board, desk, count)
+        gain, scale, moved = effect(board, desk, count)
         if gain > margin + tolerance * scale / 2 and moved > RESOLUTION * board.budgets[player]:
             for index in range(count, everything):
                 items[index].best = items[index].held
@@ -49,7 +49,7 @@ def try_alone(board: Board, desk: Desk, player: int, tolerance: float, margin: f
 
 
 @leaf
-def _effect(board: Board, desk: Desk, count: int) -> tuple[float, float, float]:
+def effect(board: Board, desk: Desk, count: int) -> tuple[float, float, float]:
     """Return the gain of the efforts in `best`, its scale, and the largest change of a useful effort."""
     gain = scale = moved = noise = 0.0
     for index in range(count):
@@ -60,7 +60,7 @@ def _effect(board: Board, desk: Desk, count: int) -> tuple[float, float, float]:
             scale = max(scale, abs(after), abs(item.gain))
             moved = max(moved, abs(item.best - item.held))
             noise += NOISE * (abs(after) + abs(curve.scale * board.machine.base[curve.project]))
-    return (gain if gain > noise else 0.0), scale, moved
+    return (gain if abs(gain) > noise else 0.0), scale, moved
 
 
 @leaf
@@ -85,8 +85,21 @@ def adopt(board: Board, desk: Desk, count: int) -> None:
 
 
 @leaf
+def commit(board: Board, desk: Desk, player: int, seat: int, effort: float) -> None:
+    """Change the state: the player puts an effort on one seat, and makes the best of what is left."""
+    count = lay_out(board, desk, player, seat)[0]
+    pack(board.machine, desk, count, max(0.0, board.budgets[player] - effort), -math.inf)
+    adopt(board, desk, count)
+    board.machine.efforts[seat] = effort
+
+
+@leaf
 def scan_singles(
-    board: Board, desk: Desk, players: Ints, tolerance: float, margins: Floats, findings: Ints, gains: Floats
-) -> None:
-    for player in players:
+    board: Board, desk: Desk, tolerance: float, margins: Floats, findings: Ints, gains: Floats, players: Ints
+) -> int:
+    last_work = desk.work[0] + SLICE
+    for done, player in enumerate(players):
+        if desk.work[0] > last_work:
+            return done
         findings[player], gains[player] = try_alone(board, desk, player, tolerance, margins[player])
+    return len(players)

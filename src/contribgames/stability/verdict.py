@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
+from contribgames.model.concepts import MOVERS, Concept, as_spoken, equilibrium_name
 from contribgames.model.results import Result, json_number
 from contribgames.model.state import State, seat_records
 from contribgames.runtime.arrays import Floats
@@ -112,9 +112,10 @@ class Verdict(Result):
         return answer | alpha_keys(self.alpha_lower, self.alpha)
 
     def _lines(self) -> list[str]:
-        name = equilibrium_name(self.concept)
+        concept = as_spoken(self.concept, self.state.game._arena.network.largest_size)
+        name = equilibrium_name(concept)
         if self.status == "stable":
-            lines = [f"Stable: this is a {name}; {MOVERS[self.concept]}.", f"Why: {self.reason}."]
+            lines = [f"Stable: this is a {name}; {MOVERS[concept]}.", f"Why: {self.reason}."]
         elif self.status == "unstable":
             lines = [f"Unstable: this is no {name}.", repr(self.deviations[0])]
             if len(self.deviations) > 1:

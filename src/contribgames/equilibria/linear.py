@@ -1,0 +1,108 @@
+"""Decides whether a game with rewards c(x + y) on a simple graph has a pairwise equilibrium.
+
+Each player funds only its steepest edges. An edge is *tempting* if both ends would gain by moving a
+little effort to it, unless one of them already gives it everything. So each tempting edge needs an
+end of its own, for which it is steepest.
+"""
+
+import numpy as np
+
+from contribgames.equilibria.method import Method, Obstruction
+from contribgames.model.arena import Arena
+from contribgames.model.paper import cite
+from contribgames.model.tolerance import ROUNDING
+from contribgames.rewards.traits import Trait
+from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.clock import Deadline
+from contribgames.runtime.kernels import leaf
+
+_UNWANTED = (
+    "{players} would both gain by moving effort to {projects} together, whatever else they do, "
+    "yet each has a steeper edge and would leave it again alone"
+)
+_TOO_FEW = (
+    "the two ends of each of {projects} would move effort to it together, unless one of them gives it "
+    "everything; only {players} would do so, which is fewer players than edges"
+)
+
+
+def applies(arena: Arena) -> Bools:
+    marked = arena.rewards.have(Trait.LINEAR)
+    return marked & arena.network.is_simple if marked.any() else marked
+
+
+def run(arena: Arena, _tolerance: float, _deadline: Deadline) -> Floats | Obstruction:
+    network = arena.network
+    budgets = network.seat_budgets()
+    slopes = (arena.rewards.full / np.add.reduceat(budgets, network.starts[:-1]))[network.project_of]
+    steepest = np.zeros(network.player_count)
+    np.maximum.at(steepest, network.members, slopes)
+    shares = slopes / steepest[network.members]
+    is_steepest = shares >= 1 - ROUNDING
+    edges = np.flatnonzero((network.sizes == 2) & (network.least_by_project(budgets) > 0))
+    seats = network.starts[edges][:, None] + np.arange(2)
+    tempting = (shares[seats].sum(axis=1) > 1 + ROUNDING) | is_steepest[seats].any(axis=1)
+    edges, seats = edges[tempting], seats[tempting]
+    if (unwanted := ~is_steepest[seats].any(axis=1)).any():
+        edge = edges[np.argmax(unwanted)]
+        return Obstruction(_UNWANTED, network.members_of(edge), np.array([edge]))
+    # An edge that only one end can take has that end twice.
+    seats = np.where(is_steepest[seats], seats, seats[:, ::-1])
+    ends = network.members[seats]
+    if (crowded := _more_edges_than_ends(ends, network.player_count)).any():
+        return Obstruction(_TOO_FEW, np.unique(ends[crowded]), edges[crowded])
+    funded = np.zeros(network.player_count, np.int64)
+    funded[network.members[is_steepest]] = np.flatnonzero(is_steepest)
+    taken = seats[np.arange(len(seats)), _give_each_edge_an_end(ends, network.player_count)]
+    funded[network.members[taken]] = taken
+    efforts = arena.no_effort()
+    efforts[funded[steepest > 0]] = network.budgets[steepest > 0]
+    return efforts
+
+
+def _more_edges_than_ends(ends: Ints, player_count: int) -> Bools:
+    """Mark a small set of edges that have fewer ends between them than their number, if there is one."""
+    from contribgames.model.connections import label_components
+
+    forced = ends[:, 0] == ends[:, 1]
+    claims = np.bincount(ends[forced, 0], minlength=player_count)
+    if claims.max(initial=0) > 1:
+        twice: Bools = forced & (ends[:, 0] == np.argmax(claims > 1))
+        return twice
+    labels = label_components(2 * np.arange(len(ends) + 1), ends.ravel(), player_count, ~forced)
+    edge_counts = np.bincount(labels[ends[:, 0]], minlength=player_count)
+    crowded = np.flatnonzero(edge_counts > np.bincount(labels, minlength=player_count))
+    return np.isin(labels[ends[:, 0]], crowded[np.argsort(edge_counts[crowded], kind="stable")[:1]])
+
+
+def _give_each_edge_an_end(ends: Ints, player_count: int) -> Ints:
+    sides, linked = np.full(len(ends), -1), np.zeros(player_count, np.int64)
+    np.bitwise_xor.at(linked, ends, np.arange(len(ends))[:, None])
+    _orient(ends, np.bincount(ends.ravel(), minlength=player_count), linked, sides)
+    return sides
+
+
+@leaf
+def _orient(ends: Ints, degrees: Ints, linked: Ints, sides: Ints) -> None:
+    """Give each leaf its edge, inwards; what is left is cycles. `linked` is the XOR of a player's edges."""
+    for start in range(len(degrees) + len(ends)):
+        if start < len(degrees):
+            player, edge = start, (linked[start] if degrees[start] == 1 else -1)
+        else:
+            edge = start - len(degrees)
+            player = ends[edge, 0]
+        while edge >= 0 and sides[edge] < 0:
+            sides[edge] = ends[edge, 0] != player
+            degrees[player] = -1
+            player = ends[edge, 1 - sides[edge]]
+            degrees[player] -= 1
+            linked[player] ^= edge
+            edge = linked[player] if degrees[player] == 1 else -1
+
+
+METHOD = Method(
+    f"exact decision for linear rewards, by {cite('thm:convexExists')}",
+    applies,
+    run,
+    ("pairwise", "setwise", "strong"),
+)

@@ -1,0 +1,54 @@
+"""The least factor α such that no move multiplies every mover's utility by more than α."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from contribgames.model.arena import Arena
+from contribgames.runtime import progress
+from contribgames.runtime.arrays import Floats
+from contribgames.runtime.clock import Deadline
+from contribgames.stability.inspection import Finding, Standard, inspect
+from contribgames.stability.moves import Move
+
+_MOST_DOUBTS = 3
+
+
+def alpha_bounds(
+    arena: Arena,
+    efforts: Floats,
+    finding: Finding,
+    standard: Standard,
+    deadline: Deadline,
+    precision: float = 2e-5,
+) -> tuple[float, float]:
+    """Bracket α, starting from the finding for α = 1. Moves raise the lower end, and proofs lower the upper."""
+    if finding.status == "stable":
+        return 1.0, 1.0
+    utilities = arena.utilities(efforts)
+    lower, upper = max(map(factor_of, finding.moves), default=1.0), math.inf
+    # A move that beats this factor has only movers who earn nothing now.
+    most = arena.utilities(arena.network.seat_budgets())
+    trial = float(np.max(most[utilities > 0] / utilities[utilities > 0], initial=lower))
+    floor, doubts, step = lower, 0, 0
+    while upper > floor * (1 + precision) and doubts < _MOST_DOUBTS and not deadline.expired:
+        progress.report(f"Narrowing the approximation factor: {lower:.5g} to {upper:.5g}")
+        asked = replace(standard, margins=(trial - 1) * utilities)
+        answer = inspect(arena, efforts, asked, deadline.share(0.5), wanted=20)
+        lower = max([lower, *map(factor_of, answer.moves)])
+        if answer.status == "stable":
+            upper = max(trial, lower)
+        else:
+            floor, doubts = max(trial, lower), doubts + (answer.status == "unknown")
+        step += 1
+        # The best move seen is often the best there is, so every third trial is just above it.
+        close = step % 3 == 1 and answer.status != "unknown"
+        trial = floor * (1 + precision / 2) if close else min(math.sqrt(floor * upper), 4 * floor)
+    return lower, max(lower, upper)
+
+
+def factor_of(move: Move) -> float:
+    """Return the least factor by which a move that pays multiplies a mover's utility."""
+    earning = move.before > 0
+    return float(np.min(1 + move.gains[earning] / move.before[earning], initial=math.inf))

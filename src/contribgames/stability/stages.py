@@ -1,0 +1,162 @@
+"""The search for deviations, from cheap bounds to the global solver."""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from contribgames.model.concepts import Concept
+from contribgames.rewards.traits import Trait
+from contribgames.runtime import progress
+from contribgames.runtime.arrays import Bools, Floats, Ints, positions_in, starts_of
+from contribgames.runtime.slices import in_slices
+from contribgames.stability.inquiry import Inquiry
+from contribgames.stability.moves import Move
+from contribgames.stability.singles import GAINS, UNDECIDED, adopt, scan_singles, try_alone
+
+_BATCH = 1_000
+_SHARES = (1.0, 0.5, 0.25, 1 / 16, 1 / 256, 1e-4)
+
+
+class Search:
+    """Each stage yields moves that may pay, and leaves the groups that it cannot decide to the solver."""
+
+    def __init__(self, inquiry: Inquiry, concept: Concept) -> None:
+        self.inquiry, self.concept, self.network = inquiry, concept, inquiry.arena.network
+        self.doubt = ""  # Why some group stayed undecided.
+        self.used_solver = False
+        self._left: dict[tuple[int, ...], None] = {}
+
+    def stages(self) -> list[Iterator[Move]]:
+        if self.concept == "nash":
+            return [self.singles(), self.solver()]
+        stages = [self.singles(), self.edges(), self.teams(), self.solver()]
+        return [*stages, self.anyone()] if self.concept == "strong" else stages
+
+    def singles(self) -> Iterator[Move]:
+        inquiry, count = self.inquiry, self.network.player_count
+        board, desk, tolerance = inquiry.board, inquiry.desk, inquiry.tolerance
+        findings, gains = np.zeros(count, np.int64), np.zeros(count)
+        step = partial(scan_singles, board, desk, tolerance, inquiry.margins, findings, gains)
+        in_slices(step, np.arange(count), inquiry.deadline, "Checking players")
+        self._left |= {(player,): None for player in np.flatnonzero(findings == UNDECIDED).tolist()}
+        for player in _largest_first(np.flatnonzero(findings == GAINS), gains):
+            try_alone(board, desk, player, tolerance, inquiry.margins[player])
+            adopt(board, desk, len(self.network.seats_of_player(player)))
+            yield self._noted(inquiry.take_from_board(np.array([player])))
+
+    def edges(self) -> Iterator[Move]:
+        inquiry, rewards = self.inquiry, self.inquiry.arena.rewards
+        # Under a maximum, the one who gives more could have made the same move alone.
+        edges = np.flatnonzero(self._plain_edges() & ~rewards.have(Trait.OF_MAXIMUM))
+        if not len(edges):
+            return
+        from contribgames.stability.lines import draw_lines
+        from contribgames.stability.pairs import scan_pairs, table_for
+
+        table, found = table_for(inquiry.board), np.zeros((self.network.project_count, 4))
+        step = partial(draw_lines, inquiry.board, inquiry.desk, table.lines, inquiry.tolerance)
+        in_slices(step, np.arange(self.network.player_count), inquiry.deadline, "Checking players")
+        scan = partial(scan_pairs, inquiry.board, table, inquiry.tolerance, inquiry.margins)
+        in_slices(partial(scan, False, found), edges, inquiry.deadline, "Checking pairs")
+        edges = edges[found[edges, 0] == UNDECIDED]
+        for done in range(0, len(edges), _BATCH):
+            batch = edges[done : done + _BATCH]
+            batch = batch[self._tempted_seats(batch)[0::2]]
+            in_slices(partial(scan, True, found), batch, inquiry.deadline, "Checking pairs closely")
+            for edge in batch[found[batch, 0] == UNDECIDED]:
+                self._leave(self.network.members_of(edge))
+            for edge in _largest_first(batch[found[batch, 0] == GAINS], found[:, 1]):
+                yield self._noted(
+                    inquiry.joint_move(self.network.starts[edge] + np.arange(2), found[edge, 2:])
+                )
+
+    def teams(self) -> Iterator[Move]:
+        """Look at every other project of several members, and try raising their efforts on it in step."""
+        network = self.network
+        projects = np.flatnonzero(~self._plain_edges() & (network.sizes > 1))
+        if not len(projects):
+            return
+        seats = positions_in(network.starts, projects)
+        seats = seats[self._tempted_seats(projects)]
+        for team in (
+            np.split(seats, np.flatnonzero(np.diff(network.project_of[seats])) + 1) if len(seats) else []
+        ):
+            self._leave(network.members[team])
+            groups = itertools.combinations(team, 2) if self.concept == "pairwise" else [team]
+            for group in itertools.islice(groups, 10):
+                self.inquiry.deadline.enforce()
+                if moves := list(filter(self.inquiry.pays, self._raised_in_step(np.array(group)))):
+                    yield max(moves, key=lambda move: move.least_gain)
+
+    def solver(self) -> Iterator[Move]:
+        """Give each group a short turn first, so that a hard one does not hide an easy deviation."""
+        groups, self._left = sorted(self._left, key=len), {}
+        if not groups:
+            return
+        from contribgames.stability.coalitions import Undecided, find_move
+
+        deadline, self.used_solver = self.inquiry.deadline, True
+        turns = [(group, len(groups) > 1) for group in groups]
+        for done, (group, short) in enumerate(turns):
+            progress.report("Checking groups with the global solver", done, len(turns))
+            turn = deadline.share(0.5, at_most=3.0) if short else deadline
+            try:
+                move = find_move(
+                    self.inquiry, np.array(group), 2 if self.concept == "pairwise" else len(group), turn
+                )
+            except Undecided as doubt:
+                deadline.enforce()
+                if turn.expired:
+                    turns.append((group, False))
+                else:
+                    self.doubt = str(doubt)
+            else:
+                yield from filter(None, [move])
+
+    def anyone(self) -> Iterator[Move]:
+        """Look at all coalitions. One that pays has a connected part that pays."""
+        from contribgames.model.connections import groups_among
+        from contribgames.stability.peeling import tempted_members
+
+        count = self.network.player_count
+        tempted = tempted_members(self.inquiry, np.array([0, count]), np.arange(count))
+        for group in groups_among(self.network.starts, self.network.members, tempted):
+            if len(group) > 2:
+                self._leave(group)
+        yield from self.solver()
+
+    def _plain_edges(self) -> Bools:
+        monotone = self.inquiry.arena.rewards.have(Trait.MONOTONE)
+        plain: Bools = self.network.is_simple & (self.network.sizes == 2) & monotone
+        return plain
+
+    def _tempted_seats(self, projects: Ints) -> Bools:
+        from contribgames.stability.peeling import tempted_members
+
+        members = self.network.members[positions_in(self.network.starts, projects)]
+        return tempted_members(self.inquiry, starts_of(self.network.sizes[projects]), members)
+
+    def _raised_in_step(self, seats: Ints) -> Iterator[Move]:
+        efforts, budgets = self.inquiry.efforts[seats], self.network.budgets[self.network.members[seats]]
+        of_minimum = self.inquiry.arena.rewards.traits[self.network.project_of[seats[0]]] & Trait.OF_MINIMUM
+        low, high = (efforts.min(), budgets.min()) if of_minimum else (efforts, budgets)
+        for share in _SHARES:
+            raised = np.broadcast_to(low + share * (high - low), len(seats))
+            if (moving := raised > efforts).sum() > 1:
+                yield self.inquiry.joint_move(seats[moving], raised[moving])
+
+    def _noted(self, move: Move) -> Move:
+        """A kernel's find that does not survive its replay is the solver's to decide."""
+        if not self.inquiry.pays(move):
+            self._leave(move.players)
+        return move
+
+    def _leave(self, players: Ints) -> None:
+        self._left[tuple(sorted(players.tolist()))] = None
+
+
+def _largest_first(chosen: Ints, gains: Floats) -> list[int]:
+    ordered: list[int] = chosen[np.argsort(-gains[chosen], kind="stable")].tolist()
+    return ordered
