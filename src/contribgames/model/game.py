@@ -9,6 +9,7 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.model.arena import Arena, Network
+from contribgames.model.export.methods import Exportable
 from contribgames.model.ids import Ids
 from contribgames.rewards.compiler import Formulas, compile_rewards
 from contribgames.rewards.traits import VALID
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from contribgames.model.building.draft import Budget
 
 
-class Game:
+class Game(Exportable):
     """Players with budgets, and projects with members and rewards. A game never changes.
 
     Make one with `load_game` or one of the `from_...` methods; the constructor is internal.
@@ -101,15 +102,15 @@ class Game:
         """Make a game of a NetworkX graph, whose numeric edge attributes are the parameters.
 
         `budget` is a number, the name of a node attribute, or a mapping from nodes to numbers.
-        Without `reward` or `budget`, the attributes of those names are used.
+        Without `reward` or `budget`, the attributes `formula` and `budget` are used.
 
         >>> import networkx as nx
         >>> Game.from_networkx(nx.karate_club_graph(), reward="weight*x*y", budget=1)
         <Game of 34 players and 78 projects>
         """
-        from contribgames.model.building.graphs import edges_of_networkx
+        from contribgames.model.building.graphs import graph_of_networkx
 
-        return edges_of_networkx(graph).draft(repeats).game(reward, budget)
+        return graph_of_networkx(graph).draft(repeats).game(reward, budget)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the contents of the game file, which `from_dict` reads back."""

@@ -9,12 +9,13 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.model.building.efforts import efforts_of_records
+from contribgames.model.export.methods import Exportable
 from contribgames.model.game import Game
 from contribgames.runtime.arrays import Floats, Ints, frozen
 from contribgames.runtime.words import figure
 
 
-class State:
+class State(Exportable):
     """Each member's effort on each project of a game. A state never changes.
 
     Make one with `State.from_records` or `load_state`; the constructor is internal, and trusts

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from contribgames.errors import InputError
 from contribgames.model.building.edges import Edges
+from contribgames.model.building.numbers import Numbers
 from contribgames.model.building.values import checked_column, checked_id, checked_list, positions_of, shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
@@ -32,7 +33,7 @@ def edges_of_arrays(
         str(name): checked_column(values, len(ends), f"the parameter {name!r}")
         for name, values in (parameters or {}).items()
     }
-    return Edges(ids, ends, columns)
+    return Edges(ids, ends, Numbers(columns))
 
 
 def players_of_budget(budget: Any) -> range | None:

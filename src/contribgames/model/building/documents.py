@@ -1,6 +1,7 @@
 """The game file, as Python objects."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.model.building.draft import Draft, checked_formula
 from contribgames.model.building.values import (
+    check_spread,
     checked_id,
     checked_list,
     checked_number,
@@ -23,6 +25,7 @@ from contribgames.runtime.words import counted
 
 FORMAT = "contribgames-game"
 VERSION = 1
+STAMP = f"{FORMAT} {VERSION}"  # For the formats of others, wherever they have room for a remark.
 
 _GAME_KEYS = frozenset({"$schema", "format", "version", "metadata", "reward", "players", "projects"})
 _PLAYER_KEYS = frozenset({"id", "budget", "metadata"})
@@ -35,6 +38,14 @@ def check_version(document: Mapping[str, Any], format: str) -> None:
     version = document.get("version", VERSION)
     if version != VERSION or isinstance(version, bool):
         raise InputError(f"version {shown(version)} is unknown; this release reads version {VERSION}")
+
+
+def check_stamp(remark: Any) -> bool:
+    """Tell whether a remark in a file says that we wrote it, and refuse a later version."""
+    if not isinstance(remark, str) or not re.fullmatch(rf"{FORMAT} [0-9]{{1,9}}", remark):
+        return False
+    check_version({"version": int(remark.split()[1])}, FORMAT)
+    return True
 
 
 def draft_of_document(document: Any) -> Draft:
@@ -94,12 +105,16 @@ def _members(listed: Any, project: Hashable, players: Ids) -> list[int]:
 
 def _parameters(entries: Sequence[Mapping[str, Any]], names: Sequence[Hashable]) -> dict[str, Floats]:
     columns: dict[str, Floats] = {}
+    given = len(entries) + sum(
+        len(own) for entry in entries if isinstance(own := entry.get("parameters"), Mapping)
+    )
     for project, entry in enumerate(entries):
         parameters = entry.get("parameters", {})
         if not isinstance(parameters, Mapping):
             raise InputError(f"the parameters of project {shown(names[project])} must map names to numbers")
         for key, value in parameters.items():
             if str(key) not in columns:
+                check_spread((len(columns) + 1) * len(entries), given)
                 columns[str(key)] = np.full(len(entries), np.nan)
             if type(value) is not float:
                 value = checked_number(value, f"the parameter {key!r} of project {names[project]!r}")

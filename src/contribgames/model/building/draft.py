@@ -1,7 +1,7 @@
 """A network as it was read, and the step that makes a game of it."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +11,7 @@ from contribgames.errors import InputError
 from contribgames.model.arena import Network
 from contribgames.model.building.values import (
     checked_column,
+    checked_id,
     checked_number,
     find_name,
     number_in,
@@ -20,6 +21,7 @@ from contribgames.model.building.values import (
 from contribgames.model.game import Game
 from contribgames.model.ids import Ids
 from contribgames.rewards.compiler import Formulas
+from contribgames.rewards.tokens import tokenize
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.words import counted, suggestion
 
@@ -32,7 +34,9 @@ class Draft:
 
     Project e has the members `members[starts[e]:starts[e + 1]]`. A parameter of the projects, or an
     attribute of the players, is NaN where it is missing. `rewards` are the formulas that the input
-    gives its projects, and `origin(e)` says where in the input project e stands.
+    gives its projects, and `origin(e)` says where in the input project e stands. A flaw says why a
+    column is not among the numbers, and is an error once that column is needed. `efforts`, one for
+    each member, are those of a saved state.
     """
 
     players: Ids
@@ -44,9 +48,14 @@ class Draft:
     rewards: Sequence[str | None] | None = None
     notes: list[str] = field(default_factory=list)
     origin: Callable[[int], str] | None = None
+    parameter_flaws: dict[str, str] = field(default_factory=dict)
+    attribute_flaws: dict[str, str] = field(default_factory=dict)
+    efforts: Floats | None = None
 
     def game(self, reward: str | None, budget: Budget) -> Game:
         """Finish the game. A reward or a budget that is given here replaces those of the input."""
+        if hasattr(budget, "items"):
+            return self._with_table(dict(budget.items())).game(reward, None)
         projects = self.projects or Ids.numbered(len(self.starts) - 1, "e")
         notes = list(self.notes)
         network = Network(self._budgets(budget, notes), self.starts, self.members)
@@ -56,6 +65,7 @@ class Draft:
     def _formulas(self, reward: str | None, projects: Ids, notes: list[str]) -> Formulas:
         if reward is not None:
             text = checked_formula(reward, "the reward")
+            self._refuse_flawed([text])
             if self.rewards and any(own not in (None, text) for own in self.rewards):
                 notes.append(f"The reward {shown(text)} replaces the rewards in the input.")
             return Formulas([text], np.broadcast_to(np.int32(0), len(projects)), self.parameters)
@@ -68,12 +78,23 @@ class Draft:
         for project, own in enumerate(self.rewards or ()):
             if own is None:
                 place = f"{self.origin(project)}: " if self.origin else ""
-                raise InputError(f"{place}project {shown(projects[project])} has no reward")
+                raise InputError(
+                    f"{place}project {shown(projects[project])} has no reward, or several; give one with --reward"
+                )
             text_of[project] = texts.setdefault(own, len(texts))
+        self._refuse_flawed(texts)
         return Formulas(list(texts), text_of, self.parameters)
 
+    def _refuse_flawed(self, formulas: Iterable[str]) -> None:
+        if self.parameter_flaws:
+            tokens = (token for formula in formulas for token in tokenize(formula))
+            for used in dict.fromkeys(token.text for token in tokens if token.kind in ("name", "quoted")):
+                name = find_name(used, [*self.parameters, *self.parameter_flaws])
+                if name in self.parameter_flaws and used not in ("x", "y", "efforts"):
+                    raise InputError(self.parameter_flaws[name])
+
     def _budgets(self, budget: Budget, notes: list[str]) -> Floats:
-        count, own = len(self.players), find_name("budget", self.attributes)
+        count, own = len(self.players), find_name("budget", [*self.attributes, *self.attribute_flaws])
         if budget is None and own is None:
             if count:
                 notes.append("The input gives no budgets, so each is 1.")
@@ -82,8 +103,6 @@ class Draft:
             return self._attribute(str(own) if budget is None else budget)
         if own is not None:
             notes.append("The given budget replaces the budgets in the input.")
-        if hasattr(budget, "items"):
-            return self._looked_up(dict(budget.items()), notes)
         if isinstance(budget, bool) or number_in(budget) is not None:
             amount = checked_number(budget, "the budget")
             if not 0 <= amount < np.inf:
@@ -91,7 +110,9 @@ class Draft:
         return checked_column(budget, count, "the list of budgets")
 
     def _attribute(self, wanted: str) -> Floats:
-        name = find_name(wanted, self.attributes)
+        name = find_name(wanted, [*self.attributes, *self.attribute_flaws])
+        if name in self.attribute_flaws:
+            raise InputError(self.attribute_flaws[name])
         if name is None:
             has = f"theirs are {quoted(self.attributes)}" if self.attributes else "they have none"
             hint = suggestion(wanted, self.attributes)
@@ -100,20 +121,25 @@ class Draft:
             )
         return self._complete(self.attributes[name], f"no number for {name!r}, its budget")
 
-    def _looked_up(self, table: Mapping[Hashable, Any], notes: list[str]) -> Floats:
-        budgets = np.full(len(self.players), np.nan)
-        strangers = []
-        for name, amount in table.items():
-            player = self.players.position(name)
+    def _with_table(self, table: Mapping[Any, Any]) -> "Draft":
+        """Take each player's budget from a table, whose further names become players without a project."""
+        budgets, others = np.full(len(self.players), np.nan), {}
+        for name, value in table.items():
+            amount = checked_number(value, f"the budget of player {shown(name)}")
+            player = self.players.position(checked_id(name, "a player's id"))
             if player is None:
-                strangers.append(name)
+                others[checked_id(name, "a player's id")] = amount
             else:
-                budgets[player] = checked_number(amount, f"the budget of player {shown(name)}")
-        others = f"the budgets name {counted(len(strangers), 'player')} that the network lacks"
-        if strangers:
-            notes.append(f"{others.capitalize()} ({quoted(strangers[:3])}); those are left out.")
-        return self._complete(
-            budgets, f"no budget, and {others}: {quoted(strangers)}" if strangers else "no budget"
+                budgets[player] = amount
+        strangers = f"; the budgets name {quoted(others)}, whom the network lacks" if others else ""
+        self._complete(budgets, f"no budget{strangers}")
+        added = f"Added {counted(len(others), 'player')} with a budget but no project: {quoted(others)}."
+        return replace(
+            self,
+            players=Ids.of([*self.players, *others]) if others else self.players,
+            attributes={"budget": np.append(budgets, list(others.values()))},
+            attribute_flaws={},
+            notes=[*self.notes, *[added] * bool(others)],
         )
 
     def _complete(self, budgets: Floats, lack: str) -> Floats:

@@ -13,6 +13,7 @@ from contribgames.errors import InputError
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.words import listed, suggestion
 
+_MOST_CELLS_PER_VALUE = 50
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
 
@@ -100,6 +101,12 @@ def checked_list(value: Any, what: str) -> Sequence[Any]:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise InputError(f"{what} must be a list, not {shown(value)}")
     return list(value)
+
+
+def check_spread(cells: int, values: int) -> None:
+    """Refuse a few values whose table of rows and columns would fill the memory."""
+    if cells > _MOST_CELLS_PER_VALUE * values + 10**7:
+        raise InputError(f"{values:,} values are spread over {cells:,} cells, which is past the limit")
 
 
 def quoted(names: Iterable[Any]) -> str:

@@ -1,0 +1,122 @@
+"""The `budget` option, and tables of players."""
+
+import os
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from contribgames.errors import InputError
+from contribgames.files.options import Options
+from contribgames.files.source import is_file, name_of, naming, opened
+from contribgames.files.tables import vocabulary
+from contribgames.files.tables.frames import is_frame, read_frame
+from contribgames.files.tables.headers import headed, mostly_numbers
+from contribgames.files.tables.names import coded_names, matched
+from contribgames.files.tables.opening import read_table
+from contribgames.files.tables.table import Table
+from contribgames.model.building.draft import Draft
+from contribgames.model.building.numbers import is_value, number_of
+from contribgames.model.building.values import find_name, quoted, shown
+from contribgames.model.ids import Ids
+
+
+def resolved_budget(budget: Any, draft: Draft, options: Options) -> Any:
+    """Turn text into a number, and a table into a mapping; the name of an attribute stays."""
+    if isinstance(budget, str):
+        if find_name(budget, [*draft.attributes, *draft.attribute_flaws]) is not None:
+            return budget
+        if not os.path.exists(budget):
+            if (amount := number_of(budget.strip(), options.decimal or ".")) is not None and budget != "-":
+                if "," in budget and options.decimal is None:
+                    raise InputError(f"the budget {budget!r} is ambiguous; write it without a comma")
+                return amount
+            if budget != "-" and not os.path.splitext(budget)[1] and os.sep not in budget:
+                return budget
+    if not is_file(budget) and not is_frame(budget):
+        return budget
+    with naming(name_of(budget)):
+        return _read(budget, draft, options)
+
+
+def _read(given: Any, draft: Draft, options: Options) -> dict[Hashable, Any]:
+    wanted = options.budget_column or "budget"
+
+    def is_header(row: Sequence[str]) -> bool:
+        return (
+            find_name(str(wanted), row) is not None and not str(wanted).isdigit() and sum(map(bool, row)) > 1
+        )
+
+    notes: list[str] = []
+    if is_frame(given):
+        table = read_frame(given, name_of(given), options.decimal)
+    else:
+        source = opened(given, Options(encoding=options.encoding, decimal=options.decimal))
+        if source.suffix == ".json" or source.data.lstrip()[:1] == b"{":
+            if not isinstance(source.document, dict):
+                raise InputError("budgets in JSON must map each player to a number")
+            return source.document
+        table, notes = read_table(source, is_header), source.notes
+    table = headed(table, None, is_header, lambda table: not any(map(is_value, filter(None, table.row(0)))))
+    budgets = _budgets(table, draft.players, options)
+    draft.notes += [f"In {name_of(given)}: {note}" for note in notes + table.notes]
+    return budgets
+
+
+def _budgets(table: Table, players: Ids, options: Options) -> dict[Hashable, Any]:
+    if table.width < 2:
+        raise InputError("a table of budgets needs a column of players and a column of numbers")
+    wanted = options.budget_column or find_name("budget", table.names)
+    column = None if wanted is None else table.position(wanted)
+    key, names = _player_column(table, players, column)
+    column = _number_column(table, key) if column is None else column
+    numbers = replace(table.select([column]), header=["budget"]).fields([-1], options.decimal).numbers()
+    if numbers.flaws:
+        raise InputError(numbers.flaws["budget"])
+    table.notes.extend(numbers.notes)
+    budgets: dict[Hashable, Any] = {}
+    for row, (name, amount) in enumerate(zip(names, numbers.columns["budget"].tolist(), strict=True)):
+        if row == len(table) - 1 and str(name).casefold() in vocabulary.TOTALS and name not in players:
+            table.notes.append("Skipped the row of totals.")
+        elif name == "" and name not in players:
+            raise InputError(f"{table.place(row)}: the row names no player")
+        elif not 0 <= amount < np.inf:
+            cell = shown(table.columns[column][row])
+            raise InputError(
+                f"{table.place(row)}: the budget of {shown(name)} must be a number, 0 or more, not {cell}"
+            )
+        elif budgets.setdefault(name, amount) != amount:
+            raise InputError(f"{table.place(row)}: player {shown(name)} has a second, different budget")
+    return budgets
+
+
+def _player_column(table: Table, players: Ids, budgets: int | None) -> tuple[int, list[Hashable]]:
+    """Take the column that names most players: a table of nodes may have both ids and labels."""
+    named = vocabulary.find(table.names, vocabulary.PLAYERS)
+    others = [at for at in range(min(table.width, 20)) if at not in (budgets, named)]
+    if named is not None:
+        others = [at for at in others if vocabulary.key_of(table.names[at]) in vocabulary.PLAYERS]
+    best: tuple[int, int, list[Hashable]] = (-1, 0, [])
+    for at in others if named in (None, budgets) else [named, *others]:
+        assert at is not None
+        texts, codes = coded_names(table, table.columns[at], [at])
+        names = matched(texts, players)
+        hits = sum(name in players for name in names)
+        # Budgets such as 1, 2 and 3 must not pass for the ids of numbered players.
+        if hits > best[0] and not (best[0] > 0 and named is None and table.width == 2):
+            best = hits, at, [names[code] for code in codes.tolist()]
+    if best[0] < 0:
+        raise InputError("a table of budgets needs a column of players")
+    return best[1:]
+
+
+def _number_column(table: Table, key: int) -> int:
+    others = [at for at in range(table.width) if at != key and (table.names[at] or table.header is None)]
+    numeric = [at for at in others if mostly_numbers(table.columns[at].head())] or others
+    numeric = [at for at in numeric if vocabulary.key_of(table.names[at]) not in vocabulary.PLAYERS]
+    if len(numeric) != 1:
+        names = f" among {quoted(table.names)}" if table.header else ""
+        raise InputError(f"it is not clear which column{names} holds the budgets; give --budget-column")
+    table.notes.append(f"The budgets are the column {shown(table.names[numeric[0]] or numeric[0] + 1)}.")
+    return numeric[0]

@@ -1,0 +1,134 @@
+"""A table with one edge to a row."""
+
+import re
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from contribgames.errors import InputError
+from contribgames.files.options import Options
+from contribgames.files.tables import vocabulary
+from contribgames.files.tables.headers import mostly_numbers
+from contribgames.files.tables.names import coded_names, note_lookalikes
+from contribgames.files.tables.table import Table
+from contribgames.model.building.draft import Draft
+from contribgames.model.building.edges import edges_with
+from contribgames.model.building.graphs import UNDIRECTED
+from contribgames.model.building.numbers import Numbers, is_number, is_value
+from contribgames.model.building.values import quoted, shown
+from contribgames.model.ids import Ids
+
+_PROMISE = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})\b")
+_OPTIONS = "name them with --source-column and --target-column"
+_TEAMS = "if each line is a team, give --format hyperedges"
+
+
+def read(table: Table, options: Options) -> Draft:
+    if table.width < 2:
+        raise InputError(
+            f"{table.place(0) + ': ' if len(table) else ''}an edge needs two columns, and there is one; see --delimiter"
+        )
+    _check_complete(table)
+    named = _named_ends(table, options)
+    ends = named or _likely_ends(table)
+    names, codes = coded_names(table, table.columns[ends[0]].woven(table.columns[ends[1]]), ends)
+    if "" in names:
+        row = int(np.argmax(codes == names.index(""))) // 2
+        cells = shown(", ".join(table.row(row)))
+        raise InputError(f"{table.place(row)}: an edge needs two players, but the row {cells} lacks one")
+    if not named and options.format != "edges":
+        _check_guess(table, ends, names)
+    note_lookalikes(table, names)
+    fields = table.fields(ends, options.decimal)
+    if not named:
+        table.notes.append(_reading(table, ends, list(fields.columns)))
+    if fields.has("type") and "directed" in {
+        text.lower() for text in table.columns[table.position("type")].head()
+    }:
+        table.notes.append(UNDIRECTED)
+    for own in ("project", "formula"):
+        if fields.has(own):
+            at = table.position(own)
+            texts, places = coded_names(table, table.columns[at], [at] * (own == "project"))
+            fields.columns[table.names[at]] = [texts[place] for place in places.tolist()]
+    return edges_with(Ids.of(names), codes.reshape(-1, 2), fields, Numbers(), table.notes).draft(
+        options.repeats
+    )
+
+
+def _named_ends(table: Table, options: Options) -> tuple[int, int] | None:
+    customary = vocabulary.named_ends(table.names)
+    if not options.end_columns:
+        return customary
+    if len(options.end_columns) < 2 and customary is None:
+        raise InputError(f"both ends of an edge are needed; {_OPTIONS}")
+    source, target = (
+        table.position(name) if name is not None else (customary or (0, 1))[end]
+        for end, name in enumerate((options.source_column, options.target_column))
+    )
+    if source == target:
+        raise InputError("the source and the target must be different columns")
+    return source, target
+
+
+def _likely_ends(table: Table) -> tuple[int, int]:
+    if paired := vocabulary.paired_ends(table.names):
+        return paired[:2]
+    first = table.columns[0].head()
+    serial = all(map(str.isdecimal, first)) and len(set(first)) == len(first)
+    is_index = table.header is not None and table.width > 2 and serial
+    return (1, 2) if is_index and table.names[0].casefold() in ("", "id", "index", "unnamed: 0") else (0, 1)
+
+
+def _reading(table: Table, ends: tuple[int, int], others: list[str]) -> str:
+    if table.header is not None:
+        return f"Took the first row as a header, and {quoted(table.names[at] for at in ends)} as the players."
+    more = f", then {quoted(others)}" if others else ""
+    return f"There is no header (see --header): each row has two players{more}."
+
+
+def _check_complete(table: Table) -> None:
+    """SNAP's files say how many edges they have."""
+    for comment in table.comments:
+        if (promise := _PROMISE.match(comment)) and len(table) < int(promise[1]) != 2 * len(table):
+            raise InputError(
+                f"a comment promises {int(promise[1]):,} edges, but there are {len(table):,}, so it seems "
+                "cut off; if it is meant to be shorter, delete that comment"
+            )
+
+
+def _check_guess(table: Table, ends: tuple[int, int], names: Sequence[Hashable]) -> None:
+    """Refuse a table whose first two columns are probably not the ends of its edges."""
+    first, second = (table.columns[at].head() for at in ends)
+    amounts = [table.names[at] for at in ends if table.names[at].casefold() in vocabulary.AMOUNTS]
+    lone = any(vocabulary.key_of(table.names[at]) in ("source", "target") for at in ends)
+    numbers_beside_words = any(
+        one and all(map(is_number, one)) and not any(map(is_number, other))
+        for one, other in ((first, second), (second, first))
+    )
+    if (
+        amounts
+        or numbers_beside_words
+        or (lone and table.width > 2 and not mostly_numbers(table.columns[2].head()))
+    ):
+        raise InputError(f"it is not clear which two columns hold the players; {_OPTIONS}")
+    for at in range(ends[1] + 1, min(table.width, 8)):
+        words = {cell for cell in table.columns[at].head() if not is_value(cell)}
+        if words and not words.isdisjoint(names):
+            raise InputError(f"column {at + 1} also holds players; {_TEAMS}, or else {_OPTIONS}")
+    if table.header is None and table.width > 2:
+        _check_even(table, [*first, *second])
+
+
+def _check_even(table: Table, ids: Sequence[str]) -> None:
+    """Without a header, rows of different lengths are teams, neighbours, or names with spaces."""
+    short = table.columns[-1].equal("")
+    if not table.ragged or not short.any():
+        return
+    last = [cell for cell in table.columns[-1].take(np.flatnonzero(~short)).head() if cell]
+    if table.width == 3 and all(map(is_number, last)) and not all(map(str.isdecimal, [*ids, *last])):
+        return
+    row = int(np.argmax(short != short[0]))
+    raise InputError(
+        f"{table.place(row)}: the rows differ in length; {_TEAMS}, and put a name that holds the delimiter in quotes"
+    )

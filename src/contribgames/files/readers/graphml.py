@@ -1,0 +1,126 @@
+"""GraphML, with or without its namespace."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from contribgames.errors import InputError
+from contribgames.files.markup import Walker
+from contribgames.files.source import Source
+from contribgames.model.building.documents import check_stamp
+from contribgames.model.building.draft import Draft
+from contribgames.model.building.graphs import Graph
+from contribgames.model.building.values import check_spread
+
+_RECORDS = ("node", "edge", "hyperedge")
+
+
+def read(source: Source) -> Draft:
+    reader = _Reader(source.name)
+    reader.walk(source.text)
+    return reader.graph().draft(source.options.repeats, labelled=True, decimal=source.options.decimal)
+
+
+class _Record:
+    __slots__ = ("attributes", "data", "label", "line", "members")
+
+    def __init__(self, attributes: dict[str, str], line: int) -> None:
+        self.attributes, self.line, self.label = attributes, line, ""
+        self.data: dict[str, str] = {}
+        self.members: list[str] = []
+
+
+class _Reader(Walker):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.name = name
+        self.keys: list[dict[str, str]] = []
+        self.records: dict[str, list[_Record]] = {kind: [] for kind in _RECORDS}
+        self.open: list[_Record] = []
+        self.key = ""
+        self.graphs, self.directed = 0, False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        parent = self.path[-1]
+        if tag == "data":
+            self.key = attributes.get("key", "")
+        elif tag in _RECORDS and parent == "graph":
+            for needed in {"node": ("id",), "edge": ("source", "target")}.get(tag, ()):
+                self.needed(attributes, needed, tag)
+            self.open.append(_Record(attributes, self.line))
+            if self.graphs == 1:
+                self.records[tag].append(self.open[-1])
+                self.directed |= attributes.get("directed") == "true"
+        elif tag == "key":
+            self.keys.append(attributes)
+        elif tag == "endpoint" and parent == "hyperedge" and self.open:
+            self.open[-1].members.append(self.needed(attributes, "node", tag))
+        elif tag == "graph":
+            self.graphs += not self.open
+            self.directed |= self.graphs == 1 and attributes.get("edgedefault") == "directed"
+        elif tag == "locator":
+            raise InputError(
+                f"line {self.line}: a part of the graph lies in another file, which is not fetched"
+            )
+
+    def end(self, tag: str, text: str) -> None:
+        parent = self.path[-1]
+        if tag == "data":
+            if parent in _RECORDS and self.open and text.strip():
+                self.open[-1].data[self.key] = text
+            elif parent == "graph":
+                check_stamp(text.strip())
+        elif tag in _RECORDS and parent == "graph":
+            self.open.pop()
+        elif tag == "default" and parent == "key":
+            self.keys[-1]["default"] = text.strip()
+        elif tag == "NodeLabel" and self.open:  # yEd's labels
+            self.open[-1].label = self.open[-1].label or text.strip()
+
+    def values(self, kind: str) -> list[dict[str, Any]]:
+        """Return each record's values under the keys' names, with the keys' defaults."""
+        keys = [key for key in self.keys if "id" in key]
+        own = [key for key in keys if key.get("for", "all") in (kind, "all")]
+        names = {key["id"]: key.get("attr.name") or key["id"] for key in keys + own}
+        defaults = {names[key["id"]]: key["default"] for key in own if key.get("default")}
+        check_spread(len(defaults) * len(self.records[kind]), len(defaults) + len(self.records[kind]))
+        found = []
+        for record in self.records[kind]:
+            values = defaults | {names.get(key, key): text for key, text in record.data.items()}
+            # Older tools write values as attributes of the element.
+            for name in ("label", "weight", *["id"] * (kind != "node")):
+                if name in record.attributes and (name not in values or values[name] is defaults.get(name)):
+                    values[name] = record.attributes[name]
+            if record.label:
+                values.setdefault("label", record.label)
+            found.append(values)
+        return found
+
+    def graph(self) -> Graph:
+        if not self.graphs:
+            raise InputError("it has no <graph>")
+        name, lines = self.name, [edge.line for edge in self.records["edge"]]
+        graph = Graph(directed=self.directed, origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
+        if self.graphs > 1:
+            graph.notes.append(f"Read the first of {self.graphs} graphs.")
+        for node, values in zip(self.records["node"], self.values("node"), strict=True):
+            graph.add_node(node.attributes["id"], values)
+        edges = list(zip(self.records["edge"], self.values("edge"), strict=True))
+        if not self.records["hyperedge"]:
+            graph.edges = [
+                (edge.attributes["source"], edge.attributes["target"], values) for edge, values in edges
+            ]
+            return graph
+        lines.clear()
+        graph.notes.append("It has hyperedges, so each edge and hyperedge is a project of its own.")
+        teams = edges + list(zip(self.records["hyperedge"], self.values("hyperedge"), strict=True))
+        named = len({values.get("id") for _, values in teams} - {None}) == len(teams)
+        for number, (team, values) in enumerate(teams, 1):
+            hub: Hashable = ("project", number)
+            graph.nodes[hub] = values | {
+                "kind": "project",
+                "project": values["id"] if named else f"e{number}",
+            }
+            ends = [team.attributes[end] for end in ("source", "target") if end in team.attributes]
+            graph.edges += [(member, hub, {}) for member in team.members or ends]
+            lines += [team.line] * len(team.members or ends)
+        return graph

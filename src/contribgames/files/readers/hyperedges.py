@@ -1,0 +1,50 @@
+"""One team to a line."""
+
+import numpy as np
+
+from contribgames.files.source import Source
+from contribgames.files.tables.delimited import splitter_and_text
+from contribgames.files.tables.names import coded_names, note_lookalikes
+from contribgames.files.tables.opening import is_workbook, read_table
+from contribgames.files.tables.splitting import Splitter
+from contribgames.files.tables.table import Table
+from contribgames.model.building.cells import Cells
+from contribgames.model.building.draft import Draft
+from contribgames.model.building.teams import Teams
+from contribgames.model.ids import Ids
+from contribgames.runtime.words import counted
+
+
+def read(source: Source) -> Draft:
+    table, rows = _rows(source)
+    lines = table.numbers
+    if source.options.header:
+        rows, lines = rows[1:], lines[1:]
+    teams = [[name for name in map(str.strip, row) if name] for row in rows]
+    players, player_of = coded_names(table, Cells([name for team in teams for name in team]))
+    note_lookalikes(table, players)
+    return Teams(
+        Ids.of(players),
+        Ids.numbered(len(teams), "e"),
+        player_of,
+        np.repeat(np.arange(len(teams)), np.array([len(team) for team in teams], int)),
+        notes=table.notes,
+        origin=lambda team: f"{table.unit} {lines[team]}",
+    ).draft()
+
+
+def _rows(source: Source) -> tuple[Table, list[list[str]]]:
+    if is_workbook(source):
+        table = read_table(source, lambda _: False)
+        return table, [table.row(row) for row in range(len(table))]
+    splitter, text = splitter_and_text(source)
+    if splitter.spaced and source.options.delimiter is None:
+        # Teams of one have no delimiter, and they may be the majority.
+        content = [line for line in text.split("\n") if not line.startswith(("#", "%"))]
+        marks = [mark for mark in ";,\t" if any(mark in line.strip() for line in content)]
+        splitter = Splitter(marks[0] if marks else " ")
+    comments: list[tuple[int, str]] = []
+    rows = list(splitter.rows(text.split("\n"), None if source.options.comments is False else comments))
+    notes = [f"Skipped {counted(len(comments), 'comment line')} (see --no-comments)."] if comments else []
+    numbers = np.array([number for number, _ in rows], np.int64)
+    return Table([], numbers, f"{source.name}, line", escaped=True, notes=notes), [row for _, row in rows]

@@ -1,0 +1,119 @@
+"""A table with a row for each member of each project."""
+
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
+from contribgames.errors import InputError
+from contribgames.files.options import Options
+from contribgames.files.tables import vocabulary
+from contribgames.files.tables.names import coded_names, note_lookalikes, unescape
+from contribgames.files.tables.table import Table
+from contribgames.model.building.draft import Draft
+from contribgames.model.building.fields import own_parameters
+from contribgames.model.building.numbers import Numbers
+from contribgames.model.building.teams import Teams
+from contribgames.model.building.values import quoted, shown
+from contribgames.model.ids import Ids
+from contribgames.runtime.arrays import Ints
+from contribgames.runtime.words import counted
+
+
+def read(table: Table, options: Options) -> Draft:
+    player_column, project_columns = _columns(table, options)
+    players, player_of = _ids(table, [player_column])
+    projects, project_of = _ids(table, project_columns)
+    note_lookalikes(table, players)
+    if (lone := np.flatnonzero(project_of < 0)).size:
+        table.notes.append(
+            f"Kept the players of {counted(len(lone), 'row')} without a project ({table.place(lone[0])})."
+        )
+    if (vacant := np.flatnonzero(player_of < 0)).size:
+        table.notes.append(
+            f"Skipped {counted(len(vacant), 'row')} without a player ({table.place(vacant[0])})."
+        )
+    fields = table.fields([player_column, *project_columns], options.decimal)
+    formulas = fields.formulas()
+    numbers = fields.numbers()
+    parameters = _shared(numbers, project_of, len(projects), fields.place, "project")
+    parameters.notes = numbers.notes
+    parameters.columns.pop("budget", None)
+    own_parameters(parameters, formulas is not None)
+    first_rows = np.unique(project_of, return_index=True)[1][int(lone.size > 0) :]
+    seats = (player_of >= 0) & (project_of >= 0)
+    efforts, place = numbers.columns.get("effort"), fields.place
+    return Teams(
+        Ids.of(players),
+        projects,
+        player_of[seats],
+        project_of[seats],
+        parameters,
+        _shared(numbers, player_of, len(players), place, "player"),
+        formulas and _rewards(table, formulas, project_of, len(projects)),
+        None if efforts is None else efforts[seats],
+        table.notes,
+        lambda project: place(int(first_rows[project])),
+    ).draft()
+
+
+def _columns(table: Table, options: Options) -> tuple[int, list[int]]:
+    player = vocabulary.find(table.names, vocabulary.PLAYERS)
+    if options.player_column is not None:
+        player = table.position(options.player_column)
+    projects = [table.position(name) for name in options.project_columns]
+    if not projects and (project := vocabulary.find(table.names, vocabulary.PROJECTS)) is not None:
+        projects = [project]
+    if table.header is None and table.width > 1 and not options.team_columns:
+        player, projects = 0, [1]
+    if table.width == 2:
+        player = 1 - projects[0] if player is None and projects else player or 0
+        projects = projects or [1 - player]
+    if player is None or not projects or player in projects:
+        raise InputError("a table of memberships needs --player-column and another --project-column")
+    if options.player_column is None or not options.project_columns:
+        names = [table.names[at] or f"column {at + 1}" for at in (player, *projects)]
+        table.notes.append(
+            f"Read memberships: {shown(names[0])} is the player, and {quoted(names[1:])} the project."
+        )
+    return player, projects
+
+
+def _ids(table: Table, columns: list[int]) -> tuple[list[Hashable], Ints]:
+    """Return the ids that the columns spell together, and each row's; -1 where the cells are empty."""
+    names, codes = coded_names(table, table.columns[columns[0]], columns[:1])
+    empty: Hashable = ""
+    if len(columns) > 1:
+        parts = [coded_names(table, table.columns[at]) for at in columns]
+        places: dict[Hashable, int] = {}
+        rows = zip(*([texts[code] for code in codes.tolist()] for texts, codes in parts), strict=True)
+        codes = np.array([places.setdefault(row, len(places)) for row in rows], np.int32)
+        names, empty = list(places), ("",) * len(columns)
+    if empty in names:
+        at = names.index(empty)
+        del names[at]
+        codes = np.where(codes == at, -1, codes - (codes > at))
+    joined: list[Hashable] = [" / ".join(name) if isinstance(name, tuple) else name for name in names]
+    return joined if len(set(joined)) == len(names) else names, codes
+
+
+def _shared(numbers: Numbers, owner_of: Ints, count: int, place: Callable[[int], str], noun: str) -> Numbers:
+    """Keep the columns that have one value for each owner; it may stand in only one of its rows."""
+    shared = Numbers(flaws=dict(numbers.flaws))
+    rows = np.flatnonzero(owner_of >= 0)
+    for name, column in numbers.columns.items():
+        values = np.full(count, np.nan)
+        np.fmax.at(values, owner_of[rows], column[rows])
+        if (differs := column[rows] < values[owner_of[rows]]).any():
+            row = int(rows[np.argmax(differs)])
+            shared.flaws[name] = f"{place(row)}: {shown(name)} differs between the rows of this {noun}"
+        else:
+            shared.columns[name] = values
+    return shared
+
+
+def _rewards(table: Table, formulas: list[str | None], project_of: Ints, count: int) -> list[str | None]:
+    given: list[set[str]] = [set() for _ in range(count)]
+    for formula, project in zip(formulas, project_of.tolist(), strict=True):
+        if formula and project >= 0:
+            given[project].add(unescape(formula) if table.escaped else formula)
+    return [texts.pop() if len(texts) == 1 else None for texts in given]

@@ -1,0 +1,91 @@
+"""Networks that other libraries hold in memory. None of those libraries is imported here."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from contribgames.errors import InputError
+from contribgames.files.options import Options
+from contribgames.files.readers import document, table
+from contribgames.files.readers.numbered import teams_of
+from contribgames.files.tables.frames import is_frame, read_frame
+from contribgames.model.building.documents import draft_of_document
+from contribgames.model.building.draft import Draft
+from contribgames.model.building.edges import Edges
+from contribgames.model.building.fields import Fields, own_parameters
+from contribgames.model.building.graphs import Graph, graph_of_networkx
+from contribgames.model.building.numbers import Numbers
+from contribgames.model.building.teams import Teams
+from contribgames.model.building.values import checked_id, shown
+from contribgames.model.game import Game
+from contribgames.model.ids import Ids
+
+
+def draft_of_object(thing: Any, name: str, options: Options) -> Draft:
+    libraries = {kind.__module__.partition(".")[0] for kind in type(thing).__mro__}
+    if isinstance(thing, Game):
+        return draft_of_document(thing.to_dict())
+    if isinstance(thing, Mapping):
+        return document.draft_of(thing, name, options)
+    if is_frame(thing):
+        return table.draft_of_table(read_frame(thing, name, options.decimal), options)
+    if "networkx" in libraries:
+        return graph_of_networkx(thing).draft(options.repeats)
+    if "igraph" in libraries:
+        return _of_igraph(thing).draft(options.repeats, labelled=True)
+    if "xgi" in libraries:
+        return _of_xgi(thing)
+    if isinstance(thing, np.ndarray) or hasattr(thing, "tocoo"):
+        return _of_matrix(thing, options)
+    raise InputError("it is no file, table, matrix, graph or hypergraph that can be read")
+
+
+def _of_igraph(graph: Any) -> Graph:
+    nodes = {vertex.index: vertex.attributes() for vertex in graph.vs}
+    for values in nodes.values():  # In igraph, `name` is the id and `label` is only drawn.
+        if "name" in values:
+            values.pop("label", None)
+    return Graph(nodes, [(*edge.tuple, edge.attributes()) for edge in graph.es], graph.is_directed())
+
+
+def _of_xgi(hypergraph: Any) -> Draft:
+    nodes, edges = list(hypergraph.nodes), list(hypergraph.edges)
+    positions = {node: position for position, node in enumerate(nodes)}
+    teams = [sorted(positions[node] for node in hypergraph.edges.members(edge)) for edge in edges]
+    fields = Fields.of([hypergraph.edges[edge] for edge in edges], lambda at: f"edge {shown(edges[at])}")
+    people = Fields.of([hypergraph.nodes[node] for node in nodes], lambda at: f"node {shown(nodes[at])}")
+    rewards = fields.formulas()
+    parameters = fields.numbers()
+    own_parameters(parameters, rewards is not None)
+    return Teams(
+        Ids.of([checked_id(node, "a node") for node in nodes]),
+        [checked_id(edge, "an edge") for edge in edges],
+        np.array([player for team in teams for player in team], np.int32),
+        np.array([project for project, team in enumerate(teams) for _ in team], np.int32),
+        parameters,
+        people.numbers(),
+        rewards,
+    ).draft()
+
+
+def _of_matrix(matrix: Any, options: Options) -> Draft:
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
+        raise InputError("a matrix needs two dimensions and real entries")
+    height, width = matrix.shape
+    if isinstance(matrix, np.ndarray):
+        if height != width and options.format != "incidence":
+            raise InputError(
+                "it is not square; use Game.from_arrays for edges, or format='incidence' for teams"
+            )
+        rows, columns = np.nonzero(matrix)
+        weights = np.asarray(matrix)[rows, columns]
+    else:
+        entries = matrix.astype(np.float64).tocoo(copy=True)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        rows, columns, weights = entries.row, entries.col, entries.data
+    if height != width or options.format == "incidence":
+        return teams_of(Ids.of(range(height)), Ids.of(range(width)), rows, columns, [])
+    parameters = Numbers({"weight": weights.astype(np.float64)})
+    return Edges(Ids.of(range(height)), np.stack([rows, columns], axis=1), parameters).draft(options.repeats)

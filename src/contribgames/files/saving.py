@@ -1,0 +1,108 @@
+"""Writes games, states and results."""
+
+import gzip
+import io
+import os
+import sys
+from typing import Any
+
+from contribgames.errors import InputError
+from contribgames.files import registry
+from contribgames.files.atomic import replacing
+from contribgames.files.loading import finished, load_draft
+from contribgames.files.options import Options
+from contribgames.files.writers.job import Job
+from contribgames.model.building.values import shown
+from contribgames.model.export.view import View, check_table
+from contribgames.model.game import Game
+from contribgames.model.results import Result
+from contribgames.model.state import State
+
+_TABULAR = ("csv", "tsv", "xlsx", "parquet")
+
+
+def save(
+    thing: Game | State | Result,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    table: str | None = None,
+) -> tuple[str, ...]:
+    """Write a game, a state or a result, and return notes on what the format cannot hold.
+
+    The name picks the format: .json, .csv, .tsv, .xlsx, .parquet, .graphml, .gexf or .hif, each with
+    .gz if wanted; "-" is standard output. `table` is "efforts", "players" or "projects". Only JSON
+    holds a whole result; the others hold its state. A failure leaves an older file as it was.
+
+    >>> game = Game.from_arrays(["a"], ["b"], reward="x*y", budget=2)
+    >>> notes = save(game, "-", format="csv", table="players")
+    player,budget
+    a,2
+    b,2
+    """
+    if not isinstance(thing, Game | State | Result):
+        raise InputError(f"save takes a game, a state or a result, and then a path; not {shown(thing)}")
+    return _write(thing, path, format, table)
+
+
+def convert(
+    source: Any,
+    path: str | os.PathLike[str],
+    *,
+    to: str | None = None,
+    table: str | None = None,
+    reward: str | None = None,
+    budget: Any = None,
+    **reading: Any,
+) -> tuple[str, ...]:
+    """Read as `load_game` does and save, but let a network go without a reward. Return all the notes."""
+    check_format(path, to, table)
+    options = Options(**reading)
+    draft = load_draft(source, options)
+    bare = reward is None and not any(draft.rewards or ()) and len(draft.members) > 0
+    game = finished(draft, source, "0" if bare else reward, budget, options)
+    notes = list(game.notes)
+    if bare and game._arena.network.all_pairs and not game._arena.network.is_simple_graph:
+        notes.append("Without a reward, parallel projects read back as one, unless you give --repeats keep.")
+    return (*notes, *_write(View(game, formulas=False) if bare else game, path, to, table))
+
+
+def check_format(path: str | os.PathLike[str], format: str | None = None, table: str | None = None) -> str:
+    """Return the format that `save` would write, so that a wrong name is refused before any long work."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"the path must be text or a Path, not {shown(path)}")
+    name = registry.writer_name(
+        os.fspath(path), "json" if format is None and os.fspath(path) == "-" else format
+    )
+    check_table(table)
+    if table is not None and name not in _TABULAR:
+        raise InputError(f"a table is written as CSV, TSV, xlsx or Parquet, not as {name}")
+    return name
+
+
+def _write(
+    thing: Any, path: str | os.PathLike[str], format: str | None, table: str | None
+) -> tuple[str, ...]:
+    job, buffer = Job(thing, check_format(path, format, table), table), io.BytesIO()
+    try:
+        registry.module_of("writers", registry.WRITERS[job.format]).write(job, buffer)
+    except UnicodeEncodeError:
+        raise InputError(f"a name is not valid Unicode, so {job.format} cannot hold it; JSON can") from None
+    data = buffer.getvalue()
+    if os.fspath(path) == "-":
+        _print(data)
+    else:
+        with replacing(os.path.expanduser(path)) as temporary:
+            temporary.write_bytes(
+                gzip.compress(data, 6, mtime=0) if temporary.suffix.lower() == ".gz" else data
+            )
+    return tuple(job.notes)
+
+
+def _print(data: bytes) -> None:
+    sys.stdout.flush()
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(data)
+    else:
+        sys.stdout.write(data.decode(errors="replace"))
+    sys.stdout.flush()

@@ -1,0 +1,163 @@
+"""Reads a state: rows in JSON or a table, a saved result, or a graph with efforts."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from contribgames.errors import InputError
+from contribgames.files import registry
+from contribgames.files.loading import EXAMPLE, draft_of_source, format_of, load_draft
+from contribgames.files.options import Options
+from contribgames.files.readers.table import draft_of_table
+from contribgames.files.source import is_file, name_of, naming, opened
+from contribgames.files.tables import vocabulary
+from contribgames.files.tables.frames import is_frame, read_frame
+from contribgames.files.tables.headers import headed
+from contribgames.files.tables.names import coded_names, matched
+from contribgames.files.tables.opening import read_table
+from contribgames.files.tables.table import Table
+from contribgames.model.building.documents import check_version
+from contribgames.model.building.draft import Draft
+from contribgames.model.building.efforts import efforts_of_records
+from contribgames.model.building.numbers import is_value, read_numbers
+from contribgames.model.building.values import quoted, shown
+from contribgames.model.game import Game
+from contribgames.model.ids import Ids
+from contribgames.model.state import State
+
+STATE_FORMAT, RESULT_FORMAT = "contribgames-state", "contribgames-result"
+
+
+def load_state(
+    game: Game,
+    source: Any,
+    *,
+    format: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> State:
+    """Read a state of a game: a table of project, player and effort, or anything that `save` wrote.
+
+    `source` and the options are as for `load_game`. A missing row means no effort.
+
+    >>> import io
+    >>> game = Game.from_arrays(["a"], ["b"], reward="3*(x+y)", budget=1)
+    >>> load_state(game, io.StringIO("project,player,effort\\ne1,a,0.5\\n"))
+    <State of welfare 3>
+    """
+    options = Options(format=format, delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet)
+    return read_state(game, source, options)[0]
+
+
+def read_state(game: Game, given: Any, options: Options) -> tuple[State, list[str]]:
+    """Return the state, and notes on how it was read."""
+    if not isinstance(game, Game):
+        raise InputError(f"load_state needs the game first, not {shown(game)}")
+    if isinstance(given, str) and given.startswith(EXAMPLE):
+        from contribgames import catalog
+
+        return catalog.state_from_spec(game, given.removeprefix(EXAMPLE)), []
+    options.format = None if options.format is None else registry.reader_name(options.format)
+    with naming(name_of(given)):
+        if is_frame(given):
+            return _of_table(game, read_frame(given, name_of(given), options.decimal), options)
+        if not is_file(given):
+            return (
+                _of_document(game, given) if _has_rows(given) else _of_draft(game, load_draft(given, options))
+            ), []
+        source = opened(given, options)
+        module = registry.READERS[format_of(source)].module
+        if module == "table":
+            state, notes = _of_table(game, read_table(source, _is_header), options)
+            return state, source.notes + notes
+        if module == "document" and _has_rows(source.document):
+            return _of_document(game, source.document), source.notes
+        return _of_draft(game, draft_of_source(source)), source.notes
+
+
+def _has_rows(document: Any) -> bool:
+    return isinstance(document, list | tuple) or (
+        isinstance(document, Mapping) and bool(document.keys() & {"state", "status", "kind"})
+    )
+
+
+def _of_document(game: Game, document: Any) -> State:
+    if isinstance(document, Mapping):
+        check_version(document, RESULT_FORMAT if document.get("format") == RESULT_FORMAT else STATE_FORMAT)
+        if document.get("state") is None:
+            status = f" of status {shown(document['status'])}" if "status" in document else ""
+            raise InputError(f"it is a result{status}, and holds no state")
+        document = document["state"]
+    return State.from_records(game, document)
+
+
+def _columns(row: Sequence[str]) -> list[int | None]:
+    wanted = (vocabulary.PROJECTS, vocabulary.PLAYERS[:-2], ("effort", "efforts", "contribution"))
+    return [vocabulary.find(row, words) for words in wanted]
+
+
+def _is_header(row: Sequence[str]) -> bool:
+    return None not in _columns(row) or "source_effort" in row
+
+
+def _of_table(game: Game, table: Table, options: Options) -> tuple[State, list[str]]:
+    table = headed(table, None, _is_header, lambda table: not is_value(table.row(0)[-1]))
+    if "source_effort" in table.names:
+        return _of_draft(game, draft_of_table(table, options)), table.notes
+    columns = [at for at in _columns(table.names) if at is not None]
+    if table.header is None and table.width == 3:
+        columns = [0, 1, 2]
+        table.notes.append("There is no header: each row has a project, a player and an effort.")
+    if len(columns) < 3:
+        has = quoted(table.names) if table.header else f"{table.width} without a header"
+        raise InputError(f"a state needs the columns 'project', 'player' and 'effort', and this has {has}")
+    if "formula" in table.names:  # The table of a whole game also lists the players without a project.
+        table = table.take(np.flatnonzero(~table.columns[columns[0]].equal("")))
+    numbers = read_numbers({"effort": table.columns[columns[2]]}, table.place, options.decimal)
+    if numbers.flaws:
+        raise InputError(numbers.flaws["effort"])
+    efforts = numbers.columns["effort"]
+    if np.isnan(efforts).any():
+        raise InputError(
+            f"{table.place(int(np.argmax(np.isnan(efforts))))}: the effort is missing; write 0 for none"
+        )
+    projects, players = _ids(table, columns[0], game._projects), _ids(table, columns[1], game._players)
+    return _state(game, projects, players, efforts.tolist(), table.place), table.notes + numbers.notes
+
+
+def _ids(table: Table, column: int, ids: Ids) -> list[Hashable]:
+    texts, codes = coded_names(table, table.columns[column], [column])
+    names = matched(texts, ids)
+    return [names[code] for code in codes.tolist()]
+
+
+def _of_draft(game: Game, draft: Draft) -> State:
+    if not len(draft.members):
+        return State.from_records(game, [])
+    if draft.efforts is None or draft.projects is None:
+        raise InputError("it holds a game or a network, but no efforts on named projects")
+    project_of = np.repeat(np.arange(len(draft.projects)), np.diff(draft.starts)).tolist()
+    projects, players = matched(draft.projects, game._projects), matched(draft.players, game._players)
+    return _state(
+        game,
+        [projects[project] for project in project_of],
+        [players[player] for player in draft.members.tolist()],
+        draft.efforts.tolist(),
+        lambda seat: f"project {shown(projects[project_of[seat]])}",
+    )
+
+
+def _state(
+    game: Game,
+    projects: list[Hashable],
+    players: list[Hashable],
+    efforts: list[float],
+    place: Callable[[int], str],
+) -> State:
+    rows = (
+        {"project": e, "player": v, "effort": x} for e, v, x in zip(projects, players, efforts, strict=True)
+    )
+    return State(game, efforts_of_records(game, rows, place))

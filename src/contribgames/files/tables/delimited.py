@@ -1,0 +1,138 @@
+"""A table from CSV, TSV or text in columns."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from contribgames.errors import InputError
+from contribgames.files.source import Source
+from contribgames.files.tables.delimiters import delimiter_of
+from contribgames.files.tables.splitting import Splitter
+from contribgames.files.tables.table import Table, columns_of, without_empty_rows
+from contribgames.model.building.numbers import is_number
+from contribgames.model.building.values import shown
+from contribgames.runtime.words import counted
+
+# From this many characters on, Polars earns back the time that importing it takes.
+LARGE = 3_000_000
+HEAD = 200
+
+_SEPARATOR_LINE = re.compile(r'"?sep=([^"\n])"?[,;]*(?=\n)', re.IGNORECASE)
+_TAG = re.compile(r"[#%][^\s#%]")
+
+Rows = list[tuple[int, list[str]]]
+Comments = list[tuple[int, str]]
+
+
+def splitter_and_text(source: Source) -> tuple[Splitter, str]:
+    text = source.lined_text
+    if hint := _SEPARATOR_LINE.match(text):
+        return Splitter(source.options.delimiter or hint[1]), text[hint.end() :]
+    return Splitter(source.options.delimiter or delimiter_of(_head(text).split("\n"))), text
+
+
+def read_delimited(source: Source) -> Table:
+    splitter, text = splitter_and_text(source)
+    table = _in_bulk(source, splitter, text) if len(text) > LARGE else None
+    if table is None:
+        rows, comments = rows_and_comments(source, splitter, text)
+        if len(rows) > 1 and not text.endswith("\n") and len(rows[-1][1]) < len(rows[-2][1]):
+            raise InputError(f"line {rows[-1][0]}: the last line is too short, so the file seems cut off")
+        table = _table(source, splitter, rows, comments)
+    return without_empty_rows(table)
+
+
+def rows_and_comments(source: Source, splitter: Splitter, text: str) -> tuple[Rows, Comments]:
+    lines = text.split("\n")
+    comments: Comments = []
+    rows = list(splitter.rows(lines, None if source.options.comments is False else comments))
+    doubtful = [] if source.options.comments else _like_records(splitter, rows, comments)
+    if not doubtful:
+        return rows, comments
+    number, line = doubtful[0]
+    if not any(
+        cell.strip()[:1] == line[0] for _, cells in rows + _split(splitter, doubtful) for cell in cells[1:2]
+    ):
+        raise InputError(
+            f"line {number}: {shown(line)} may be a comment or a record; say which with --comments or --no-comments"
+        )
+    source.notes.append(f"Names start with {line[0]!r} here, so such lines are records (see --comments).")
+    kept = dict(doubtful)
+    return sorted(rows + _split(splitter, doubtful)), [
+        comment for comment in comments if comment[0] not in kept
+    ]
+
+
+def _split(splitter: Splitter, lines: Comments) -> Rows:
+    return [(number, splitter.cells(line) or []) for number, line in lines]
+
+
+def _like_records(splitter: Splitter, rows: Rows, comments: Comments) -> Comments:
+    """Return the comments such as "#tag,#other,3", which have the shape of the last row."""
+    tagged = [comment for comment in comments if _TAG.match(comment[1])]
+    if not tagged:
+        return []
+    model = (rows or _split(splitter, tagged))[-1][1]
+    numeric = [at for at, cell in enumerate(model) if at and is_number(cell.strip())]
+
+    def fits(number: int, cells: list[str]) -> bool:
+        if (
+            len(cells) != len(model)
+            or len(cells) < 2
+            or not all(is_number(cells[at].strip()) for at in numeric if at > 1)
+        ):
+            return False
+        if _TAG.match(cells[1].strip()):
+            return True
+        if 1 in numeric and not is_number(cells[1].strip()):
+            return False
+        # Words above the first row are a remark or a header, unless numbers say otherwise.
+        return bool(numeric) or (bool(rows) and number > rows[0][0])
+
+    return [(n, line) for n, line in tagged if fits(n, splitter.cells(line) or [])]
+
+
+def _head(text: str) -> str:
+    """Return the first lines, without splitting all of a large text."""
+    end, content = 0, 0
+    while content < HEAD and (found := text.find("\n", end)) >= 0:
+        content += text[end] not in "#%\n" or end > 10**6
+        end = found + 1
+    return text[:end] if content == HEAD else text
+
+
+def _in_bulk(source: Source, splitter: Splitter, text: str) -> Table | None:
+    """Read the first lines as those of a small file, and let Polars split the rest if that is regular."""
+    head = _head(text)
+    comments: Comments = []
+    try:
+        rows = list(splitter.rows(head.split("\n"), None if source.options.comments is False else comments))
+    except InputError:
+        return None
+    if not rows or _like_records(splitter, rows, comments):
+        return None
+    from contribgames.files.tables.bulk import extended
+
+    table = _table(source, splitter, rows, comments)
+    longer = extended(table.columns, len(rows[-1][1]), text[len(head) :], splitter)
+    if longer is None:
+        return None
+    later = head.count("\n") + 1 + np.arange(len(longer[0]) - len(table))
+    return replace(table, columns=longer, numbers=np.concatenate([table.numbers, later]))
+
+
+def _table(source: Source, splitter: Splitter, rows: Rows, comments: Comments) -> Table:
+    cells = [row for _, row in rows]
+    above = [line for number, line in comments if not rows or number < rows[0][0]]
+    last = splitter.cells(above[-1].lstrip("#% ")) if above else None
+    return Table(
+        columns_of(cells),
+        np.array([number for number, _ in rows], np.int64),
+        f"{source.name}, line",
+        comments=above,
+        commented_header=[cell.strip() for cell in last or ()],
+        ragged=len(set(map(len, cells))) > 1,
+        escaped=True,
+        notes=[f"Skipped {counted(len(comments), 'comment line')}."] if comments else [],
+    )

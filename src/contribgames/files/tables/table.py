@@ -1,0 +1,102 @@
+"""Rows and columns of text, whatever they were read from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
+
+import numpy as np
+
+from contribgames.errors import InputError
+from contribgames.model.building.cells import Cells
+from contribgames.model.building.fields import Fields
+from contribgames.model.building.values import check_spread, find_name, quoted, shown
+from contribgames.runtime.arrays import Ints
+from contribgames.runtime.words import suggestion
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that are not empty. Row r is called `f"{unit} {numbers[r]}"`, as in "a.csv, line 7".
+
+    `header` is `None` until one is found. `ragged` says that rows may have had different lengths,
+    `escaped` that a leading apostrophe may protect a name, and `whole` lists the columns that a data
+    frame held as integers.
+    """
+
+    columns: Sequence[Cells]
+    numbers: Ints
+    unit: str
+    header: Sequence[str] | None = None
+    comments: Sequence[str] = ()
+    commented_header: Sequence[str] = ()
+    ragged: bool = False
+    escaped: bool = False
+    whole: frozenset[str] = frozenset()
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.header or [""] * self.width)
+
+    def row(self, row: int) -> list[str]:
+        return [column[row] for column in self.columns]
+
+    @property
+    def place(self) -> Callable[[int], str]:
+        """Names a row. It does not hold on to the cells."""
+        unit, numbers = self.unit, self.numbers
+        return lambda row: f"{unit} {numbers[row]}"
+
+    def take(self, rows: Ints | slice) -> "Table":
+        return replace(
+            self, columns=[column.take(rows) for column in self.columns], numbers=self.numbers[rows]
+        )
+
+    def select(self, columns: Sequence[int]) -> "Table":
+        header = None if self.header is None else [self.header[at] for at in columns]
+        return replace(self, columns=[self.columns[at] for at in columns], header=header)
+
+    def position(self, wanted: str | int) -> int:
+        """Find a column by its name, or by its number from 1."""
+        name = find_name(str(wanted).strip(), self.header or ())
+        if name is not None:
+            return self.names.index(name)
+        if str(wanted) in map(str, range(1, self.width + 1)):
+            return int(wanted) - 1
+        has = f"it has {quoted(self.header)}" if self.header else f"it has {self.width} without a header"
+        raise InputError(
+            f"there is no column {shown(wanted)}; {has}.{suggestion(str(wanted), self.header or ())}"
+        )
+
+    def fields(self, used: Sequence[int], decimal: str | None) -> Fields:
+        """Return the other columns. The first is `weight` if it is third and has no name."""
+        columns: dict[str, Cells] = {}
+        for at, name in enumerate(self.names):
+            if at not in used and (name or at > max(used)):
+                third = at == 2 and find_name("weight", self.names) is None
+                label = name or ("weight" if third else f"column{at + 1}")
+                if label in columns and columns[label].texts() != self.columns[at].texts():
+                    raise InputError(f"two different columns are called {shown(label)}")
+                columns[label] = self.columns[at]
+        return Fields(dict(columns), self.place, decimal)
+
+
+def columns_of(rows: Sequence[Sequence[str]]) -> list[Cells]:
+    check_spread(len(rows) * max(map(len, rows), default=0), sum(map(len, rows)))
+    return [Cells(list(map(str.strip, column))) for column in zip_longest(*rows, fillvalue="")]
+
+
+def without_empty_rows(table: Table) -> Table:
+    empty = np.ones(len(table), bool)
+    for column in table.columns:
+        empty &= column.equal("")
+        if not empty.any():
+            return table
+    return table.take(np.flatnonzero(~empty))

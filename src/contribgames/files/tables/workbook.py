@@ -1,0 +1,149 @@
+"""The sheets of an xlsx workbook.
+
+The cells are read straight from the XML. That keeps every digit, shows error cells and formulas
+without a value for what they are, and costs nothing for the empty space around a stray cell.
+"""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from contribgames.errors import InputError
+from contribgames.files import limits
+from contribgames.files.decoding import decoded
+from contribgames.files.markup import Walker
+from contribgames.files.source import Source
+from contribgames.files.tables.table import Table
+from contribgames.model.building.cells import Cells, text_of
+from contribgames.model.building.values import check_spread, quoted, shown
+
+W = TypeVar("W", bound=Walker)
+
+_REFERENCE = re.compile(r"([A-Z]{1,3})([0-9]{1,7})")
+_ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff]|FFF[EF])_")
+
+
+def read_sheets(source: Source) -> Iterator[tuple[str, Table]]:
+    """Yield the visible sheets, or the one that was asked for."""
+    package = _Package(source.data)
+    book = package.walked("xl/workbook.xml", _Entries("sheet")).found
+    links = package.walked("xl/_rels/workbook.xml.rels", _Entries("Relationship")).found
+    parts = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    shared = [parts[link.get("Id")] for link in links if link.get("Type", "").endswith("/sharedStrings")]
+    strings = package.walked(shared[0], _Sheet([])).strings if shared else []
+    for entry in _chosen(book, source.options.sheet):
+        name, link = entry.get("name", ""), next((v for key, v in entry.items() if key.endswith(":id")), "")
+        sheet = package.walked(parts.get(link, ""), _Sheet(strings))
+        yield name, _table(sheet.cells, f"{source.name}, sheet {shown(name)}, row")
+
+
+def _chosen(book: list[dict[str, str]], wanted: str | int | None) -> list[dict[str, str]]:
+    if wanted is None:
+        return [entry for entry in book if entry.get("state", "visible") == "visible"]
+    named = [entry for entry in book if entry.get("name", "").casefold() == str(wanted).casefold()]
+    chosen = named or [entry for number, entry in enumerate(book, 1) if str(number) == str(wanted)]
+    if not chosen:
+        raise InputError(f"there is no sheet {shown(wanted)}; it has {quoted(e.get('name') for e in book)}")
+    return chosen[:1]
+
+
+def _table(cells: dict[int, dict[int, str]], unit: str) -> Table:
+    rows = sorted({row for column in cells.values() for row in column})
+    check_spread(len(rows) * len(cells), sum(map(len, cells.values())))
+    columns = [Cells([cells[at].get(row, "") for row in rows]) for at in sorted(cells)]
+    return Table(columns, np.array(rows, np.int64), unit)
+
+
+class _Package:
+    def __init__(self, data: bytes) -> None:
+        try:
+            self.archive = zipfile.ZipFile(io.BytesIO(data))
+        except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
+            raise InputError("it starts like a workbook, but is damaged or cut off") from None
+        self.limit = self.allowance = limits.unpacked_limit(len(data))
+        if "xl/workbook.xml" not in self.archive.namelist():
+            raise InputError("it is a zip archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
+
+    def walked(self, part: str, walker: W) -> W:
+        try:
+            entry = self.archive.getinfo(posixpath.normpath(part).lstrip("/"))
+            self.allowance -= entry.file_size
+            if self.allowance < 0:
+                raise limits.too_large(self.limit)
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise KeyError(part)
+            with self.archive.open(entry) as stream:
+                data = stream.read(entry.file_size)
+        except InputError:
+            raise
+        except (KeyError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
+            raise InputError(f"the workbook is damaged: its part {shown(part)} cannot be read") from None
+        walker.walk(decoded(data, None, []))
+        return walker
+
+
+class _Entries(Walker):
+    def __init__(self, tag: str) -> None:
+        super().__init__()
+        self.tag = tag
+        self.found: list[dict[str, str]] = []
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == self.tag:
+            self.found.append(attributes)
+
+
+class _Sheet(Walker):
+    """Collects a sheet's `cells[column][row]`, or the workbook's shared `strings`."""
+
+    def __init__(self, strings: list[str]) -> None:
+        super().__init__()
+        self.strings = strings
+        self.cells: dict[int, dict[int, str]] = {}
+        self.row = self.column = 0
+        self.kind, self.has_formula = "", False
+        self.parts: list[str] = []
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "c":
+            self.kind, self.has_formula, self.parts = attributes.get("t", "n"), False, []
+            self.column += 1
+            if reference := _REFERENCE.fullmatch(attributes.get("r", "")):
+                self.row, self.column = int(reference[2]), 0
+                for letter in reference[1]:
+                    self.column = 26 * self.column + ord(letter) - 64
+        elif tag == "row":
+            number = attributes.get("r", "")
+            self.row, self.column = int(number) if re.fullmatch("[0-9]{1,7}", number) else self.row + 1, 0
+        elif tag == "si":
+            self.parts = []
+
+    def end(self, tag: str, text: str) -> None:
+        if tag == "v" or (tag == "t" and self.path[-1] != "rPh"):  # rPh holds a reading aid.
+            self.parts.append(text)
+        elif tag == "f":
+            self.has_formula = True
+        elif tag == "si":
+            self.strings.append(self._text())
+        elif tag == "c" and (value := self._value()):
+            self.cells.setdefault(self.column, {})[self.row] = value
+
+    def _text(self) -> str:
+        return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), "".join(self.parts)).strip()
+
+    def _value(self) -> str:
+        text = self._text()
+        if not text:
+            return "(a formula that was never calculated)" if self.has_formula and self.kind == "n" else ""
+        try:
+            if self.kind == "s":
+                return self.strings[int(text)]
+            return text_of(float(text)) if self.kind == "n" and not text.lstrip("-").isdigit() else text
+        except (ValueError, IndexError):
+            raise InputError(f"the workbook is damaged: row {self.row} has the value {shown(text)}") from None

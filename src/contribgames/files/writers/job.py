@@ -1,0 +1,49 @@
+"""What a writer is asked to write, and what it has to say about it."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from contribgames.errors import InputError
+from contribgames.model.building.values import quoted, shown
+from contribgames.model.export.view import Columns, View
+from contribgames.runtime.words import counted
+
+
+@dataclass
+class Job:
+    thing: Any
+    format: str
+    table: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def view(self) -> View:
+        return View.of(self.thing)
+
+    def columns(self) -> Columns:
+        """Return the table that was asked for."""
+        columns = self.view.table(self.table)
+        if "source" in columns and (isolated := len(self.view.isolated())):
+            self.notes.append(
+                f"An edge list cannot hold the {counted(isolated, 'player')} without a project; "
+                "save the table of players too, and give it as the budget."
+            )
+        return columns
+
+    def check_ids(self, read_back: Callable[[Hashable], Hashable], *, may_be_empty: bool = True) -> None:
+        """Say which ids the format changes, and refuse if two would become one."""
+        for noun, ids in (("player", self.view.game.players), ("project", self.view.game.projects)):
+            seen: dict[Hashable, Hashable] = {}
+            for name in ids:
+                spelled = read_back(name)
+                if spelled in seen or (spelled == "" and not may_be_empty):
+                    alike = quoted([seen[spelled], name] if spelled in seen else [name])
+                    raise InputError(f"{self.format} cannot hold the {noun} ids {alike}; JSON can")
+                seen[spelled] = name
+            if changed := [spelled for spelled, name in seen.items() if spelled != name]:
+                example = f"{shown(seen[changed[0]])} reads back as {shown(changed[0])}"
+                self.notes.append(
+                    f"{self.format} cannot hold the type or spelling of every {noun} id: {example}."
+                )

@@ -1,0 +1,1 @@
+"""Games and states as the tables and graphs of other tools."""

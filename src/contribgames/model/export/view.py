@@ -1,0 +1,142 @@
+"""A game, perhaps with a state, as named columns."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from contribgames.errors import InputError
+from contribgames.model.building.fields import written_name
+from contribgames.model.building.values import quoted, shown
+from contribgames.model.game import Game
+from contribgames.model.state import State
+from contribgames.runtime.arrays import Floats, Ints
+
+# Numbers are an array, with NaN where one is missing; ids and texts are a list, with None.
+Columns = dict[str, Floats | list[Any]]
+
+TABLES = ("efforts", "players", "projects")
+
+
+@dataclass(frozen=True)
+class View:
+    """Without `formulas`, only the network is shown: that is how a file with no reward is converted."""
+
+    game: Game
+    state: State | None = None
+    formulas: bool = True
+
+    @classmethod
+    def of(cls, thing: Any) -> "View":
+        if isinstance(thing, View | Game):
+            return thing if isinstance(thing, View) else cls(thing)
+        state = thing if isinstance(thing, State) else getattr(thing, "state", None)
+        if not isinstance(state, State):
+            status = f" of status {shown(str(thing.status))}" if hasattr(thing, "status") else ""
+            raise InputError(f"this {type(thing).__name__}{status} has no state, so only JSON can hold it")
+        return cls(state.game, state)
+
+    @property
+    def is_graph(self) -> bool:
+        return self.game._arena.network.all_pairs
+
+    def players(self) -> Columns:
+        arena = self.game._arena
+        columns: Columns = {"player": list(self.game.players), "budget": arena.network.budgets}
+        if self.state is not None:
+            columns["effort"] = arena.network.total_by_player(self.state._efforts)
+            columns["utility"] = arena.utilities(self.state._efforts)
+        return columns
+
+    def projects(self) -> Columns:
+        arena, formulas = self.game._arena, self.game._formulas
+        columns: Columns = {"project": list(self.game.projects)}
+        for name, values in formulas.parameters.items():
+            columns[written_name(name)] = np.where(np.isfinite(values), values, np.nan)
+        if self.formulas:
+            columns["formula"] = [formulas.texts[text] for text in formulas.text_of.tolist()]
+        if self.state is not None:
+            columns["reward"] = arena.gains(self.state._efforts) + arena.rewards.offset
+        return columns
+
+    def seats(self) -> Columns:
+        network = self.game._arena.network
+        columns = taken({"project": list(self.game.projects)}, network.project_of)
+        columns["player"] = self._named(network.members)
+        return columns if self.state is None else columns | {"effort": self.state._efforts}
+
+    def edges(self) -> Columns:
+        members = self.game._arena.network.members
+        columns: Columns = {"source": self._named(members[0::2]), "target": self._named(members[1::2])}
+        columns |= self.projects()
+        if self.state is not None:
+            first, second = self.state._efforts[0::2], self.state._efforts[1::2]
+            columns |= {"effort": first + second, "source_effort": first, "target_effort": second}
+        return columns
+
+    def table(self, name: str | None) -> Columns:
+        """Return "efforts", "players" or "projects"; by default the first for a state, the last for a game."""
+        check_table(name)
+        if name == "players":
+            return self.players()
+        if name == "projects" or (name is None and self.state is None):
+            return self._edge_list() if self.is_graph else self._memberships()
+        if self.state is None:
+            raise InputError("a game has no table of efforts; a state or a result has")
+        return taken(self.seats(), np.flatnonzero(self.state._efforts))
+
+    def isolated(self) -> Ints:
+        network = self.game._arena.network
+        return np.flatnonzero(np.bincount(network.members, minlength=network.player_count) == 0)
+
+    def _edge_list(self) -> Columns:
+        network = self.game._arena.network
+        budgets = network.budgets[network.members]
+        columns = self.edges()
+        # Tools that ignore headers take the third column as the weight.
+        first = ["source", "target", *[name for name in columns if name.casefold() == "weight"]]
+        ordered = {name: columns[name] for name in [*first, *columns]}
+        return ordered | {"source_budget": budgets[0::2], "target_budget": budgets[1::2]}
+
+    def _memberships(self) -> Columns:
+        """A row for each seat, and one with no project for each player who has none."""
+        network, isolated = self.game._arena.network, self.isolated()
+        columns = self.seats() | taken(self.projects(), network.project_of)
+        for name, values in columns.items():
+            gap = [None] * len(isolated)
+            columns[name] = (
+                values + gap if isinstance(values, list) else np.append(values, np.array(gap, float))
+            )
+        players = np.concatenate([network.members, isolated])
+        return columns | {"player": self._named(players), "budget": network.budgets[players]}
+
+    def _named(self, players: Ints) -> list[Hashable]:
+        names = self.game.players[:]
+        return [names[player] for player in players.tolist()]
+
+
+def check_table(name: str | None) -> None:
+    if name is not None and name not in TABLES:
+        raise InputError(f"the tables are {quoted(TABLES)}, not {shown(name)}")
+
+
+def taken(columns: Columns, rows: Ints) -> Columns:
+    positions = rows.tolist()
+    return {
+        name: [values[row] for row in positions] if isinstance(values, list) else values[rows]
+        for name, values in columns.items()
+    }
+
+
+def records(columns: Columns) -> list[dict[str, Any]]:
+    """Return the rows, without their missing values."""
+    lists = [values if isinstance(values, list) else values.tolist() for values in columns.values()]
+    return [
+        {
+            name: value
+            for name, value in zip(columns, row, strict=True)
+            if value is not None and value == value
+        }
+        for row in zip(*lists, strict=True)
+    ]
