@@ -1,6 +1,9 @@
 """The public `solve`."""
 
+from dataclasses import replace
+
 from contribgames.equilibria.deciding import Decision, decide
+from contribgames.equilibria.method import Obstruction
 from contribgames.equilibria.solution import Solution
 from contribgames.model.concepts import checked_concept
 from contribgames.model.game import Game, checked_game
@@ -36,36 +39,37 @@ def solve(
     """
     standard = Standard(checked_concept(concept), checked_tolerance(tolerance))
     deadline = Deadline.after(time_limit)
-    decision = decide(checked_game(game)._arena, standard, deadline.share(0.9))
-    method, asked = "; ".join(decision.methods) or "none needed", (standard.concept, standard.tolerance)
-    if proof := decision.proof:
-        return Solution(
-            "found", game, State(game, decision.efforts), method, proof.reason, *asked, proof.concept
-        )
+    solution, decision = find_equilibrium(checked_game(game), standard, deadline.share(0.9))
+    if solution.status == "found":
+        return solution
     from contribgames.equilibria.closest import closest_state
     from contribgames.stability.checking import judge
 
     deadline = deadline.share(1.0, at_most=_SECONDS_FOR_THE_CLOSEST)
     closest = judge(State(game, closest_state(decision, deadline.share(0.6))), standard, deadline, alpha=True)
-    if closest.status == "stable" and not decision.obstruction:
-        return Solution(
-            "found", game, closest.state, f"{method}; the optimum", closest.reason, *asked, standard.concept
+    if closest.status == "stable" and solution.status == "unknown":
+        return replace(
+            solution, status="found", state=closest.state, reason=closest.reason, guarantee=closest.concept
         )
-    return Solution(
-        "none" if decision.obstruction else "unknown",
-        game,
-        None,
-        method,
-        why_not(game, decision),
-        *asked,
-        closest=closest,
-    )
+    return replace(solution, closest=closest)
 
 
-def why_not(game: Game, decision: Decision) -> str:
-    """Say, in the user's names, why a decision has no equilibrium to show."""
-    if not (obstruction := decision.obstruction):
-        return decision.doubt
+def find_equilibrium(game: Game, standard: Standard, deadline: Deadline) -> tuple[Solution, Decision]:
+    """Like `solve`, without looking for the most stable state where there is no equilibrium to show."""
+    decision = decide(game._arena, standard, deadline)
+    method = "; ".join(decision.methods) or "none needed"
+    solution = Solution("unknown", game, None, method, decision.doubt, standard.concept, standard.tolerance)
+    if proof := decision.proof:
+        state = State(game, decision.efforts)
+        solution = replace(
+            solution, status="found", state=state, reason=proof.reason, guarantee=proof.concept
+        )
+    elif decision.obstruction:
+        solution = replace(solution, status="none", reason=_in_names(game, decision.obstruction))
+    return solution, decision
+
+
+def _in_names(game: Game, obstruction: Obstruction) -> str:
     players = [game.players[player] for player in obstruction.players[:7].tolist()]
     projects = [game._project_name(project) for project in obstruction.projects[:7].tolist()]
     return obstruction.reason.format(

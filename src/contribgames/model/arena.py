@@ -125,6 +125,22 @@ class Arena:
             2 * per_project.sum() if self.network.all_pairs else (per_project * self.network.sizes).sum()
         )
 
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """Equal for two parts of one game exactly if they are copies, seat by seat."""
+        network, rewards = self.network, self.rewards
+        arrays = (
+            network.budgets,
+            network.starts,
+            network.members,
+            rewards.form_of,
+            rewards.constants,
+            rewards.scale,
+        )
+        return b"|".join(
+            [str([len(array) for array in arrays]).encode(), *(array.tobytes() for array in arrays)]
+        )
+
     def no_effort(self) -> Floats:
         return np.zeros(len(self.network.members))
 

@@ -28,10 +28,6 @@ def slope(formula: ProjectFormula, member: int) -> Fraction:
     return Fraction(numerator * (scale / denominator.size), denominator / denominator.size)
 
 
-def has_kinks(shape: Expr) -> bool:
-    return any(node.op in ("min", "max") for node in shape.nodes())
-
-
 def _product(*factors: Expr) -> Expr:
     return normal(apply("mul", ONE, *factors))
 

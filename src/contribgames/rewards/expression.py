@@ -43,6 +43,10 @@ class Expr:
             return frozenset([self.op])
         return frozenset().union(*[arg.variables for arg in self.args])
 
+    @property
+    def has_kinks(self) -> bool:
+        return any(node.op in ("min", "max", "all_min", "all_max") for node in self.nodes())
+
     def nodes(self) -> Iterator["Expr"]:
         yield self
         for arg in self.args:

@@ -9,7 +9,7 @@ real equilibria, so each method states them.
 from functools import cached_property
 
 from contribgames.model.concepts import Concept
-from contribgames.programs.slopes import Fraction, has_kinks, slope
+from contribgames.programs.slopes import Fraction, slope
 from contribgames.programs.states import StateVariables
 from contribgames.programs.terms import Term, total
 from contribgames.rewards.traits import Trait
@@ -30,7 +30,7 @@ def add_conditions(variables: StateVariables, concept: Concept) -> None:
         if len(ends) == 2 and network.is_simple[edge] and movable:
             if rewards.traits[edge] & Trait.OF_MINIMUM:
                 _add_minimum_condition(ends)
-            elif rewards.traits[edge] & Trait.MONOTONE and not has_kinks(variables.formula(edge).shape):
+            elif rewards.traits[edge] & Trait.MONOTONE and not variables.formula(edge).shape.has_kinks:
                 _add_smooth_condition(ends)
 
 
@@ -132,7 +132,7 @@ class _Player:
         return self._slopes[key]
 
     def _is_kinked(self, seat: int) -> bool:
-        return has_kinks(self.variables.formula(int(self.network.project_of[seat])).shape)
+        return self.variables.formula(int(self.network.project_of[seat])).shape.has_kinks
 
     def _needs_others(self, seat: int) -> bool:
         project = self.network.project_of[seat]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 
@@ -31,7 +30,7 @@ class Hunt:
 
     arena: Arena
     standard: Standard
-    direction: Literal[-1, 0, 1] = 0
+    direction: int = 0
     found: Floats | None = None
     bound: float = math.inf
     first_order: bool = True
@@ -90,11 +89,11 @@ class Hunt:
         for tidy in self._tidied(state, deadline) if finding.status != "stable" else []:
             if self._consider(tidy, deadline).status == "stable":
                 break
-        if not self.settled and not any([relaxation.forbid(state, move) for move in finding.moves]):
-            if finding.status != "stable" or outcome.status == "solved":
-                self.doubt = (
-                    OUT_OF_TIME if deadline.expired else "the search is at the limit of its precision"
-                )
+        if self.settled:
+            return
+        new_cuts = sum(relaxation.forbid(state, move) for move in finding.moves)
+        if not new_cuts and (finding.status != "stable" or outcome.status == "solved"):
+            self.doubt = OUT_OF_TIME if deadline.expired else "the search is at the limit of its precision"
 
     def _solve(self, relaxation: Relaxation, deadline: Deadline) -> Outcome:
         turn = deadline.share(0.9)  # Leaves time to check the solution.
