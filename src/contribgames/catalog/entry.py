@@ -1,5 +1,6 @@
 """One entry of the catalogue, and the catalogue as a result."""
 
+import contextlib
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -27,8 +28,9 @@ class Parameter:
     kind: type[float] | type[int] = float
 
     def checked(self, value: object) -> float:
-        if isinstance(value, Real) and not isinstance(value, bool) and self.holds(float(value)):
-            return self.kind(float(value))
+        with contextlib.suppress(OverflowError):
+            if isinstance(value, Real) and not isinstance(value, bool) and self.holds(float(value)):
+                return self.kind(float(value))
         raise InputError(f"the parameter {self.name} must be {self.range}, not {value!r}")
 
 

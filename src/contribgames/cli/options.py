@@ -1,5 +1,6 @@
 """The options that say which game to read, and how hard to search."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
@@ -7,6 +8,7 @@ import typer
 
 import contribgames as cg
 from contribgames.cli import terminal
+from contribgames.files.registry import READERS
 from contribgames.model.concepts import checked_concept
 from contribgames.model.tolerance import DEFAULT_TOLERANCE, checked_tolerance
 from contribgames.runtime import progress
@@ -19,17 +21,30 @@ def _reading(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help, rich_help_panel="Reading the game")
 
 
-def _searching(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Searching")
+def _table(metavar: str | None, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, rich_help_panel="Reading a table", show_default=False)
+
+
+def _searching(metavar: str, check: Callable[[Any], object], help: str) -> Any:
+    """The check runs before the game is read, which may take long."""
+
+    def checked(value: Any) -> Any:
+        check(value)
+        return value
+
+    return typer.Option(metavar=metavar, help=help, callback=checked, rich_help_panel="Searching")
 
 
 TimeLimit = Annotated[
-    float, _searching("SECONDS", "Stop after this long with what is known; inf never stops.")
+    float, _searching("SECONDS", Deadline.after, "Stop after this long with what is known; inf never stops.")
 ]
 Tolerance = Annotated[
-    float, _searching("SHARE", "A gain below this share of the rewards at stake is no gain.")
+    float,
+    _searching("SHARE", checked_tolerance, "Gains below this share of what is at stake may be ignored."),
 ]
-Concept = Annotated[str, _searching("NAME", "Who may move together: nash, pairwise, setwise or strong.")]
+Concept = Annotated[
+    str, _searching("NAME", checked_concept, "Who may move together: nash, pairwise, setwise or strong.")
+]
 
 
 @dataclass(frozen=True)
@@ -46,16 +61,35 @@ class Source:
         str | None,
         _reading("NUMBER|NAME|FILE", "One budget for all, a player attribute, or a table of players."),
     ] = None
-    format: Annotated[str | None, _reading("NAME", "The file's format, if its content leaves doubt.")] = None
+    format: Annotated[str | None, _reading("NAME", f"If the content leaves doubt: {', '.join(READERS)}.")] = (
+        None
+    )
+    repeats: Annotated[
+        str | None, _reading("RULE", "For several records of one pair: sum, max, mean, first, keep or error.")
+    ] = None
+    encoding: Annotated[str | None, _reading("NAME", "The text's encoding, such as cp1250.")] = None
+    source_column: Annotated[str | None, _table("COLUMN", "In a list of edges: one end.")] = None
+    target_column: Annotated[str | None, _table("COLUMN", "In a list of edges: the other end.")] = None
+    player_column: Annotated[str | None, _table("COLUMN", "In a list of memberships: the player.")] = None
+    project_column: Annotated[
+        list[str] | None, _table("COLUMN", "In a list of memberships: the project. Repeat it for several.")
+    ] = None
+    budget_column: Annotated[str | None, _table("COLUMN", "In the table of players: the budget.")] = None
+    header: Annotated[bool | None, _table(None, "Whether the first row names the columns.")] = None
+    comments: Annotated[bool | None, _table(None, "Whether lines that start with # or % are skipped.")] = None
+    delimiter: Annotated[str | None, _table("CHARACTER", "What parts the cells; also tab or space.")] = None
+    decimal: Annotated[str | None, _table("MARK", "The decimal mark: a point or a comma.")] = None
+    sheet: Annotated[str | None, _table("NAME", "The sheet of a workbook.")] = None
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if name != "game" and value is not None}
 
     def load(self, *, with_notes: bool = True) -> "cg.Game":
         """Read the game, and put what was decided on the way on standard error."""
-        keywords = {name: value for name, value in asdict(self).items() if value is not None}
-        if self.budget is not None:
-            keywords["budget"] = _number_or_text(self.budget)
         if self.game != "-":  # Somebody may be typing.
             progress.report(f"Reading {self.game}")
-        game = cg.load_game(keywords.pop("game"), **keywords)
+        game = cg.load_game(self.game, **self.keywords)
         if with_notes:
             terminal.note(game.notes)
         progress.report("Working")
@@ -64,24 +98,12 @@ class Source:
 
 @dataclass(frozen=True)
 class Search:
-    """The keyword arguments of `solve`, `check` and `prices`, checked before the game is read."""
+    """The keyword arguments of `solve`, `check` and `prices`."""
 
     concept: Concept = "setwise"
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT
     tolerance: Tolerance = DEFAULT_TOLERANCE
 
-    def __post_init__(self) -> None:
-        checked_concept(self.concept)
-        checked_tolerance(self.tolerance)
-        Deadline.after(self.time_limit)
-
     @property
     def keywords(self) -> dict[str, Any]:
         return asdict(self)
-
-
-def _number_or_text(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text

@@ -10,83 +10,141 @@ from typing import Annotated, Any
 import typer
 
 import contribgames as cg
+from contribgames import files
 from contribgames.cli import terminal
 from contribgames.cli.exits import code_for
 from contribgames.errors import InputError
+from contribgames.files.registry import WRITERS
 from contribgames.runtime import progress
 
 PICTURES = (".svg", ".png", ".pdf", ".tex", ".tikz")
+PICTURE = "picture"
+STANDARD_OUTPUT = Path("-")
 
-AsJson = Annotated[
-    bool, typer.Option("--json", help="Print JSON instead of the summary.", rich_help_panel="Output")
-]
+
+def _option(*names: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Output")
+
+
+AsJson = Annotated[bool, _option("--json", help="Print JSON instead of the summary.")]
 
 
 @dataclass(frozen=True)
 class Output:
-    """`--json` and `-o FILE`. The file is checked at once, before any long work."""
+    """`--json`, and `-o FILE` with its options. The file is checked at once, before any long work."""
 
     as_json: AsJson = False
     output: Annotated[
         Path | None,
-        typer.Option(
+        _option(
             "--output",
             "-o",
             metavar="FILE",
-            help="Also write a file. Its extension picks the format, such as .json, .csv, .xlsx, .graphml "
-            "or .gexf, or a picture: .svg, .png, .pdf or .tikz.",
-            rich_help_panel="Output",
+            help="Also write a file, in the format of its extension: such as .json, .csv, .xlsx or .gexf, "
+            "or a picture in .svg, .png, .pdf or .tikz.",
         ),
+    ] = None
+    to: Annotated[
+        str | None,
+        _option(metavar="FORMAT", help=f"The format to write; without -o, to print: {', '.join(WRITERS)}."),
+    ] = None
+    table: Annotated[
+        str | None, _option(metavar="NAME", help="The table to write: efforts, players or projects.")
     ] = None
 
     def __post_init__(self) -> None:
-        if self.output:
-            check_writable(self.output)
+        if self.as_json and self.path == STANDARD_OUTPUT:
+            raise InputError("--json and the file cannot both be printed; name a file with -o")
+        if self.path:
+            check_target(self.path, self.to, self.table)
+
+    @property
+    def path(self) -> Path | None:
+        return self.output or (STANDARD_OUTPUT if self.to or self.table else None)
+
+    @property
+    def format(self) -> str | None:
+        """The name of the file's format, or `PICTURE`."""
+        return self.path and _format_of(self.path, self.to, self.table)
 
     def deliver(self, result: Any) -> int:
         """Print a result and write its file; return the exit code that its status calls for."""
-        self.emit(result, repr(result), result.to_dict)
+        if getattr(result, "state", True) is None and self.format not in (None, "json", PICTURE):
+            if self.path != STANDARD_OUTPUT:
+                Output(self.as_json).deliver(result)
+            terminal.remark(f"The answer is {result.status!r} and has no state, so nothing was written.")
+        else:
+            self.emit(result, repr(result), result.to_dict)
         return code_for(result)
 
     def emit(self, thing: Any, summary: str, document: Callable[[], object]) -> None:
         try:
             if self.as_json:
                 print_json(document())
-            else:
+            elif self.path != STANDARD_OUTPUT:
                 terminal.say(summary)
         finally:  # Neither a closed pipe nor a failed write may lose the other copy of the answer.
-            if self.output:
-                write(thing, self.output)
+            if self.path:
+                write(thing, self.path, self.to, self.table)
 
 
 def print_json(document: object) -> None:
     terminal.say_verbatim(json.dumps(document, allow_nan=False))
 
 
-def write(thing: Any, path: Path, format: str | None = None) -> None:
+def write(thing: Any, path: Path, to: str | None = None, table: str | None = None) -> None:
     """Save a game, a state or a result, or draw it if the path names a picture."""
-    progress.report(f"Writing {path}")
-    if format is None and path.suffix.lower() in PICTURES:
-        cg.draw(thing, path=path)
+    if path == STANDARD_OUTPUT:
+        terminal.clear()
     else:
-        cg.save(thing, path, format=format)
-    terminal.remark(f"Wrote {path}.")
+        progress.report(f"Writing {path}")
+    format = _format_of(path, to, table)
+    if format == PICTURE:
+        cg.draw(thing, path.expanduser())
+    else:
+        terminal.note(cg.save(thing, path, format=format, table=table))
+    confirm(path)
+
+
+def confirm(path: Path) -> None:
+    if path != STANDARD_OUTPUT:
+        terminal.remark(f"Wrote {path}.")
+
+
+def check_target(path: Path, to: str | None = None, table: str | None = None) -> None:
+    """Refuse what `write` would refuse because of the path or the format."""
+    if path != STANDARD_OUTPUT:
+        check_writable(path)
+    _format_of(path, to, table)
 
 
 def check_writable(path: Path) -> None:
-    if path.is_dir():
+    full = path.expanduser()
+    if full.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
-    if not path.parent.is_dir():
+    if not full.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
+    # A file is replaced by a new one from the same folder; a pipe or a device is only written to.
+    needed = (
+        [full.parent] if not full.exists() else [full, full.resolve().parent] if full.is_file() else [full]
+    )
+    if not all(os.access(place, os.W_OK) for place in needed):
         raise InputError(f"cannot write {path}: permission denied")
 
 
 def protect_inputs(values: Mapping[str, Any]) -> None:
     """Refuse a command line whose `output` is also the value of another of its arguments."""
-    target = values.get("output")
-    if target and os.path.isfile(target):
-        for name, value in values.items():
-            is_input = name != "output" and isinstance(value, str | Path) and os.path.isfile(value)
-            if is_input and os.path.samefile(value, target):
-                raise InputError(f"writing {target} would replace an input; choose another name")
+    existing = {
+        name: full
+        for name, value in values.items()
+        if isinstance(value, str | Path) and os.path.isfile(full := os.path.expanduser(value))
+    }
+    target = existing.pop("output", None)
+    if target and any(os.path.samefile(target, path) for path in existing.values()):
+        raise InputError(f"writing {values['output']} would replace an input; choose another name")
+
+
+def _format_of(path: Path, to: str | None, table: str | None) -> str:
+    if to is None and table is None and path.suffix.lower() in PICTURES:
+        return PICTURE
+    return files.check_format(path, to or ("csv" if table and path == STANDARD_OUTPUT else None), table)

@@ -26,19 +26,24 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
 
 
+def clear() -> None:
+    """Wipe the progress line before printing."""
+    _watcher.clear()
+
+
 def say(text: str) -> None:
     """Print a part of the answer."""
     say_verbatim(printable(text))
 
 
 def say_verbatim(text: str) -> None:
-    _watcher.clear()
+    clear()
     print(text, flush=True)
 
 
 def remark(text: str) -> None:
     """Print a line that is no part of the answer."""
-    _watcher.clear()
+    clear()
     if sys.stderr is not None:
         with contextlib.suppress(OSError):
             print(printable(text), file=sys.stderr, flush=True)

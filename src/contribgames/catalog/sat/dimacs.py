@@ -1,15 +1,24 @@
 """Reads the DIMACS format for formulas, and the models that SAT solvers print."""
 
+import os
 import re
 from collections.abc import Iterator
 
 from contribgames.catalog.sat.formula import Formula
 from contribgames.errors import InputError
+from contribgames.files.options import Options
+from contribgames.files.source import name_of, naming, opened
 from contribgames.runtime.words import counted
 
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
 _VERDICT = re.compile(r"(s\s+)?SAT(ISFIABLE)?", re.IGNORECASE)
+
+
+def read_text(path: str | os.PathLike[str]) -> tuple[str, str]:
+    """Return a file's text, unpacked and decoded, and its name for messages."""
+    with naming(name := name_of(path)):
+        return opened(path, Options()).lined_text, name
 
 
 def parse_formula(text: str, name: str) -> Formula:

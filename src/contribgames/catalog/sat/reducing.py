@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from contribgames.catalog.sat.construction import KINDS, Construction, decision
-from contribgames.catalog.sat.dimacs import parse_formula
+from contribgames.catalog.sat.dimacs import parse_formula, read_text
 from contribgames.catalog.sat.formula import Assignment, Formula
 from contribgames.errors import InputError
 from contribgames.model.game import Game
@@ -86,8 +86,7 @@ def reduction(
         hint = suggestion(str(kind), KINDS)
         raise InputError(f"{kind!r} is no kind of reduction; the kinds are {listed(list(KINDS))}.{hint}")
     if isinstance(formula, str | os.PathLike):
-        with open(formula) as f:
-            parsed = parse_formula(f.read(), str(formula))
+        parsed = parse_formula(*read_text(formula))
     else:
         parsed = Formula.of(formula)
     construction = KINDS[kind](parsed)

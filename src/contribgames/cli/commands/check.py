@@ -7,6 +7,7 @@ import typer
 import contribgames as cg
 from contribgames.cli.options import Search, Source
 from contribgames.cli.output import Output
+from contribgames.cli.states import StateReader
 from contribgames.errors import InputError
 
 
@@ -14,8 +15,9 @@ def check(
     source: Source,
     state: Annotated[
         str,
-        typer.Argument(metavar="STATE", help="A table of efforts, a saved result, or - for standard input."),
+        typer.Argument(metavar="STATE", help="A table of efforts, a saved result, -, or example:NAME:STATE."),
     ],
+    reader: StateReader,
     search: Search,
     output: Output,
     alpha: Annotated[
@@ -31,4 +33,4 @@ def check(
     if source.game == state == "-":
         raise InputError("only one of GAME and STATE can come from standard input")
     game = source.load()
-    return output.deliver(cg.check(game, cg.load_state(game, state), alpha=alpha, **search.keywords))
+    return output.deliver(cg.check(game, reader.load(game, state), alpha=alpha, **search.keywords))

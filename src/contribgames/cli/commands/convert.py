@@ -1,42 +1,26 @@
 """`contribgames convert`."""
 
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
+from contribgames import files
+from contribgames.cli import terminal
 from contribgames.cli.options import Source
-from contribgames.cli.output import AsJson, check_writable, print_json, write
-from contribgames.errors import InputError
+from contribgames.cli.output import PICTURE, STANDARD_OUTPUT, Output, confirm, print_json, write
+from contribgames.runtime import progress
 
 
-def convert(
-    source: Source,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="The file to write; its extension picks the format. Without it, the game file is printed.",
-            rich_help_panel="Output",
-        ),
-    ] = None,
-    to: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FORMAT", help="The format to write, whatever the extension.", rich_help_panel="Output"
-        ),
-    ] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Write a game in another format, or as a picture."""
-    if output:
-        check_writable(output)
-    elif to:
-        raise InputError("--to needs a file to write; name one with -o")
-    game = source.load()
-    if output:
-        write(game, output, to)
-    if as_json or not output:
-        print_json(game.to_dict())
+def convert(source: Source, output: Output) -> None:
+    """Write a game in another format, or as a picture. A network may go without a reward.
+
+    Without -o or --to, the game file is printed.
+    """
+    path = output.path or STANDARD_OUTPUT
+    if output.as_json or output.format == PICTURE:
+        game = source.load()
+        if output.path:
+            write(game, path, output.to, output.table)
+        if output.as_json:
+            print_json(game.to_dict())
+        return
+    if "-" not in (source.game, str(path)):
+        progress.report(f"Converting {source.game}")
+    terminal.note(files.convert(source.game, path, to=output.format, table=output.table, **source.keywords))
+    confirm(path)

@@ -9,11 +9,14 @@ import contribgames as cg
 from contribgames.cli import terminal
 from contribgames.cli.exits import ANSWERED
 from contribgames.cli.output import Output, print_json
+from contribgames.cli.states import StateReader
 from contribgames.errors import InputError
+from contribgames.runtime.words import figure
 
 
 def reduce(
     formula: Annotated[str, typer.Argument(metavar="CNF", help="A DIMACS file, or - for standard input.")],
+    reader: StateReader,
     output: Output,
     kind: Annotated[
         str, typer.Option(metavar="NAME", help="The rewards: product-sum, min or min-equal-budgets.")
@@ -31,16 +34,18 @@ def reduce(
     ] = None,
 ) -> int:
     """Turn a SAT formula into a game that has an equilibrium exactly if the formula can be satisfied."""
-    if state is not None and (assignment is not None or output.output):
+    if state is not None and (assignment is not None or output.path):
         raise InputError("--state prints an assignment, and goes with neither --assignment nor -o")
     if formula == "-" and "-" in (assignment, state):
         raise InputError("only one input can come from standard input")
     made = cg.reduction(formula, kind)
     if state is not None:
-        _print_assignment(made.to_assignment(cg.load_state(made.game, state)), output.as_json)
+        _print_assignment(made.to_assignment(reader.load(made.game, state)), output.as_json)
     elif assignment is not None:
         equilibrium = made.to_state(_literals(assignment))
-        summary = f"The assignment stands for a pairwise equilibrium of welfare {equilibrium.welfare:g}."
+        summary = (
+            f"The assignment stands for a pairwise equilibrium of welfare {figure(equilibrium.welfare)}."
+        )
         output.emit(equilibrium, summary, lambda: {"state": equilibrium.to_records()})
     else:
         output.emit(made.game, repr(made), made.game.to_dict)
