@@ -21,6 +21,8 @@ COMMANDS = (
     "examples",
     "reduce",
     "convert",
+    "generate",
+    "sweep",
 )
 
 

@@ -70,12 +70,16 @@ def drawn_budgets(budget: float | str, players: int, seed: int) -> Floats:
 
 def drawn_parameters(parameters: Mapping[str, float | str], projects: int, seed: int) -> dict[str, Floats]:
     for name in parameters:
-        if not isinstance(name, str) or not name or name in ("x", "y", "efforts"):
-            raise InputError(f"{name!r} cannot be the name of a parameter")
+        check_parameter_name(name)
     return {
         name: distribution(name, written).draw(_stream(seed, f"parameter {name}"), projects)
         for name, written in parameters.items()
     }
+
+
+def check_parameter_name(name: object) -> None:
+    if not isinstance(name, str) or name in ("x", "y", "efforts") or not name or not name.isprintable():
+        raise InputError(f"{name} cannot be the name of a parameter; x, y and efforts are the efforts")
 
 
 def _stream(seed: int, purpose: str) -> Generator:

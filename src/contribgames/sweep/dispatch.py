@@ -1,0 +1,106 @@
+"""Hands rows to the workers a few at a time, so that the client's memory does not grow with the study."""
+
+import contextlib
+import itertools
+import queue
+import time
+import uuid
+from collections import deque
+from collections.abc import Generator, Iterator
+
+from distributed import Client, Future, KilledWorker
+
+from contribgames.sweep.cluster import ClusterError
+from contribgames.sweep.measuring import failed
+from contribgames.sweep.study import Study
+from contribgames.sweep.table import Row
+from contribgames.sweep.worker import Delivery, run_rows
+
+_TASKS_A_WORKER = 2  # One that runs, and one that is ready.
+_MOST_ROWS_A_TASK = 200
+_SECONDS_BETWEEN_LOOKS = 1.0
+
+
+class Dispatcher:
+    """Yields each wanted row exactly once, in the order in which they finish."""
+
+    def __init__(self, client: Client, study: Study, wanted: Iterator[int]) -> None:
+        self._client, self._study, self._wanted = client, study, wanted
+        self._delivery = f"contribgames-{uuid.uuid4().hex}"
+        self._returned: deque[int] = deque()
+        self._suspects: deque[int] = deque()
+        self._running: dict[Future, list[int]] = {}
+        self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        self._on_trial: Future | None = None
+        self._rows_a_task = 1
+        self._next_look = 0.0
+        self.workers = 0
+
+    def batches(self) -> Generator[list[Row], None, None]:
+        """Yield rows as they arrive, and an empty list for each second in which none does."""
+        with _blaming_cluster("the cluster cannot run this study; it needs the same contribgames throughout"):
+            self._client.register_plugin(Delivery(self._study), name=self._delivery)
+        try:
+            while True:
+                with _blaming_cluster("the cluster failed; the same command resumes the study"):
+                    self._fill()
+                    if not self._running:
+                        return
+                    rows = self._collect()
+                yield rows
+        finally:
+            if self._client.status == "running" and self._client.cluster is None:
+                with contextlib.suppress(Exception):
+                    self._client.cancel(list(self._running))
+                    self._client.unregister_worker_plugin(self._delivery)
+
+    def _fill(self) -> None:
+        if time.monotonic() >= self._next_look:
+            self.workers = len(self._client.nthreads())
+            self._next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
+        while len(self._running) < _TASKS_A_WORKER * max(1, self.workers) and (rows := self._next_rows()):
+            self._submit(rows)
+        # Dask blames a worker's death on all the tasks that it held. A game that runs alone is to blame.
+        if not self._running and self._suspects:
+            self._on_trial = self._submit([self._suspects.popleft()])
+
+    def _next_rows(self) -> list[int]:
+        rows = [self._returned.popleft() for _ in range(min(self._rows_a_task, len(self._returned)))]
+        return rows + list(itertools.islice(self._wanted, self._rows_a_task - len(rows)))
+
+    def _submit(self, rows: list[int]) -> Future:
+        future = self._client.submit(run_rows, self._delivery, rows, pure=False)
+        self._running[future] = rows
+        future.add_done_callback(self._finished.put)
+        return future
+
+    def _collect(self) -> list[Row]:
+        try:
+            future = self._finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+        except queue.Empty:
+            return []
+        given = self._running.pop(future)
+        try:
+            rows: list[Row] = future.result()
+        except KilledWorker:
+            if future is self._on_trial:
+                cause = "its worker died each time that it ran, perhaps for lack of memory"
+                return [failed(given[0], cause)]
+            self._suspects.extend(given)
+            return []
+        finally:
+            future.release()
+        self._returned.extend(given[len(rows) :])
+        # Quick games travel in bulk, since a task costs Dask more time than such a game takes.
+        self._rows_a_task = min(2 * len(rows), _MOST_ROWS_A_TASK) if len(rows) == len(given) else len(rows)
+        return rows
+
+
+@contextlib.contextmanager
+def _blaming_cluster(consequence: str) -> Iterator[None]:
+    """A game's own errors are in its row, so what is raised here comes from the cluster."""
+    try:
+        yield
+    except Exception as error:
+        cause = str(error).partition("\n")[0] or type(error).__name__
+        raise ClusterError(f"{consequence} ({cause})") from error

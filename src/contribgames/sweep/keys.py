@@ -1,0 +1,73 @@
+"""The keys of a study file, and the combinations that its lists stand for."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, TypeAlias
+
+from contribgames.errors import InputError
+from contribgames.runtime.words import listed, suggestion
+
+Settings: TypeAlias = dict[str, Any]
+
+MOST_COMBINATIONS = 100_000
+
+
+@contextlib.contextmanager
+def prefixed(start: str) -> Iterator[None]:
+    """Say where in the study a mistake is."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{start}{error}") from None
+
+
+def section(document: Settings, name: str) -> Settings:
+    table = document.get(name, {})
+    if not isinstance(table, dict):
+        raise InputError(f"{name} must be a table, which starts with the line [{name}]")
+    return table
+
+
+def check_keys(table: Settings, known: Collection[str], place: str) -> None:
+    for key in table:
+        if key not in known:
+            keys = listed(list(known), most=len(known))
+            raise InputError(f"{key} is no key {place}; the keys are {keys}.{suggestion(key, known)}")
+
+
+def values_of(key: str, written: object) -> list[Any]:
+    """Return the values of a key, which holds one or a list."""
+    values = [_plain(key, value) for value in (written if isinstance(written, list) else [written])]
+    if not values:
+        raise InputError(f"{key} is an empty list, which leaves no game to run")
+    seen = set()
+    for value in values:
+        if value in seen:
+            raise InputError(f"{key} lists {value!r} twice; use repeats to run a setting again")
+        seen.add(value)
+    return values
+
+
+def combinations(table: Mapping[str, object]) -> list[Settings]:
+    """Return every way to pick one value for each key; the last key changes fastest."""
+    axes = {key: values_of(key, written) for key, written in table.items()}
+    if math.prod(map(len, axes.values())) > MOST_COMBINATIONS:
+        longest = max(axes, key=lambda key: len(axes[key]))
+        raise InputError(f"{longest} and the other lists make more than {MOST_COMBINATIONS:,} combinations")
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def _plain(key: str, value: object) -> int | float | str:
+    """Give each value one spelling, so that 4 and 4.0 are the same study."""
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise InputError(f"{key} must be a number, a text or a list of them, not {value!r}")
+    if isinstance(value, str):
+        return " ".join(line.strip() for line in value.splitlines()).strip()
+    return int(value) if abs(value) < 2**53 and value % 1 == 0 else value
+
+
+def parameters_in(rules: Settings) -> Settings:
+    """Return the keys of the table [game] that are parameters of the reward."""
+    return {key: value for key, value in rules.items() if key not in ("reward", "budget")}

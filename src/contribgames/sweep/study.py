@@ -1,0 +1,81 @@
+"""A study as a numbered list of games, any of which can be built on its own."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from contribgames.catalog.generators.generating import generate
+from contribgames.errors import InputError
+from contribgames.model.game import Game
+from contribgames.sweep.keys import Settings, parameters_in
+from contribgames.sweep.stored import StoredNetwork
+
+
+@dataclass(frozen=True)
+class Case:
+    """One game of a study: `rules` come from its table [game], and `options` go to the measures."""
+
+    row: int
+    network: Settings
+    rules: Settings
+    options: Settings
+    repeat: int
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Every network with all rules and all options, `repeats` times. It holds its files' contents."""
+
+    seed: int
+    repeats: int
+    measures: tuple[str, ...]
+    networks: list[Settings]
+    rules: list[Settings]
+    options: list[Settings]
+    files: Mapping[str, StoredNetwork]
+
+    def __len__(self) -> int:
+        return len(self.networks) * len(self.rules) * len(self.options) * self.repeats
+
+    @cached_property
+    def id(self) -> str:
+        """A digest of all that decides the rows. It starts with a letter, so it is never read as a number."""
+        contents = {name: stored.digest for name, stored in self.files.items()}
+        whole = [self.seed, self.repeats, self.measures, self.networks, self.rules, self.options, contents]
+        return "s" + _digest(whole)[:6].hex()
+
+    @property
+    def notes(self) -> list[str]:
+        """What was decided while reading the files."""
+        return [f"{name}: {note}" for name, stored in self.files.items() for note in stored.notes]
+
+    def check_not_input(self, output: Path | None) -> None:
+        inputs = (path for stored in self.files.values() for path in stored.paths)
+        if output and output.exists() and any(map(output.samefile, inputs)):
+            raise InputError(f"writing {output} would replace an input of the study; choose another name")
+
+    def case(self, row: int) -> Case:
+        """Return the game of a row, counted from 1.
+
+        Its seed depends only on the study's seed, the network's settings and the repeat. So different
+        rules are compared on the same networks, and a longer list keeps the games of a shorter one.
+        """
+        rest, repeat = divmod(row - 1, self.repeats)
+        rest, options = divmod(rest, len(self.options))
+        network, rules = divmod(rest, len(self.rules))
+        seed = int.from_bytes(_digest([self.seed, self.networks[network]])[:4]) + repeat
+        return Case(row, self.networks[network], self.rules[rules], self.options[options], repeat + 1, seed)
+
+    def game(self, case: Case) -> Game:
+        if "file" in case.network:
+            return self.files[case.network["file"]].game(case.rules, case.seed)
+        given = {key: case.rules[key] for key in ("reward", "budget") if key in case.rules}
+        return generate(**case.network, **given, parameters=parameters_in(case.rules), seed=case.seed)
+
+
+def _digest(document: object) -> bytes:
+    return hashlib.sha256(json.dumps(document).encode()).digest()

@@ -1,0 +1,48 @@
+"""Writing a study, and running it without a cluster."""
+
+import csv
+import dataclasses
+import os
+from pathlib import Path
+
+from contribgames.sweep.journal import opened
+from contribgames.sweep.measuring import measured
+from contribgames.sweep.reading import read_study
+from contribgames.sweep.study import Study
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+def written(folder, top="", network='model = "path"\nplayers = 4', game='reward = "x*y"'):
+    path = folder / "study.toml"
+    path.write_text(f"{top}\n[network]\n{network}\n[game]\n{game}\n", encoding="utf-8")
+    return path
+
+
+def study_of(folder, **parts):
+    return read_study(written(folder, **parts))
+
+
+def run_here(study, path, rows=None):
+    """Add these rows, or all that are missing, to the results; return the table."""
+    with opened(study, path) as journal:
+        journal.add(measured(study, study.case(row)) for row in rows or journal.missing())
+        return journal.finish()
+
+
+def untimed(path):
+    with open(path, newline="", encoding="utf-8") as file:
+        return [row | {"seconds": ""} for row in csv.DictReader(file)]
+
+
+class Deadly(Study):
+    """Its second game ends the process, as a crash in a solver would."""
+
+    @classmethod
+    def like(cls, study):
+        return cls(*[getattr(study, field.name) for field in dataclasses.fields(study)])
+
+    def game(self, case):
+        if case.row == 2:
+            os._exit(1)
+        return super().game(case)

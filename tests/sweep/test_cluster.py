@@ -1,0 +1,139 @@
+"""Studies on real Dask processes. All of them are started here, and listen on loopback only."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+from distributed import Client
+
+from contribgames.errors import ContribGamesError
+from contribgames.sweep.journal import opened
+from contribgames.sweep.reading import read_study
+from contribgames.sweep.running import complete
+from contribgames.sweep.worker import Delivery
+from tests.sweep.studies import Deadly, run_here, study_of, untimed, written
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+COMMAND = [sys.executable, "-c", "import sys, contribgames.cli as cli; sys.exit(cli.main())"]
+DASK = [sys.executable, "-m", "dask"]
+PRIVATE = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+PATIENCE = 600  # Seconds; only a failing test waits that long.
+
+GAME = 'reward = "w*x*y"\nw = "uniform(1, 10)"'
+
+
+@pytest.fixture
+def start():
+    """Start a process in a group of its own, which ends with the test."""
+    started = []
+
+    def launch(words, folder):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} if words[:3] == COMMAND else {}
+        started.append(subprocess.Popen(words, cwd=folder, start_new_session=True, text=True, **pipes))
+        return started[-1]
+
+    yield launch
+    for process in started:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+
+
+def wait_until(condition, process=None):
+    end = time.monotonic() + PATIENCE
+    while not condition():
+        assert process is None or process.poll() is None, process.communicate()
+        assert time.monotonic() < end
+        time.sleep(0.01)
+
+
+def saved(path):
+    return path.read_bytes().count(b"\n") - 1 if path.exists() else 0
+
+
+def has_ended(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def test_every_row_arrives_once_though_a_worker_is_killed(tmp_path, start):
+    home, away = tmp_path / "home", tmp_path / "away"
+    home.mkdir(), away.mkdir()
+    edges = "".join(f"{v},{(v * v + 1) % 5000}\n" for v in range(5000) if (v * v + 1) % 5000 != v)
+    (home / "edges.csv").write_text(f"source,target\n{edges}")
+    study = read_study(written(home, top="repeats = 300", network='file = "edges.csv"', game=GAME))
+    run_here(study, tmp_path / "expected.csv")
+
+    contact = away / "scheduler.json"
+    scheduler = start([*DASK, "scheduler", *PRIVATE, "--port", "0", "--scheduler-file", contact], away)
+    wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("\n}"), scheduler)
+    address = json.loads(contact.read_text())["address"]
+    joining = [*DASK, "worker", address, *PRIVATE, "--nthreads", "1", "--no-nanny", "--local-directory", away]
+    doomed, survivor = start(joining, away), start(joining, away)
+    with Client(address, set_as_default=False) as onlooker:
+        onlooker.wait_for_workers(2, timeout=PATIENCE)
+
+    sweep = start([*COMMAND, "sweep", "study.toml", "-o", "results.csv", "--scheduler", address], home)
+    wait_until(lambda: saved(home / "results.csv") >= 10, sweep)
+    doomed.kill()
+    assert saved(home / "results.csv") < len(study)
+    summary, remarks = sweep.communicate(timeout=PATIENCE)
+    assert (sweep.returncode, summary.splitlines()[0]) == (0, "300 games: 300 done."), remarks
+    assert untimed(home / "results.csv") == untimed(tmp_path / "expected.csv")
+    assert survivor.poll() is None
+
+
+def test_a_local_study_stays_on_loopback_and_resumes_after_ctrl_c_and_a_kill(tmp_path, start):
+    network = 'model = "erdos-renyi"\nplayers = 2000\ndegree = 4'
+    study = study_of(tmp_path, top="repeats = 400", network=network, game=GAME)
+    run_here(study, tmp_path / "expected.csv")
+    results, words = tmp_path / "results.csv", [*COMMAND, "sweep", "study.toml", "-o", "results.csv"]
+
+    sweep = start([*words, "--workers", "1"], tmp_path)
+    wait_until(lambda: saved(results) > 0, sweep)
+    family = [psutil.Process(sweep.pid), *psutil.Process(sweep.pid).children(recursive=True)]
+    assert {socket.laddr.ip for member in family for socket in member.net_connections()} == {"127.0.0.1"}
+    os.killpg(sweep.pid, signal.SIGINT)  # As a terminal does.
+    _, remarks = sweep.communicate(timeout=PATIENCE)
+    stopped_at = saved(results)
+    assert sweep.returncode == 130
+    assert remarks == f"{stopped_at} of 400 games saved; the same command resumes the study.\nInterrupted.\n"
+
+    sweep = start([*words, "--workers", "1"], tmp_path)
+    wait_until(lambda: saved(results) > stopped_at, sweep)
+    family += psutil.Process(sweep.pid).children(recursive=True)
+    sweep.kill()
+    wait_until(lambda: all(map(has_ended, family)))
+    kept = results.read_text().splitlines()[:-1]
+
+    sweep = start([*words, "--workers", "2"], tmp_path)
+    _, remarks = sweep.communicate(timeout=PATIENCE)
+    assert sweep.returncode == 0, remarks
+    assert set(kept) < set(results.read_text().splitlines())
+    assert untimed(results) == untimed(tmp_path / "expected.csv")
+
+
+def test_only_the_game_that_kills_its_worker_fails(tmp_path):
+    study = Deadly.like(study_of(tmp_path, top='repeats = 4\nmeasure = "solve"'))
+    with opened(study, tmp_path / "results.csv") as journal:
+        results = complete(study, journal, workers=1, scheduler=None)
+    assert results["status"].to_list() == ["done", "failed", "done", "done"]
+    assert "its worker died" in results["note"][1]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"), [({"version": "0.0.1"}, "not 0.0.1"), ({"sample": {}}, "NumPy")]
+)
+def test_a_worker_that_would_give_other_rows_is_refused(tmp_path, change, message):
+    delivery = Delivery(study_of(tmp_path))
+    vars(delivery).update(change)
+    with pytest.raises(ContribGamesError, match=message):
+        delivery.setup(None)
