@@ -18,6 +18,7 @@ COMMANDS = (
     "check",
     "optimum",
     "prices",
+    "report",
     "examples",
     "reduce",
     "convert",

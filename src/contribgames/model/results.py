@@ -1,9 +1,11 @@
 """What all results have in common."""
 
 import abc
-import html
 import math
+import pkgutil
 from typing import Any
+
+_NOTEBOOK_VIEW = "contribgames.report.notebook:as_html"
 
 
 class Result(abc.ABC):
@@ -21,8 +23,9 @@ class Result(abc.ABC):
         return "\n".join(self._lines())
 
     def _repr_html_(self) -> str:
-        verdict, *rest = map(html.escape, self._lines())
-        return f"<p><strong>{verdict}</strong></p>" + "".join(f"<div>{line}</div>" for line in rest)
+        # Drawing is in a higher layer, so the view is looked up by name when a notebook asks for it,
+        # as a plug-in would be.
+        return str(pkgutil.resolve_name(_NOTEBOOK_VIEW)(self))
 
 
 def json_number(value: float) -> float | str:

@@ -92,7 +92,8 @@ def _is_whole(value: object) -> bool:
 def _suffix_of(path: object) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InputError(
-            f"the second argument of draw is a file's path, not {type(path).__name__}; pass an Axes as ax=, and several things as a list"
+            f"the second argument of draw is a file's path, not {type(path).__name__}; "
+            "pass an Axes as ax=, and several things as a list"
         )
     suffix = Path(path).suffix.lower()
     if suffix not in _SUFFIXES:

@@ -12,7 +12,7 @@ _LONGEST_STRAIGHT = 9  # A chain of more points is curled up.
 
 
 def embedded(count: int, ends: Ints, lengths: Floats, seed: int, aspect: float) -> Floats:
-    """Return `count` points, for the links `ends[0]`–`ends[1]`, in a box about `aspect` times as wide as high."""
+    """Place `count` points, linked as `ends[0]` to `ends[1]`; components fill a box of about this aspect."""
     points = np.zeros((count, 2))
     if not count:
         return points

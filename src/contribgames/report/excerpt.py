@@ -108,7 +108,7 @@ def neighbourhood(game: Game, states: Sequence[Floats], centres: Sequence[int], 
     network = game._arena.network
     nearest = list(islice(_outwards(network, states, centres), count))
     players = np.sort(nearest)
-    seats = _seats_among(network, players)
+    seats = seats_among(network, players)
     projects, of_seat, shown = np.unique(network.project_of[seats], return_inverse=True, return_counts=True)
     # The centres' projects come first, then those that get effort.
     central = np.bincount(of_seat, np.isin(network.members[seats], centres), len(projects)) > 0
@@ -129,7 +129,7 @@ def _fits(network: Network, limit: int) -> bool:
     )
 
 
-def _seats_among(network: Network, players: Ints) -> Ints:
+def seats_among(network: Network, players: Ints) -> Ints:
     """Return these players' seats, except where only one member of a pair or team is among them."""
     first, by_player = network.seats_by_player
     seats = np.sort(by_player[positions_in(first, players)])

@@ -1,12 +1,15 @@
 """Picks out of a study's table what to plot, and against which settings."""
 
+import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from contribgames.errors import InputError
+from contribgames.files.tables.names import unescape
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.words import listed, suggestion
 
@@ -64,7 +67,7 @@ class Measures:
 
 
 def measures_of(frame: Any, x: str | None, y: str | None, by: str | None) -> Measures:
-    table = frame if isinstance(frame, pl.DataFrame) else _from_pandas(frame)
+    table = _read(Path(frame)) if isinstance(frame, str | os.PathLike) else _as_polars(frame)
     if not table.height:
         raise InputError("there is nothing to draw: the table has no rows")
     y = y or _first_measure(table)
@@ -81,7 +84,26 @@ def measures_of(frame: Any, x: str | None, y: str | None, by: str | None) -> Mea
     return Measures(table, x, y, by, *_interval(table, y))
 
 
-def _from_pandas(frame: Any) -> pl.DataFrame:
+def _read(path: Path) -> pl.DataFrame:
+    if path.suffix.lower() not in (".csv", ".parquet"):
+        raise InputError(
+            f"{path} is no study's .csv or .parquet; to draw a game, read it with load_game first"
+        )
+    try:
+        content = path.read_bytes()  # Polars would take a path for a pattern, or for an address.
+        if path.suffix.lower() == ".parquet":
+            return pl.read_parquet(content)
+        table = pl.read_csv(content, infer_schema_length=None)
+    except (OSError, pl.exceptions.PolarsError) as error:
+        raise InputError(
+            f"cannot read {path}: {getattr(error, 'strerror', str(error).splitlines()[0])}"
+        ) from None
+    return table.with_columns(pl.col(pl.String).map_elements(unescape, pl.String))
+
+
+def _as_polars(frame: Any) -> pl.DataFrame:
+    if isinstance(frame, pl.DataFrame):
+        return frame
     # Column by column, since Polars' own conversion needs PyArrow.
     cells = frame.astype(object).where(frame.notna(), None)
     return pl.DataFrame({str(name): cells[name].tolist() for name in frame.columns}, strict=False)

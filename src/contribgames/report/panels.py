@@ -30,6 +30,10 @@ class Panel:
     state: State | None = None
     move: Move | None = None
 
+    @property
+    def efforts(self) -> Floats:
+        return self.game._arena.no_effort() if self.state is None else self.state._efforts
+
     @cached_property
     def utilities(self) -> Floats | None:
         return None if self.state is None else self.game._arena.utilities(self.state._efforts)
@@ -37,8 +41,7 @@ class Panel:
     @cached_property
     def is_unpaid(self) -> Bools:
         """For each seat: it gives effort to a project that earns nothing from effort."""
-        arena = self.game._arena
-        efforts = arena.no_effort() if self.state is None else self.state._efforts
+        arena, efforts = self.game._arena, self.efforts
         return np.asarray((efforts > 0) & (arena.gains(efforts) <= 0)[arena.network.project_of])
 
     @property
@@ -50,6 +53,10 @@ class Panel:
         difference = np.abs(self.move.efforts - self.state._efforts[seats])
         changed = difference > RESOLUTION * network.budgets[network.members[seats]]
         return seats[changed], self.move.efforts[changed]
+
+    @property
+    def movers(self) -> list[int]:
+        return [int(player) for player in self.move.players] if self.move else []
 
     @property
     def title(self) -> str:
@@ -93,8 +100,8 @@ def _panel_of(thing: object) -> Panel:
     if isinstance(thing, Optimum):
         return Panel(thing.state.game, optimum_name(thing.status == "optimal"), thing.state)
     raise InputError(
-        f"cannot draw a {type(thing).__name__} here; draw takes a game, a state, a result or a study's table, "
-        "or a list of states, solutions, verdicts and optima"
+        f"cannot draw a {type(thing).__name__} here; draw takes a game, a state, a result or a study's "
+        "table, or a list of states, solutions, verdicts and optima"
     )
 
 
@@ -141,7 +148,8 @@ def _price_panels(prices: Prices) -> list[Panel]:
 def _prices_headline(prices: Prices) -> str:
     if prices.status in ("none", "unknown") or prices.anarchy is None or prices.stability is None:
         return _no_state(prices)
-    return f"Price of anarchy {in_brief(prices.anarchy)}; of stability {in_brief(prices.stability)} ({prices.concept})"
+    anarchy, stability = in_brief(prices.anarchy), in_brief(prices.stability)
+    return f"Price of anarchy {anarchy}, of stability {stability} ({prices.concept})"
 
 
 def in_brief(bounds: Bounds) -> str:

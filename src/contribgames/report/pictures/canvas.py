@@ -33,7 +33,7 @@ class Canvas:
 
     def bare_axes(self) -> Axes:
         """Return Axes that fill the figure, whose size `settled` fixes later."""
-        return self.ax or self._figure().add_axes((0, 0, 1, 1))
+        return self.ax or self._figure(figsize=self.inches).add_axes((0, 0, 1, 1))
 
     def settled(self, natural: Floats) -> Floats:
         """Return the room, which is the natural size in points unless the user chose one."""

@@ -1,5 +1,6 @@
 """Picks the kind of picture."""
 
+import os
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -30,7 +31,8 @@ class Options:
 
 
 def draw_on(canvas: Canvas, thing: object, options: Options) -> Axes:
-    if type(thing).__name__ == "DataFrame":  # Of Polars or of pandas, without loading either.
+    # A frame is known by its name, so that neither Polars nor pandas is loaded to ask.
+    if isinstance(thing, str | os.PathLike) or type(thing).__name__ == "DataFrame":
         return _draw_study(canvas, thing, options)
     return _draw_network(canvas, thing, options)
 
@@ -49,7 +51,7 @@ def _draw_network(canvas: Canvas, thing: object, options: Options) -> Axes:
     excerpt = excerpt_of(
         panels[0].game,
         [panel.state._efforts for panel in panels if panel.state is not None],
-        next((panel.move.players.tolist() for panel in panels if panel.move), []),
+        next((panel.movers for panel in panels if panel.move), []),
         around=options.around,
         max_players=options.max_players,
     )

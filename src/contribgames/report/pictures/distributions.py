@@ -9,8 +9,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from contribgames.report import palette
 from contribgames.report.names import brief, shortened
 from contribgames.report.panels import Panel
-from contribgames.report.pictures.canvas import tidied
+from contribgames.report.pictures.canvas import POINTS_AN_INCH, Canvas, tidied
 from contribgames.report.pictures.charts import key
+from contribgames.report.pictures.export import as_data_url, own_style
 from contribgames.report.pictures.lettering import SMALL, plain
 from contribgames.runtime.arrays import Floats
 
@@ -41,6 +42,16 @@ def draw_distributions(
                 handlelength=1.4,
                 borderaxespad=0,
             )
+
+
+def distributions_as_url(panels: Sequence[Panel]) -> str:
+    width, height = 560, 120
+    with own_style():
+        ax = Canvas(inches=(width / POINTS_AN_INCH, height / POINTS_AN_INCH)).bare_axes()
+        ax.set(xlim=(0, width), ylim=(0, height))
+        ax.set_axis_off()
+        draw_distributions(ax, (0, 0, width, height), panels, 1)
+        return as_data_url(ax)
 
 
 def _quantities(panels: Sequence[Panel]) -> dict[str, list[Floats]]:

@@ -1,5 +1,6 @@
 """Turns a figure into the bytes of a file: the same bytes for the same figure."""
 
+import base64
 import contextlib
 import io
 import warnings
@@ -26,6 +27,11 @@ def own_style() -> Iterator[None]:
     """Keep the user's Matplotlib settings out of a figure that is ours."""
     with matplotlib.style.context("default"):
         yield
+
+
+def as_data_url(ax: Axes) -> str:
+    """Return the picture as the source of an HTML image, whose ids and styles cannot touch the page."""
+    return f"data:image/svg+xml;base64,{base64.b64encode(as_bytes(ax, '.svg')).decode()}"
 
 
 def as_bytes(ax: Axes, suffix: str) -> bytes:

@@ -30,7 +30,7 @@ class Placer:
     """Sets labels one by one, each in the free place where it hides the least ink."""
 
     def __init__(self, sheet: Sheet, frame: Floats, discs: Floats, ink: Floats) -> None:
-        """`frame` holds two corners; a row of `discs` is x, y and radius, and of `ink` x, y, width and length."""
+        """`frame` holds two corners. `discs` has rows (x, y, radius), and `ink` (x, y, width, length)."""
         self._sheet, self._frame, self._discs, self._ink = sheet, frame, discs, ink
         self._taken = np.zeros((0, 4))
 

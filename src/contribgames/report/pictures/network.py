@@ -23,7 +23,9 @@ from contribgames.runtime.arrays import Floats
 from contribgames.runtime.words import counted
 
 _MARGIN, _GUTTER = 5.0, 14.0
-_NARROWEST, _LOWEST = 170.0, 70.0  # Of a panel. With less room, the whole picture shrinks.
+# With less room than this the whole picture shrinks, text included.
+_NARROWEST, _LOWEST = 170.0, 70.0  # Of a panel.
+_TIGHTEST = 0.4  # Of the area that the picture would choose.
 _DISTRIBUTIONS = 118.0
 _LONGEST_LINK = 130.0
 
@@ -36,23 +38,9 @@ class NetworkPicture:
     headed: bool  # Each panel has a heading of its own.
 
     def draw(self, canvas: Canvas) -> Axes:
-        room, columns = canvas.room, self._columns
-        gutters = _GUTTER * (columns - 1)
-        natural = columns * self._natural_width + gutters
-        width = natural if room is None else max(room[0] - 2 * _MARGIN, columns * _NARROWEST + gutters)
+        width, size = self._measured(canvas.room)
         sheet = Sheet(canvas.bare_axes(), width)
         top = sheet.paragraph(0, printable(self.title), LARGE, bold=True)
-        panel_width = (width - gutters) / columns
-        height = self._natural_height(panel_width)
-        if room is not None:
-            spare = (
-                room[1] * (width + 2 * _MARGIN) / room[0]
-                - 2 * _MARGIN
-                + top
-                - self._footer(sheet, panel_width)
-            )
-            height = max(_LOWEST, spare / self._rows - self._heading_height(panel_width))
-        size = np.array([panel_width, height])
         scales = Scales.fitting(self._fitted(size, np.zeros(2)), self.panels)
         top, unnamed = self._draw_panels(sheet, top, size, scales)
         legend = Legend(self.layout.excerpt, self.panels, scales, width)
@@ -63,6 +51,20 @@ class NetworkPicture:
         if self._chart_height:
             draw_distributions(sheet.ax, (0, bottom, width, _DISTRIBUTIONS - 8), self.panels, zoom)
         return sheet.ax
+
+    def _measured(self, room: Floats | None) -> tuple[float, Floats]:
+        """Return the width of the sheet, and the size of a panel."""
+        columns, gutters = self._columns, _GUTTER * (self._columns - 1)
+        width = columns * self._natural_width + gutters
+        size = np.array([self._natural_width, self._natural_height(self._natural_width)])
+        if room is None:
+            return width, size
+        area = _TIGHTEST * width * (self._rows * size[1] + self._text_height(width, size))
+        narrowest = _NARROWEST * max(columns, 2 * bool(self._chart_height)) + gutters
+        width = max(room[0] - 2 * _MARGIN, narrowest, math.sqrt(area * room[0] / room[1]))
+        size[0] = (width - gutters) / columns
+        spare = room[1] * (width + 2 * _MARGIN) / room[0] - 2 * _MARGIN - self._text_height(width, size)
+        return width, np.array([size[0], max(_LOWEST, spare / self._rows)])
 
     def _draw_panels(self, sheet: Sheet, top: float, size: Floats, scales: Scales) -> tuple[float, int]:
         """Return where the panels end, and the most names that one of them left out."""
@@ -136,12 +138,14 @@ class NetworkPicture:
         lines = max(len(self._heading(panel, width)) for panel in self.panels)
         return lines * NORMAL * LINE_HEIGHT + 4 * self.headed
 
-    def _footer(self, sheet: Sheet, panel_width: float) -> float:
-        """Estimate the height of what follows the panels."""
-        natural = self._fitted(np.array([panel_width, self._natural_height(panel_width)]), np.zeros(2))
-        legend = Legend(self.layout.excerpt, self.panels, Scales.fitting(natural, self.panels), sheet.width)
-        caption = wrapped(self._caption(0), SMALL, sheet.width)
-        return legend.height + 4 + len(caption) * SMALL * LINE_HEIGHT + self._chart_height
+    def _text_height(self, width: float, size: Floats) -> float:
+        """Estimate the height of everything but the networks."""
+        scales = Scales.fitting(self._fitted(size, np.zeros(2)), self.panels)
+        legend = Legend(self.layout.excerpt, self.panels, scales, width)
+        title = len(wrapped(self.title, LARGE, width, bold=True)) * LARGE * LINE_HEIGHT
+        caption = len(wrapped(self._caption(0), SMALL, width)) * SMALL * LINE_HEIGHT
+        headings = self._rows * self._heading_height(size[0])
+        return title + headings + legend.height + 4 + caption + self._chart_height
 
     def _caption(self, unnamed: int) -> str:
         no_room = f"No room for {counted(unnamed, 'name')}." if unnamed else ""

@@ -19,11 +19,12 @@ from contribgames.runtime.words import counted, listed
 
 _MOST_GROUPS = 40
 _GROUP_WIDTH = 0.8
+_HOLLOW = {"markerfacecolor": "white", "markeredgewidth": 0.5, "markersize": 2.6}
 
 
 def draw_study(canvas: Canvas, measures: Measures, title: str | None) -> Axes:
     (groups, group_of), (series, series_of) = _levels(measures, measures.x), _levels(measures, measures.by)
-    width = float(np.clip(2.6 + 0.27 * len(groups) * (1 + len(series) / 2), 4.8, 10))
+    width = float(np.clip(3.0 + 0.27 * len(groups) * (1 + len(series) / 2), 4.8, 10))
     slanted = max(width_of(name, NORMAL) for name in groups) > 60 * (width - 2) / len(groups)
     ax = canvas.chart_axes((width, 3.3 + 0.7 * slanted))
     low, high = _range(measures)
@@ -48,7 +49,7 @@ def draw_study(canvas: Canvas, measures: Measures, title: str | None) -> Axes:
             **plain("", colour=palette.DEVIATION),
         )
     name_axes(ax, measures.x or "", measures.name)
-    _draw_key(ax, measures, series)
+    _draw_key(ax, measures, series, beside=canvas.ax is None)
     default = f"{measures.name} in {counted(int(known.sum()), 'game')}"
     head(ax, default if title is None else title, _note(measures))
     return ax
@@ -101,29 +102,30 @@ def _draw_games(
     lower, upper = lower[order], upper[order]
     places = centre + 0.8 * slot * ((np.arange(len(order)) + 0.5) / max(len(order), 1) - 0.5)
     exact, infinite, style = _is_exact(lower, upper), np.isinf(lower), _style(series)
-    ax.vlines(
-        places[~exact], lower[~exact], np.fmin(upper[~exact], top), style["color"], linewidth=0.7, alpha=0.55
-    )
+    spans = (places[~exact], lower[~exact], np.fmin(upper[~exact], top))
+    ax.vlines(*spans, style["color"], linewidth=0.6, alpha=0.35, snap=False)
+    ax.plot(*spans[:2], **(style | _HOLLOW))
     ax.plot(places[exact & ~infinite], lower[exact & ~infinite], alpha=0.85, **style)
     endless = {"marker": "x", "markeredgewidth": 0.8, "clip_on": False}
     ax.plot(places[infinite], np.full(infinite.sum(), top), **(style | endless))
 
 
-def _draw_key(ax: Axes, measures: Measures, series: list[str]) -> None:
-    entries = {f"{measures.by} {name}": _style(at) for at, name in enumerate(series) if measures.by}
+def _draw_key(ax: Axes, measures: Measures, series: list[str], beside: bool) -> None:
+    entries = {f"{measures.by}: {name}": _style(at) for at, name in enumerate(series) if measures.by}
     known = ~np.isnan(measures.lower)
     grey = _style(0) | {"color": palette.MUTED}
     if not _is_exact(measures.lower[known], measures.upper[known]).all():
         entries |= {
             "exact": grey,
-            "between bounds": grey | {"marker": "|", "markersize": 9, "markeredgewidth": 0.8},
+            "lower bound": grey | _HOLLOW,
+            "up to the upper bound": grey | {"marker": "|", "markersize": 9, "markeredgewidth": 0.6},
         }
     if np.isinf(measures.lower).any():
         entries["infinite"] = grey | {"marker": "x", "markeredgewidth": 0.8}
     if entries:
         handles = [Line2D([], [], **style) for style in entries.values()]
-        place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "handletextpad": 0.2, "handlelength": 1.2}
-        key(ax, handles, [shortened(label, 48) for label in entries], NORMAL, **place)
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if beside else {"loc": "best"}
+        key(ax, handles, [shortened(label, 48) for label in entries], NORMAL, handletextpad=0.2, **place)
 
 
 def _note(measures: Measures) -> str:

@@ -30,6 +30,7 @@ _ESCAPES = str.maketrans(
         "…": r"\dots{}",
     }
 )
+_FARTHEST = 8_000  # TeX's lengths end at 16,383 points, and a bar on a log scale starts far below that.
 _ANCHORS = {"left": ("base west", 0.0), "center": ("base", 0.5), "right": ("base east", 1.0)}
 
 
@@ -78,16 +79,15 @@ class _Renderer(RendererBase):
         if rgbFace is not None:
             alpha = gc.get_alpha() if gc.get_forced_alpha() or len(rgbFace) < 4 else rgbFace[3]
             options += [f"fill={self._colour(rgbFace)}", *_opacity("fill", alpha)] if alpha else []
-        # TeX's numbers end at 16,383 points, so what lies far outside is cut off first.
-        window = (-100, -100, self._size[0] + 100, self._size[1] + 100) if rgbFace is None else None
-        outline = _outline(path.iter_segments(transform, clip=window))
-        if options and outline:
-            command, clip = rf"\path[{', '.join(options)}] {outline};", gc.get_clip_rectangle()
-            if clip is not None and not all(
-                clip.padded(1).contains(*at) for at in path.get_extents(transform).get_points()
-            ):
-                command = rf"\begin{{scope}}\clip {_point(*clip.min)} rectangle {_point(*clip.max)}; {command}\end{{scope}}"
-            self.commands.append(command)
+        outline = _outline(path.iter_segments(transform))
+        if not options or not outline:
+            return
+        command, clip = rf"\path[{', '.join(options)}] {outline};", gc.get_clip_rectangle()
+        corners = path.get_extents(transform).get_points()
+        if clip is not None and not all(clip.padded(1).contains(*corner) for corner in corners):
+            window = f"{_point(*clip.min)} rectangle {_point(*clip.max)}"
+            command = rf"\begin{{scope}}\clip {window}; {command}\end{{scope}}"
+        self.commands.append(command)
 
     def draw_text(
         self,
@@ -136,6 +136,7 @@ def _opacity(kind: str, alpha: float) -> list[str]:
 
 
 def _point(x: float, y: float) -> str:
+    x, y = (min(max(value, -_FARTHEST), _FARTHEST) for value in (x, y))
     return f"({x:.2f},{y:.2f})"
 
 

@@ -1,0 +1,58 @@
+"""`contribgames report`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from contribgames.cli import terminal
+from contribgames.cli.options import Search, Source
+from contribgames.cli.output import check_writable
+from contribgames.errors import InputError
+
+
+def _drawing(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, rich_help_panel="The picture")
+
+
+def report(
+    source: Source,
+    search: Search,
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="FILE", help="The page to write.", rich_help_panel="Output"),
+    ] = Path("report.html"),
+    around: Annotated[str | None, _drawing("PLAYER", "Open on this player's neighbourhood.")] = None,
+    max_players: Annotated[int | None, _drawing("COUNT", "Draw at most this many players.")] = None,
+    seed: Annotated[int, _drawing("NUMBER", "Picks the layout, and the order of moves.")] = 0,
+) -> None:
+    """Write one HTML page, which works offline, on a game's equilibrium, optimum and prices.
+
+    The exit code is 0 once the page is written, whatever it says.
+    """
+    from contribgames.files.atomic import replacing
+    from contribgames.report.drawing import check_view
+    from contribgames.report.excerpt import player_number
+    from contribgames.report.page.findings import investigate
+    from contribgames.report.page.rendering import page_of
+    from contribgames.report.page.summary import Summary
+
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"cannot write the report to {output}: it is a page, so end the name in .html")
+    check_writable(output)
+    check_view(max_players, seed)
+    game = source.load()
+    if around is not None:
+        player_number(game, around)  # A slip in the name should not cost the whole search.
+    findings = investigate(game, seed=seed, **search.keywords)
+    page = page_of(findings, _name_of(source.game), around=around, max_players=max_players, seed=seed)
+    with replacing(output) as temporary:
+        temporary.write_bytes(page.encode())
+    summary = Summary(findings)
+    terminal.say("\n".join([f"{summary.headline}.", *summary.opening, *summary.unfinished]))
+    terminal.remark(f"Wrote {output}.")
+
+
+def _name_of(game: str) -> str:
+    """The page is for sending, so it does not name the sender's folders."""
+    return "Standard input" if game == "-" else game if game.startswith("example:") else Path(game).name

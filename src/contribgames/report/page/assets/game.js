@@ -1,0 +1,83 @@
+// The network as flat arrays. A seat is one member's place on one project.
+
+async function unpacked(text) {
+  const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
+
+class Game {
+  constructor(network) {
+    Object.assign(this, network);
+    this.starts = [0];
+    this.projectOf = [];
+    this.seatsOf = this.names.map(() => []);
+    this.held.forEach((count, project) => {
+      for (let left = count; left > 0; left--) this.projectOf.push(project);
+      this.starts.push(this.projectOf.length);
+    });
+    this.members.forEach((player, seat) => this.seatsOf[player].push(seat));
+  }
+
+  seatsOn(project) {
+    return range(this.starts[project], this.starts[project + 1]);
+  }
+
+  isHub(project) {
+    return this.sizes[project] !== 2;
+  }
+
+  seatsByEffort(player, state) {
+    const given = (seat) => state.efforts[seat] + (state.move?.changes.get(seat) ?? 0);
+    return [...this.seatsOf[player]].sort((one, other) => given(other) - given(one));
+  }
+}
+
+// A scene lists the seats to draw, and places their players and the joints of their projects.
+function openingScene(game) {
+  const { players, projects, seats, points, joints, note } = game.opening;
+  const placed = (keys, places) => new Map(keys.map((key, at) => [key, places[at]]));
+  return { players: placed(players, points), joints: placed(projects, joints), seats, note };
+}
+
+const MOST_AROUND = 48;
+const MOST_OF_A_TEAM = 12;
+
+// Sets a player in the middle of a ring of its partners, those that it gives most to first.
+function sceneAround(game, centre, state) {
+  const ring = new Set();
+  const projects = [];
+  for (const seat of game.seatsByEffort(centre, state)) {
+    if (ring.size >= MOST_AROUND || projects.length >= MOST_AROUND) break;
+    const project = game.projectOf[seat];
+    const others = game.seatsOn(project).map((other) => game.members[other]).filter((player) => player !== centre);
+    others.slice(0, MOST_OF_A_TEAM).forEach((player) => ring.add(player));
+    projects.push(project);
+  }
+  const players = new Map([[centre, [0, 0]]]);
+  [...ring].forEach((player, at) => players.set(player, onCircle(at / ring.size, 1)));
+  const seats = projects.flatMap((project) => game.seatsOn(project).filter((seat) => players.has(game.members[seat])));
+  const note =
+    `Shown: ${game.names[centre]}, with ${projects.length} of their ${counted(game.degrees[centre], "project")} ` +
+    `and ${counted(ring.size, "partner")}. The rest of the network is left out; Reset goes back.`;
+  return { players, joints: jointsAround(game, projects, players), seats, note };
+}
+
+const onCircle = (share, radius) => [1.25 * radius * Math.cos(2 * Math.PI * share), radius * Math.sin(2 * Math.PI * share)];
+
+function jointsAround(game, projects, players) {
+  const joints = new Map();
+  const taken = new Map();
+  projects.forEach((project, at) => {
+    const points = game.seatsOn(project).map((seat) => players.get(game.members[seat])).filter(Boolean);
+    const [x, y] = points.length > 1 ? middleOf(points) : onCircle((at + 0.5) / projects.length, 0.25);
+    const share = game.isHub(project) && points.length > 1 ? 0.7 : 1;
+    // Projects of the same members would coincide, so each further one steps aside.
+    const earlier = taken.get(`${x} ${y}`) ?? 0;
+    taken.set(`${x} ${y}`, earlier + 1);
+    const aside = 0.16 * Math.ceil(earlier / 2) * (-1) ** earlier;
+    joints.set(project, [share * (x - aside * y), share * (y + aside * x)]);
+  });
+  return joints;
+}
+
+const middleOf = (points) => [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);

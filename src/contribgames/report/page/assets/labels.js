@@ -1,0 +1,27 @@
+// Names the players that there is room for, the most important first. Zooming in makes room for more.
+
+const HALF_HEIGHT = 7;
+const SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [0.8, -0.8], [-0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]];
+
+function labelsFor(marks, rank, growth, size) {
+  const inView = ([x, y, width, height]) => x >= width && y >= height && x + width <= size[0] && y + height <= size[1];
+  const collide = (one, other) => [0, 1].every((axis) => Math.abs(one[axis] - other[axis]) < one[axis + 2] + other[axis + 2]);
+  const visible = marks.filter((mark) => inView([...mark.at, 0, 0]));
+  const taken = visible.map((mark) => [...mark.at, 0.85 * growth * mark.radius, 0.85 * growth * mark.radius]);
+  const labels = [];
+  for (const mark of visible.filter((one) => "player" in one).sort((one, other) => rank(other) - rank(one))) {
+    const half = [mark.width / 2 + 2, HALF_HEIGHT];
+    const reach = growth * (mark.radius + (mark.gain ? 5 : 3));
+    const boxAt = (side) => [...side.map((way, axis) => mark.at[axis] + way * reach + Math.sign(way) * half[axis]), ...half];
+    // Towards the outside of the picture there tend to be fewer lines.
+    const outwards = (side) => side[0] * (mark.at[0] - size[0] / 2) + side[1] * (mark.at[1] - size[1] / 2);
+    const isChain = visible.every((other) => Math.abs(other.at[1] - mark.at[1]) < 1);
+    const sides = isChain ? [SIDES[0], SIDES[3]] : [...SIDES].sort((one, other) => outwards(other) - outwards(one));
+    const box = sides.map(boxAt).find((tried) => inView(tried) && !taken.some((other) => collide(tried, other)));
+    if (!box) continue;
+    taken.push(box);
+    const kind = mark.gain ? "mover" : mark.dim ? "dim" : "";
+    labels.push(svg("text", { x: box[0], y: box[1] + 4, "text-anchor": "middle", class: kind }, mark.label));
+  }
+  return labels;
+}

@@ -1,0 +1,151 @@
+// Draws a state on a scene, by the same rules as the pictures of `draw`.
+
+class Picture {
+  constructor(game, ramp) {
+    Object.assign(this, { game, ramp, element: byId("picture"), marked: null });
+    this.viewport = new Viewport(this.element, () => this.place());
+    this.ruler = html("canvas").getContext("2d");
+    this.ruler.font = `12px ${getComputedStyle(document.body).fontFamily}`;
+  }
+
+  setScene(scene) {
+    this.scene = scene;
+    byId("left-out").textContent = scene.note;
+    this.fit();
+  }
+
+  fit() {
+    const { players, joints } = this.scene;
+    this.viewport.fit([...players.values(), ...joints.values()]);
+    const points = [...players.values(), ...this.hubs().map((project) => joints.get(project))];
+    const nearest = points.map((one) =>
+      points.reduce((least, other) => (other === one ? least : Math.min(least, Math.hypot(one[0] - other[0], one[1] - other[1]))), Infinity),
+    );
+    const spacing = nearest.sort((one, other) => one - other)[Math.floor(points.length / 10)] ?? Infinity;
+    this.radius = Math.min(15, Math.max(3, 0.27 * spacing * this.viewport.fitted));
+  }
+
+  hubs() {
+    return [...this.scene.joints.keys()].filter((project) => this.game.isHub(project));
+  }
+
+  // All the states share the scales, so that a switch changes only what differs between them.
+  draw(state, states) {
+    const { game, scene } = this;
+    const players = [...scene.players.keys()];
+    const most = (key, places) => largest([state, ...states].map((one) => largest(places.map((at) => one[key][at]))));
+    const moved = scene.seats.map((seat) => state.move?.changes.get(seat) ?? 0);
+    this.state = state;
+    this.tops = {
+      effort: Math.max(most("efforts", scene.seats), largest(moved)) || 1,
+      utility: most("utilities", players),
+      budget: largest(players.map((player) => game.budgets[player])) || 1,
+    };
+    this.strands = this.drawnStrands();
+    this.marks = [...this.hubs().map((project) => this.hub(project)), ...players.map((player) => this.disc(player))];
+    this.lines = svg("g", {}, ...this.strands.map((strand) => strand.element));
+    this.labels = svg("g");
+    this.element.replaceChildren(this.lines, ...this.marks.map((mark) => mark.element), this.labels);
+    this.mark(this.marked);
+    this.explain();
+  }
+
+  drawnStrands() {
+    const { game, state } = this;
+    const layers = { idle: [], unpaid: [], paid: [], under: [], moved: [], withdrawn: [] };
+    const width = (effort) => Math.max(0.8, (0.9 * this.radius * effort) / this.tops.effort);
+    for (const seat of this.scene.seats) {
+      const project = game.projectOf[seat];
+      const add = (kind, thickness) =>
+        layers[kind].push({ project, element: svg("path", { d: this.curve(seat), class: kind, style: `--width: ${thickness}` }) });
+      const effort = state.efforts[seat];
+      add(effort === 0 ? "idle" : state.pays[project] ? "paid" : "unpaid", width(effort));
+      const after = state.move?.changes.get(seat);
+      if (after > 0) add("moved", width(after));
+      if (after === 0) ["under", "withdrawn"].forEach((kind) => add(kind, 2));
+    }
+    return Object.values(layers).flat();
+  }
+
+  curve(seat) {
+    const { game, scene } = this;
+    const project = game.projectOf[seat];
+    const [start, joint] = [scene.players.get(game.members[seat]), scene.joints.get(project)];
+    if (game.isHub(project)) return `M${start} L${joint}`;
+    const middle = middleOf(game.seatsOn(project).map((end) => scene.players.get(game.members[end])));
+    return `M${start} Q${joint.map((value, axis) => value + (start[axis] - middle[axis]) / 2)} ${joint}`;
+  }
+
+  hub(project) {
+    const radius = Math.max(2.5, this.radius / 2);
+    const shown = this.game.seatsOn(project).filter((seat) => this.scene.players.has(this.game.members[seat]));
+    const partial = shown.length < this.game.sizes[project];
+    const box = { x: -radius, y: -radius, width: 2 * radius, height: 2 * radius, class: partial ? "partial" : "" };
+    const title = svg("title", {}, `${this.game.projectNames[project]}: ${counted(this.game.sizes[project], "member")}`);
+    return { project, radius, partial, point: this.scene.joints.get(project), element: svg("g", {}, svg("rect", box, title)) };
+  }
+
+  disc(player) {
+    const radius = this.radius * Math.max(0.3, Math.sqrt(this.game.budgets[player] / this.tops.budget));
+    const fill = this.colour(this.state.utilities[player] / (this.tops.utility || 1));
+    const element = svg("g", { "data-player": player }, svg("circle", { r: radius + 4, class: "reach" }), svg("circle", { r: radius, fill }));
+    const gain = this.state.move?.gains.get(player);
+    element.classList.toggle("mover", gain !== undefined);
+    const name = this.game.names[player];
+    const label = (name.length > 28 ? `${[...name].slice(0, 27).join("")}…` : name) + (gain ? `: ${gain}` : "");
+    const width = this.ruler.measureText(label).width * (gain ? 1.15 : 1);
+    return { player, radius, gain, label, width, element, point: this.scene.players.get(player) };
+  }
+
+  colour(share) {
+    const place = share * (this.ramp.length - 1);
+    const low = Math.min(Math.floor(place), this.ramp.length - 2);
+    const part = (at, start) => parseInt(this.ramp[at].slice(start, start + 2), 16);
+    return `rgb(${[1, 3, 5].map((start) => Math.round(part(low, start) + (place - low) * (part(low + 1, start) - part(low, start))))})`;
+  }
+
+  // Brings out one player's projects and partners; null brings out nobody.
+  mark(player) {
+    const { game } = this;
+    this.marked = this.scene.players.has(player) ? player : null;
+    const projects = new Set(game.seatsOf[this.marked]?.map((seat) => game.projectOf[seat]));
+    const seats = this.scene.seats.filter((seat) => projects.has(game.projectOf[seat]));
+    const near = new Set([this.marked, ...seats.map((seat) => game.members[seat])]);
+    for (const item of [...this.strands, ...this.marks]) {
+      item.dim = this.marked !== null && !projects.has(item.project) && !near.has(item.player);
+      item.element.classList.toggle("dim", item.dim);
+      item.element.classList.toggle("chosen", item.player === this.marked);
+    }
+    this.place();
+  }
+
+  place() {
+    const { viewport } = this;
+    const growth = Math.min(viewport.zoom ** 0.5, Math.max(1, 13 / this.radius));
+    this.lines.setAttribute("transform", `translate(${viewport.shift}) scale(${viewport.scale})`);
+    this.element.style.setProperty("--growth", growth);
+    for (const mark of this.marks) {
+      mark.at = viewport.onScreen(mark.point);
+      mark.element.setAttribute("transform", `translate(${mark.at}) scale(${growth})`);
+    }
+    const rank = (mark) => (mark.player === this.marked) * 8 + Boolean(mark.gain) * 4 + !mark.dim * 2 - 1 / (1 + this.game.degrees[mark.player]);
+    this.labels.replaceChildren(...labelsFor(this.marks, rank, growth, viewport.size));
+  }
+
+  explain() {
+    const sample = (style) => html("i", { style });
+    const entry = (...parts) => html("span", {}, ...parts);
+    const has = (kind) => this.lines.querySelector(`.${kind}`);
+    const entries = [
+      entry("Utility 0", sample(`width: 70px; height: 9px; background: linear-gradient(90deg, ${this.ramp})`), figure(this.tops.utility, 3)),
+      entry("Area: budget"),
+      entry(sample("background: var(--effort)"), `Width of a half: that end's effort, up to ${figure(this.tops.effort, 3)}`),
+      has("unpaid") && entry(sample("background: var(--unpaid)"), "effort that earns nothing"),
+      this.hubs().length && entry(sample("width: 9px; height: 9px; background: var(--effort)"), "team, or project of one"),
+      this.marks.some((mark) => mark.partial) && entry(sample("width: 9px; height: 9px; border: 1px solid"), "team with more members than shown"),
+      has("moved") && entry(sample("background: var(--deviation)"), "a mover's new effort"),
+      has("withdrawn") && entry(sample("height: 0; border-top: 2px dashed var(--deviation)"), "withdrawn"),
+    ];
+    byId("legend").replaceChildren(...entries.filter(Boolean));
+  }
+}

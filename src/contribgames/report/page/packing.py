@@ -1,0 +1,68 @@
+"""Fits the network into the page: as it is, compressed, or at last in part."""
+
+import base64
+import json
+import zlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from contribgames.report import palette
+from contribgames.report.excerpt import Excerpt, seats_among
+from contribgames.report.page.payload import Payload
+from contribgames.runtime.arrays import Ints
+
+ROOM = 4_600_000  # Bytes. The rest of the page takes far less than what is left of 5 MB.
+_READABLE_UP_TO = 300_000
+_MOST_ITEMS = 900_000  # Players and seats. More would neither fit nor keep the page quick.
+
+
+def packed(payload: Payload, first: list[int]) -> tuple[str, Excerpt]:
+    """Return JSON that is safe inside a script element, and the part of the game that it holds.
+
+    If players have to go, those of the opening picture and the `first` stay, then those with the most at stake.
+    """
+    ranking, share = None, _MOST_ITEMS / max(1, _items(payload.held))
+    while True:
+        if share < 1:
+            ranking = _ranked(payload, first) if ranking is None else ranking
+            payload = replace(payload, held=_cut(payload, ranking, share * _items(payload.held), first))
+        text = _encoded(payload.to_dict())
+        if len(text) <= ROOM or share < 0.02:
+            return text, payload.held
+        share = 0.9 * ROOM / len(text)
+
+
+def _items(held: Excerpt) -> int:
+    return len(held.players) + len(held.seats)
+
+
+def _ranked(payload: Payload, first: list[int]) -> Ints:
+    utilities = payload.held.game._arena.utilities(payload.views[0].state._efforts)
+    stakes = np.abs(payload.changes) if payload.changes is not None else np.zeros(len(utilities))
+    stakes[payload.layout.excerpt.players] = stakes[first] = np.inf
+    return np.lexsort((-utilities, -stakes))
+
+
+def _cut(payload: Payload, ranking: Ints, items: float, first: list[int]) -> Excerpt:
+    """Keep as many players as fit in so many items, with the projects among them."""
+    game, shown = payload.held.game, payload.layout.excerpt
+    degrees = np.bincount(game._arena.network.members, minlength=len(ranking))
+    count = int(np.searchsorted(np.cumsum(1 + degrees[ranking]), items))
+    seats = np.union1d(seats_among(game._arena.network, ranking[:count]), shown.seats)
+    return Excerpt(game, np.unique([*ranking[:count], *shown.players, *first]), seats)
+
+
+def _encoded(network: dict[str, Any]) -> str:
+    text = _json(network)
+    if len(text) > _READABLE_UP_TO:
+        content: dict[str, Any] = {"packed": base64.b64encode(zlib.compress(text.encode())).decode()}
+    else:
+        content = {"network": network}
+    return _json({"format": "contribgames-report", "version": 1, "ramp": palette.RAMP, **content})
+
+
+def _json(value: object) -> str:
+    text = json.dumps(value, separators=(",", ":"), allow_nan=False)
+    return text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")

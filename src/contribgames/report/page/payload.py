@@ -1,0 +1,136 @@
+"""What the page's script reads about the network, with players, projects and seats numbered anew."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from contribgames.report.excerpt import Excerpt
+from contribgames.report.layout import Layout
+from contribgames.report.names import before_and_after, shortened
+from contribgames.report.page.steps import Replay, Step
+from contribgames.report.page.views import View
+from contribgames.report.panels import Panel
+from contribgames.runtime.arrays import Floats, Ints
+from contribgames.stability.moves import Move
+
+_LONGEST_NAME = 200
+_DETAILED_UP_TO = 40_000  # Seats. Beyond, efforts keep three digits, and what a project pays is left out.
+
+
+@dataclass(frozen=True, eq=False)
+class Payload:
+    """`held` is the part of the game that the page holds, and `layout` the part that it opens with."""
+
+    held: Excerpt
+    layout: Layout
+    views: Sequence[View]
+    changes: Floats | None
+    run: Replay | None
+
+    def to_dict(self) -> dict[str, Any]:
+        held = self.held
+        game, network = held.game, held.network
+        hubs = np.flatnonzero(held.is_hub).tolist()
+        return {
+            "names": [shortened(game.players[at], _LONGEST_NAME) for at in held.players.tolist()],
+            "budgets": rounded(network.budgets[held.players]),
+            "degrees": np.bincount(network.members, minlength=network.player_count)[held.players].tolist(),
+            "changes": None if self.changes is None else rounded(self.changes[held.players]),
+            "sizes": network.sizes[held.projects].tolist(),
+            "held": np.bincount(held.seat_project).tolist(),
+            "projectNames": {at: shortened(game.projects[int(held.projects[at])], 60) for at in hubs},
+            "members": held.seat_player.tolist(),
+            "opening": self._opening(),
+            "states": [self._state(view.panel) | {"caption": view.caption} for view in self.views],
+            "run": self.run and self._run(self.run),
+        }
+
+    @property
+    def _detailed(self) -> bool:
+        return len(self.held.network.members) <= _DETAILED_UP_TO
+
+    def _opening(self) -> dict[str, Any]:
+        layout, held = self.layout, self.held
+        shown, (width, height) = layout.excerpt, layout.extent
+        hint = " Find a player, or click a name below, to see its neighbours."
+        return {
+            "players": np.searchsorted(held.players, shown.players).tolist(),
+            "projects": np.searchsorted(held.projects, shown.projects).tolist(),
+            "seats": np.searchsorted(held.seats, shown.seats).tolist(),
+            "points": (layout.players * [1, -1]).round(3).tolist(),
+            "joints": (layout.joints * [1, -1]).round(3).tolist(),
+            "height": int(
+                np.clip(92 + min(640 / max(width, 1e-9), 280) * height, 320 if shown.is_whole else 560, 640)
+            ),
+            "note": shown.left_out and shown.left_out + hint,
+        }
+
+    def _state(self, panel: Panel) -> dict[str, Any]:
+        held, arena, efforts = self.held, panel.game._arena, panel.efforts
+        utilities, gains = arena.utilities(efforts)[held.players], arena.gains(efforts)[held.projects]
+        values = self._values(efforts[held.seats], utilities, held.projects, gains)
+        return values | {"name": panel.heading, "move": panel.move and self._move(panel.move, *panel.changes)}
+
+    def _values(self, efforts: Floats, utilities: Floats, projects: Ints, gains: Floats) -> dict[str, Any]:
+        values = {
+            "efforts": rounded(efforts, 6 if self._detailed else 3),
+            "utilities": rounded(utilities),
+            "pays": (gains > 0).astype(int).tolist(),
+        }
+        offsets = self.held.game._arena.rewards.offset[projects]
+        return values | ({"rewards": rounded(gains + offsets)} if self._detailed else {})
+
+    def _move(self, move: Move, seats: Ints, efforts: Floats) -> dict[str, Any]:
+        seats_held, seat_numbers = _among(self.held.seats, seats)
+        movers_held, movers = _among(self.held.players, move.players)
+        gains = zip(move.before[movers_held], (move.before + move.gains)[movers_held], strict=True)
+        return {
+            "players": movers,
+            "gains": [before_and_after(*pair) for pair in gains],
+            "seats": seat_numbers,
+            "efforts": rounded(efforts[seats_held]),
+        }
+
+    def _run(self, run: Replay) -> dict[str, Any]:
+        return {
+            "start": self._state(Panel(self.held.game, "At this step", run.start)),
+            "steps": [self._step(step) for step in run.steps],
+            "welfare": rounded(np.array([run.start.welfare, *(step.welfare for step in run.steps)])),
+            "ending": run.ending,
+        }
+
+    def _step(self, step: Step) -> dict[str, Any]:
+        """`updates` has, for each array of a state, the places that change and their new values."""
+        held = self.held
+        on_seats, seats = _among(held.seats, step.seats)
+        on_players, players = _among(held.players, step.players)
+        on_projects, projects = _among(held.projects, step.projects)
+        values = self._values(
+            step.efforts[on_seats],
+            step.utilities[on_players],
+            step.projects[on_projects],
+            step.gains[on_projects],
+        )
+        places = {"efforts": seats, "utilities": players}
+        return {
+            "move": self._move(step.move, step.seats, step.efforts) | {"told": step.told},
+            "updates": {key: [places.get(key, projects), new] for key, new in values.items()},
+        }
+
+
+def rounded(values: Floats, digits: int = 6) -> list[float]:
+    """Keep so many significant digits, and write whole numbers without ".0"."""
+    distinct, where = np.unique(values, return_inverse=True)
+    short = [float(f"{value:.{digits}g}") for value in distinct.tolist()]
+    written = [int(value) if value.is_integer() and abs(value) < 1e15 else value for value in short]
+    return [written[at] for at in where.tolist()]
+
+
+def _among(held: Ints, wanted: Ints) -> tuple[Any, list[int]]:
+    """Return which of the wanted numbers are held, and where those stand."""
+    places = np.searchsorted(held, wanted)
+    found = places < len(held)
+    found[found] = held[places[found]] == wanted[found]
+    return found, places[found].tolist()

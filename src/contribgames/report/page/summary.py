@@ -1,0 +1,166 @@
+"""The words of the report."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from contribgames.model.concepts import MOVERS, equilibrium_name
+from contribgames.pricing.result import Bounds
+from contribgames.report.names import brief, shortened
+from contribgames.report.page.findings import Findings
+from contribgames.report.panels import capitalised, in_brief
+from contribgames.runtime.words import counted, figure, listed
+from contribgames.stability.verdict import alpha_lines
+
+_HEADLINES = {
+    "found": "This game has a stable outcome",
+    "none": "This game has no stable outcome",
+    "unknown": "Whether this game has a stable outcome is unknown",
+}
+_CARDS = {
+    "anarchy": ("Price of anarchy", "The optimum over the worst equilibrium."),
+    "stability": ("Price of stability", "The optimum over the best equilibrium."),
+    "optimum": ("Optimum", "The greatest welfare of any state."),
+    "best": ("Best equilibrium", "The greatest welfare that is stable."),
+    "worst": ("Worst equilibrium", "The least welfare that is stable."),
+}
+
+
+class Card(NamedTuple):
+    name: str
+    value: str
+    remark: str
+
+
+def sentence(text: str) -> str:
+    return capitalised(text).rstrip(".") + "."
+
+
+@dataclass(frozen=True)
+class Summary:
+    findings: Findings
+
+    @property
+    def status(self) -> str:
+        return self.findings.solution.status
+
+    @property
+    def headline(self) -> str:
+        return _HEADLINES[self.status]
+
+    @property
+    def size(self) -> str:
+        game = self.findings.game
+        return f"{counted(len(game.players), 'player')} and {counted(len(game.projects), 'project')}"
+
+    @property
+    def opening(self) -> list[str]:
+        solution = self.findings.solution
+        name = equilibrium_name(solution.concept)
+        if solution.state is not None:
+            guarantee = solution.guarantee or solution.concept
+            found = f"A {equilibrium_name(guarantee)} was found and checked: {MOVERS[guarantee]}."
+            return [found, self._compared(solution.state.welfare)]
+        if solution.status == "none":
+            found = f"It is proven that no {name} exists: from every state, some players would rather move."
+        else:
+            found = f"No {name} was found, and it was not proven that there is none."
+        return [found, f"The greatest welfare, which is the sum of all utilities, is {self._greatest}."]
+
+    @property
+    def unfinished(self) -> list[str]:
+        """Name each part that ended without a full answer."""
+        found = self.findings
+        parts = {
+            "The search for an equilibrium did not finish": self.status == "unknown"
+            and found.solution.reason,
+            "The optimum is only bounded": found.optimum.status == "bounded" and found.optimum.reason,
+            "The prices are only bounded": found.prices.status == "bounded" and found.prices.reason,
+        }
+        return [sentence(f"{part}: {reason}") for part, reason in parts.items() if reason]
+
+    @property
+    def why(self) -> list[str]:
+        solution = self.findings.solution
+        lines = [sentence(f"The reason: {solution.reason}")] if solution.status == "none" else []
+        if closest := solution.closest:
+            lines.append(f"The most stable state seen has welfare {figure(closest.state.welfare)}.")
+            lines += [f"It is upset by this: {deviation!r}" for deviation in closest.deviations[:1]]
+            lines += alpha_lines(closest.alpha_lower, closest.alpha)
+        return lines
+
+    @property
+    def prices_remark(self) -> str:
+        prices = self.findings.prices
+        name = equilibrium_name(prices.concept)
+        return {
+            "exact": f"How much welfare self-interest costs, over every {name}. A price of 1 means none.",
+            "bounded": f"How much welfare self-interest costs, over every {name}. A range holds the true value.",
+            "none": f"With no {name} to compare with the optimum, there are no prices.",
+            "unknown": f"These bounds hold if a {name} exists.",
+        }[prices.status]
+
+    @property
+    def cards(self) -> list[Card]:
+        named = ((getattr(self.findings.prices, key), *words) for key, words in _CARDS.items())
+        return [
+            Card(name, in_brief(bounds), meaning + _sources(bounds))
+            for bounds, name, meaning in named
+            if bounds
+        ]
+
+    @property
+    def method(self) -> dict[str, list[str]]:
+        found = self.findings
+        solution = found.solution
+        proof = [sentence(f"it is stable since {solution.reason}")] if solution.state is not None else []
+        return {
+            "Game": [
+                sentence(found.description.network),
+                sentence(f"rewards: {found.description.reward_class}"),
+                *self._formulas,
+            ],
+            "Concept": [sentence(f"{equilibrium_name(solution.concept)}: {MOVERS[solution.concept]}")],
+            "Equilibrium": [sentence(solution.method), *proof],
+            "Optimum": [sentence(found.optimum.method)],
+            "Prices": [sentence(found.prices.method)],
+            "Tolerance": [
+                f"{solution.tolerance:g}: a gain below this share of the rewards at stake is no gain."
+            ],
+            "Time limit": [
+                "None." if found.time_limit == float("inf") else f"{found.time_limit:g} s for all parts."
+            ],
+            "Notes on the input": list(found.game.notes) or ["None."],
+        }
+
+    @property
+    def _formulas(self) -> list[str]:
+        texts = [shortened(text, 80) for text in self.findings.game._formulas.texts]
+        return [f"{'Formulas' if len(texts) > 1 else 'Formula'}: {listed(texts)}"] if texts else []
+
+    @property
+    def _greatest(self) -> str:
+        optimum = self.findings.optimum
+        if optimum.status == "optimal":
+            return figure(optimum.welfare)
+        if optimum.upper_bound == float("inf"):
+            return f"at least {figure(optimum.welfare)}"
+        return f"between {figure(optimum.welfare)} and {figure(optimum.upper_bound)}"
+
+    def _compared(self, welfare: float) -> str:
+        optimum = self.findings.optimum
+        start = f"Its welfare, the sum of all utilities, is {figure(welfare)}"
+        if welfare >= optimum.upper_bound * (1 - 1e-6):
+            return f"{start}, and no state has more."
+        if optimum.status != "optimal":
+            return f"{start}; the greatest possible is {self._greatest}."
+        share = 100 * welfare / optimum.welfare
+        return (
+            f"{start}: {brief(share, 3 if share < 99.9 else 6)}% of the greatest possible, {self._greatest}."
+        )
+
+
+def _sources(bounds: Bounds) -> str:
+    if bounds.exact:
+        return ""
+    upper = f"; from above, {bounds.upper_source}" if bounds.upper < float("inf") else ""
+    return f" Bounded from below by {bounds.lower_source}{upper}."
