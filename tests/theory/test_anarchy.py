@@ -4,6 +4,8 @@
 that it finds, and every stable state in which each player funds a single project.
 """
 
+import itertools
+
 import pytest
 
 import contribgames as cg
@@ -11,9 +13,9 @@ from tests.theory import games
 from tests.theory.games import equilibrium, grid_states, is_stable, optimal_state, random_games, state_of
 
 
-def assert_anarchy_at_most(bound, sample):
+def assert_anarchy_at_most(bound, *samples):
     ratios = []
-    for game in sample:
+    for game in itertools.chain(*samples):
         best = optimal_state(game).welfare
         worst = cg.prices(game, time_limit=2).worst_state
         candidates = [*([worst] if worst else []), *grid_states(game)]
@@ -28,7 +30,7 @@ def small(rewards, count=24, **options):
 
 
 def test_coordinate_convex_rewards_lose_at_most_half():
-    assert_anarchy_at_most(2, small(games.CONVEX))
+    assert_anarchy_at_most(2, small(games.CONVEX, 10), small(["w*x*y+x+y", "w*x^2*y^2"], budgets=games.EQUAL))
 
 
 def test_concave_rewards_lose_at_most_half():

@@ -30,7 +30,9 @@ def test_convex_functions_of_polynomials_are_coordinate_convex():
         terms = [(rng.randint(1, 3), rng.randint(0, 3), rng.randint(0, 3)) for _ in range(2)]
         polynomial = "+".join(f"{c}*(x^{i}*y^{j}+x^{j}*y^{i})" for c, i, j in terms)
         game = game_of({"a": 1, "b": 1}, ("ab", outer.format(polynomial)))
-        assert "convex" in repr(cg.describe(game)), outer.format(polynomial)
+        assert cg.describe(game).reward_class.startswith(("coordinate-convex", "linear")), outer.format(
+            polynomial
+        )
         low, middle, high = (state_of(game, {("e0", "a"): x, ("e0", "b"): 0.7}).welfare for x in (0, 0.5, 1))
         assert middle <= (low + high) / 2 + 1e-9
 

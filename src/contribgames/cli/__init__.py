@@ -1,5 +1,23 @@
 """The `contribgames` command: flags in, text out."""
 
-from contribgames.cli.app import main
+import atexit
+import gc
+import sys
+from collections.abc import Sequence
 
 __all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command line, by default that of this process, and return its exit code."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Importing Numba makes many objects that all stay. Searching them for garbage, then and at exit,
+        # would take a good part of a small solve.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
+    try:
+        from contribgames.cli.app import run
+    except KeyboardInterrupt:
+        return 130
+    return run(list(arguments))

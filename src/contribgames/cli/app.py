@@ -1,7 +1,6 @@
-"""The list of commands, and the entry point."""
+"""The list of commands, and the way from a command line to one of them."""
 
 import importlib
-import sys
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -27,14 +26,12 @@ COMMANDS = (
 )
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run one command line, and return its exit code."""
-    words = list(sys.argv[1:] if arguments is None else arguments)
+def run(words: list[str]) -> int:
     terminal.prepare_streams()
-    return guarded(lambda: _run(words))
+    return guarded(lambda: _dispatch(words))
 
 
-def _run(words: list[str]) -> int:
+def _dispatch(words: list[str]) -> int:
     # Only the chosen command is imported and built, which keeps the start quick.
     app = build(words[:1] if words and words[0] in COMMANDS else COMMANDS)
     try:
