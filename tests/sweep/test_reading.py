@@ -178,7 +178,7 @@ def test_a_mistake_is_reported_with_its_key(folder, parts, message):
         ("sweep study.toml -o out.csv --plot out.gif", "cannot draw out.gif"),
         ("sweep study.toml -o out.csv --workers 0", "--workers must be 1 or more"),
         ("sweep study.toml -o out.csv --workers 1 --scheduler 127.0.0.1:0", "does not go with --scheduler"),
-        ("sweep absent.toml -o out.csv", "absent.toml: cannot read it"),
+        ("sweep absent.toml -o out.csv", "absent.toml: there is no such file"),
         ("generate study.toml", "give a --row of study.toml, from 1 to 1"),
         ("generate study.toml --row 2", "from 1 to 1"),
         ("generate study.toml --row 1 --seed 3", "--seed does not go with a study"),

@@ -1,5 +1,6 @@
 """A Dask client: of a cluster on this machine, or of the user's own."""
 
+import asyncio
 import contextlib
 import logging
 import signal
@@ -16,6 +17,7 @@ from contribgames.runtime import progress
 LOOPBACK = "127.0.0.1"
 
 _SECONDS_TO_CONNECT = 10
+_SECONDS_TO_LEAVE = 0.5
 
 _LOCAL_CONFIGURATION: dict[str, object] = {
     # Dask always opens an HTTP port; without routes it serves nothing.
@@ -55,7 +57,14 @@ def local_client(workers: int | None, games: int) -> Iterator[Client]:
                 silence_logs=logging.CRITICAL,
             )
             stack.enter_context(cluster)
+            stack.callback(cluster.sync, _dismiss, cluster)
         yield stack.enter_context(Client(cluster, set_as_default=False))
+
+
+async def _dismiss(cluster: LocalCluster) -> None:
+    """End the workers without Dask's long wait for their games, whose rows nobody would save."""
+    closing = [nanny.close(timeout=_SECONDS_TO_LEAVE) for nanny in cluster.workers.values()]
+    await asyncio.gather(*closing, return_exceptions=True)
 
 
 @contextlib.contextmanager
@@ -73,13 +82,11 @@ def remote_client(address: str) -> Iterator[Client]:
 @contextlib.contextmanager
 def _quiet() -> Iterator[None]:
     """Keep Dask's log, which has a traceback for each lost connection, out of the terminal."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
+    with contextlib.ExitStack() as undo:
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            undo.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
         yield
-    finally:
-        logger.setLevel(level)
 
 
 @contextlib.contextmanager

@@ -102,5 +102,6 @@ def _blaming_cluster(consequence: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        cause = str(error).partition("\n")[0] or type(error).__name__
+        told = getattr(error, "reason", None) or str(error).partition("\n")[0]
+        cause = told or type(error).__name__
         raise ClusterError(f"{consequence} ({cause})") from error
