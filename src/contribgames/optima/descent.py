@@ -1,8 +1,8 @@
 """Concave h of the minimum without linear pieces: coordinate descent on the players' prices."""
 
 import contextlib
-import itertools
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from contribgames.optima.market import Exchange
 
 _NAME = "descent on the players' prices"
-_PATIENCE = 256  # From this sweep on, each doubling of the sweeps has to halve the misses.
+_PLAIN_SWEEPS, _OVERSHOOT = 32, 0.25
+_PATIENCE = 256  # From this step on, each doubling of the steps has to narrow the gap.
 
 
 def _applies(components: Components) -> Bools:
@@ -43,30 +44,47 @@ def _run(arena: Arena, deadline: Deadline) -> Attempt | None:
 
 
 def _descend(exchange: "Exchange", deadline: Deadline) -> Attempt:
-    misses = exchange.market.misses
-    players, worth_a_look, earlier = np.arange(len(misses)), 2 * AIM, math.inf
-    for sweep in itertools.count(1):
-        # Where convergence is slow, a greater overshoot serves better.
-        exchange.adjust(players, 1 - 1 / (1.5 + sweep / 25), deadline)
-        miss = float(misses.mean())
-        if miss <= worth_a_look:
+    """Look at the gap now and then, and whenever demand has come much nearer to the budgets."""
+    worth_a_look, earlier_gap = 2 * AIM, math.inf
+    for step, _ in enumerate(_steps(exchange, deadline), 1):
+        miss, reviewing = float(exchange.market.misses.mean()), step >= _PATIENCE and step.bit_count() == 1
+        if miss <= worth_a_look or step % _PLAIN_SWEEPS == 0:
             attempt = _attempt(exchange, deadline)
-            if attempt.settled:
-                return attempt
-            worth_a_look = miss / 2
-        if sweep.bit_count() == 1:
-            if sweep >= _PATIENCE and not miss < earlier / 2:
+            gain = exchange.arena.welfare_gain(attempt.efforts)
+            if meets(gain, attempt.upper_gain, AIM if step < _PATIENCE else 3 * AIM):
                 break
-            earlier = miss
-        if sweep % 16 == 0:
+            if reviewing and not attempt.upper_gain - gain < 0.8 * earlier_gap:
+                break
+            earlier_gap = attempt.upper_gain - gain if reviewing else earlier_gap
+            worth_a_look = min(worth_a_look, miss / 2)
             progress.report(f"Adjusting prices: demand misses the budgets by {miss:.0e}")
-    return _attempt(exchange, deadline)
+    return attempt
+
+
+def _steps(exchange: "Exchange", deadline: Deadline) -> Iterator[None]:
+    """Sweep over the players. On long paths and grids prices drift slowly, so then they get momentum."""
+    prices, players = exchange.market.prices, np.arange(exchange.arena.network.player_count)
+    for sweep in range(_PLAIN_SWEEPS):
+        exchange.adjust(players, 1 - 1 / (1.5 + sweep / 25), deadline)
+        yield
+    there_and_back, kept, least, run = np.append(players, players[::-1]), prices.copy(), math.inf, 0
+    while True:
+        exchange.adjust(there_and_back, _OVERSHOOT, deadline)
+        bound = exchange.demands(deadline)[1]
+        if run and not bound <= least:
+            exchange.set_prices(kept)
+            run = 0
+            continue
+        yield
+        ahead = np.maximum(prices + run / (run + 3) * (prices - kept), 0.0)
+        kept, least, run = prices.copy(), bound, run + 1
+        exchange.set_prices(ahead)
 
 
 def _attempt(exchange: "Exchange", deadline: Deadline) -> Attempt:
     levels, bound = exchange.demands(deadline)
     efforts = matched_efforts(exchange.arena, levels)
-    return Attempt(efforts, bound, _NAME, meets(exchange.arena.welfare_gain(efforts), bound, AIM))
+    return Attempt(efforts, bound, _NAME, meets(exchange.arena.welfare_gain(efforts), bound))
 
 
 DESCENT = Method(_applies, _run)

@@ -8,14 +8,10 @@ import numpy as np
 
 from contribgames.model.arena import Arena
 from contribgames.model.components import Components
-from contribgames.optima.attempt import Attempt, Method
+from contribgames.optima.attempt import Attempt, Method, meets
 from contribgames.optima.profiles import form_numbers, highest_levels, is_linear_in_minimum, matched_efforts
-from contribgames.programs.transport import best_transport
 from contribgames.runtime.arrays import Bools
 from contribgames.runtime.clock import Deadline
-
-_FEWEST_PROJECTS = 2_000  # Below this, the linear program is done before the flow solver has started.
-_WORTH_STEPS, _TOTAL_STEPS = 2.0**28, 2.0**58
 
 
 def _on_graphs(components: Components) -> Bools:
@@ -46,34 +42,18 @@ def best_assignment(arena: Arena, deadline: Deadline) -> Attempt:
     return Attempt(efforts, found.bound, "fractional matching", found.finished)
 
 
-def _flow_applies(components: Components) -> Bools:
-    linear = _on_graphs(components)
-    return linear & (np.count_nonzero(linear) >= _FEWEST_PROJECTS)
+def _best_flow(arena: Arena, deadline: Deadline) -> Attempt:
+    from contribgames.optima.matchings.graph import graph_of
+    from contribgames.optima.matchings.transport import best_transport
 
-
-def _best_flow(arena: Arena, deadline: Deadline) -> Attempt | None:
-    """Round all numbers up, so that the flow's worth is a bound. Powers of two keep whole budgets exact."""
-    network, levels = arena.network, highest_levels(arena)
-    budgets = np.minimum(network.budgets, network.total_by_player(np.repeat(levels, 2)))
-    slopes = arena.rewards.full / levels
-    effort_unit = 2.0 ** np.ceil(np.log2((budgets.sum() + levels.sum()) / _TOTAL_STEPS))
-    worth_unit = slopes.max() / _WORTH_STEPS
-    limits, worths, amounts = (
-        np.ceil(values).astype(np.int64)
-        for values in (
-            np.repeat(levels / effort_unit, 2),
-            np.repeat(slopes / worth_unit, 2),
-            budgets / effort_unit,
-        )
+    network, highest = arena.network, highest_levels(arena)
+    graph = graph_of(network.members, 2 * arena.rewards.full / highest, network.player_count)
+    levels, bound, finished = best_transport(graph, network.budgets, highest, deadline)
+    efforts = matched_efforts(arena, levels)
+    return Attempt(
+        efforts, bound, "minimum-cost flow", finished and meets(arena.welfare_gain(efforts), bound)
     )
-    partners = network.members.reshape(-1, 2)[:, ::-1].ravel()
-    flows = best_transport(network.members, partners, limits, worths, amounts, deadline)
-    if flows is None:
-        return None
-    sent = flows * effort_unit
-    bound = float((sent * worths).sum() * worth_unit)
-    return Attempt(matched_efforts(arena, (sent[0::2] + sent[1::2]) / 2), bound, "minimum-cost flow")
 
 
 ASSIGNMENT = Method(_assignment_applies, best_assignment)
-FLOW = Method(_flow_applies, _best_flow)
+FLOW = Method(_on_graphs, _best_flow)

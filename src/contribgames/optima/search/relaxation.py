@@ -10,6 +10,8 @@ from contribgames.model.arena import Arena
 from contribgames.optima.profiles import ceilings, outers
 from contribgames.optima.search import surplus
 from contribgames.optima.search.ledger import Ledger
+from contribgames.optima.search.offer import Offer
+from contribgames.optima.search.samples import Samples
 from contribgames.rewards.bytecode import machine_for
 from contribgames.rewards.curves import new_curves
 from contribgames.rewards.expression import Expr
@@ -22,7 +24,8 @@ from contribgames.runtime.slices import in_slices
 
 _ROUNDS = 400
 _FIRST_STEP, _LAST_STEP = 0.5, 0.001  # Of a price's logarithm, where demand misses by a whole budget.
-_COARSE, _FINER = 1 / 8, (1 / 32, 1 / 256)
+_SETTLING = 0.3  # The first part of the rounds, whose demands say little.
+_COARSE, _SCANS = 1 / 4, (1 / 3, 1 / 8, 1 / 32, 1 / 256)
 _MOST_FOR_CORNERS, _MOST_MEMBERS = 8, 100
 _ACTIVITY = "Bounding the welfare"
 
@@ -57,47 +60,63 @@ def _kinds(arena: Arena) -> Ints:
 
 
 class Relaxation:
-    """Tightens a ledger's bounds. `average` is the recent demand, and `rates` how often a project had any."""
+    """Tightens a ledger's bounds. `average` is the recent demand, and `rates` how often there was any."""
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger, arena = ledger, ledger.arena
         self._network = network = arena.network
         kinds, budgets = _kinds(arena), network.budgets[network.members]
-        self._machine = machine_for(arena.rewards, network.starts, arena.no_effort())
+        self._machine, self._ceilings = (
+            machine_for(arena.rewards, network.starts, arena.no_effort()),
+            ceilings(arena),
+        )
         scratch = (new_curves(1), np.zeros(_MOST_MEMBERS), np.zeros(1, np.int64))
-        self._offer = surplus.Offer(arena.no_effort(), budgets, kinds, ceilings(arena), *scratch)
+        self._offer = Offer(arena.no_effort(), budgets, kinds, self._ceilings.copy(), *scratch)
         self._priced = np.flatnonzero(kinds >= 0)
         self.average, self.rates = arena.no_effort(), np.zeros(network.project_count)
 
-    def _try(self, prices: Floats, coarseness: float, deadline: Deadline) -> None:
-        np.take(prices, self._network.members, out=self._offer.prices)
+    def _ask(self, projects: Ints, coarseness: float, deadline: Deadline) -> None:
         step = partial(surplus.bound_surpluses, self._machine, self._offer, coarseness)
-        in_slices(step, self._priced, deadline, _ACTIVITY)
+        in_slices(step, projects, deadline, _ACTIVITY)
+
+    def _set_prices(self, prices: Floats) -> None:
+        np.take(prices, self._network.members, out=self._offer.prices)
+        self._offer.surpluses[:] = self._ceilings
+
+    def _tighten(self, prices: Floats) -> None:
         self._ledger.tighten(self._ledger.totals(self._offer.surpluses, prices * self._network.budgets))
 
     def bound_at(self, prices: Floats, deadline: Deadline) -> None:
+        """Scan ever more finely. A scan that is cut short still counts as far as it came."""
+        self._set_prices(prices)
         with contextlib.suppress(OutOfTime):
-            for coarseness in _FINER:
-                self._try(prices, coarseness, deadline)
+            for coarseness in _SCANS:
+                self._ask(self._priced, coarseness, deadline)
+        self._tighten(prices)
 
-    def adjust_prices(self, deadline: Deadline) -> None:
+    def adjust_prices(self, deadline: Deadline) -> Floats:
         """Raise the prices of effort that is short and lower the others, in ever smaller steps."""
-        network, demands = self._network, self._machine.efforts
+        network, demands, arena = self._network, self._machine.efforts, self._ledger.arena
         budgets = np.where(network.budgets > 0, network.budgets, 1.0)
         prices = np.zeros(network.player_count)
-        np.maximum.at(
-            prices, network.members, (self._ledger.arena.rewards.full / network.sizes)[network.project_of]
-        )
+        np.maximum.at(prices, network.members, (arena.rewards.full / network.sizes)[network.project_of])
         prices, share = prices / budgets, 1.0
+        slow = (network.sizes == 2) & np.isin(self._offer.kinds, (-1, surplus.PAIR, surplus.SEPARABLE))
+        asked = self._priced[~slow[self._priced]]
         with contextlib.suppress(OutOfTime):
-            for stage, stride in _stages(deadline.share(0.7)):
-                self._try(prices, _COARSE, deadline)
-                self.average += share * (demands - self.average)
-                self.rates += share * ((network.least_by_project(-demands) < 0) - self.rates)
-                share = min(1.0, 6 * stride / (stage + stride))
+            samples = Samples(arena, np.flatnonzero(slow), deadline)
+            for stage, stride in _stages(deadline):
+                self._set_prices(prices)
+                self._ask(asked, _COARSE, deadline)
+                samples.demand(self._offer.prices, self._offer.budgets, demands)
+                if stage > _SETTLING:
+                    self._tighten(prices)
+                    self.average += share * (demands - self.average)
+                    self.rates += share * ((network.least_by_project(-demands) < 0) - self.rates)
+                    share = max(share / (1 + share), min(1.0, 5 * stride))
                 step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** stage
                 prices *= np.exp(np.minimum(step * (network.total_by_player(demands) / budgets - 1), 1.0))
-        self.bound_at(prices, deadline)
+        return prices
 
 
 def _stages(deadline: Deadline) -> Iterator[tuple[float, float]]:

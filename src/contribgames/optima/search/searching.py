@@ -1,4 +1,4 @@
-"""The order of the search: a glance by the solver, bounds and good states, then the solver at length."""
+"""The order of the search: bounds and good states first, then the solver for the components left open."""
 
 import contextlib
 import math
@@ -52,8 +52,8 @@ class _Search:
         return not meets(float(self.ledger.gains.sum()), self.upper_gain)
 
     def run(self) -> Attempt:
-        if len(self.arena.network.members) <= _TINY_GAME:
-            self._solve_open_parts(self.deadline.share(0.3), _GLANCE)
+        if len(self.arena.network.members) <= _TINY_GAME and has_menus(self.ledger.components).all():
+            self._solve_open_parts(self.deadline.share(0.5), math.inf)
         if self.is_open:
             self._estimate(self.deadline.share(0.9))
         for seconds in (_GLANCE, math.inf):
@@ -71,7 +71,8 @@ class _Search:
         arena, ledger, relaxation = self.arena, self.ledger, Relaxation(self.ledger)
         by_worth = np.argsort(-arena.rewards.full, kind="stable")
         ledger.consider(granted(arena, arena.no_effort(), arena.network.seat_budgets(), by_worth))
-        relaxation.adjust_prices(deadline.share(0.5))
+        prices = relaxation.adjust_prices(deadline.share(0.35))
+        relaxation.bound_at(prices, deadline.share(0.45))
         for left, efforts in zip((4, 3, 2), self._starts(relaxation.average, relaxation.rates), strict=False):
             ledger.consider(improve(arena, efforts, deadline.share(1 / left), _FEW_SWEEPS))
         ledger.consider(improve(arena, ledger.efforts, deadline.share(0.7, 10.0), _MANY_SWEEPS))
@@ -79,7 +80,7 @@ class _Search:
             relaxation.bound_at(marginal_prices(arena, ledger.efforts, deadline), deadline)
 
     def _starts(self, average: Floats, rates: Floats) -> Iterator[Floats]:
-        """The average demand suits concave rewards; the demands made most often, and a matching, convex ones."""
+        """The average demand suits concave rewards; the commonest demands and a matching suit convex ones."""
         arena, network = self.arena, self.arena.network
         yield arena.within_budgets(average)
         usual = average / np.maximum(rates, 1e-300)[network.project_of]
@@ -90,7 +91,7 @@ class _Search:
     def _solve_open_parts(self, deadline: Deadline, seconds_each: float) -> None:
         self.obstacle, out_of_time = None, False
         groups = self._open_groups()
-        if len(groups) == 1 and seconds_each < math.inf and len(self.arena.network.members) > _TINY_GAME:
+        if len(groups) == 1 and seconds_each < math.inf:
             return
         for done, (projects, with_menus) in enumerate(groups):
             if deadline.expired:

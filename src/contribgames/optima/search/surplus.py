@@ -6,39 +6,26 @@ exceeds the surplus by about the share `coarseness` of the cost.
 """
 
 import math
-from typing import NamedTuple
 
+from contribgames.optima.search.offer import Offer
+from contribgames.optima.search.products import through_product
 from contribgames.rewards.bytecode import Machine
 from contribgames.rewards.curves import (
     CONCAVE,
-    POWER,
     Curve,
-    Curves,
     demand,
     load,
     load_profile,
     set_other,
     value,
 )
-from contribgames.runtime.arrays import Floats, Ints
+from contribgames.runtime.arrays import Ints
 from contribgames.runtime.kernels import leaf
 from contribgames.runtime.slices import SLICE
 
 LEAST, GREATEST, CORNERS, ALL_OR_NONE, SUM, PRODUCT, SEPARABLE, PAIR = range(8)
 
 _FINEST_DOUBLE_SCAN = 1 / 32
-
-
-class Offer(NamedTuple):
-    """Each seat's price and budget, each project's kind and surplus, and scratch space."""
-
-    prices: Floats
-    budgets: Floats
-    kinds: Ints
-    surpluses: Floats
-    curves: Curves
-    replies: Floats
-    work: Ints
 
 
 @leaf
@@ -57,12 +44,12 @@ def bound_surpluses(machine: Machine, offer: Offer, coarseness: float, projects:
         elif kind <= ALL_OR_NONE:
             surplus = _at_corners(machine, offer, project, kind == ALL_OR_NONE)
         elif kind == PRODUCT:
-            surplus = _through_product(machine, offer, first, end)
+            surplus = through_product(machine, offer, first, end)
         elif kind == PAIR:
             surplus = _of_pair(machine, offer, first, coarseness)
         else:
             surplus = _member_by_member(machine, offer, project, kind == SUM, coarseness)
-        offer.surpluses[project] = surplus
+        offer.surpluses[project] = min(offer.surpluses[project], surplus)
         done += 1
     return done
 
@@ -202,58 +189,3 @@ def _of_pair(machine: Machine, offer: Offer, first: int, coarseness: float) -> f
         effort = _step_down(effort, high, gain - best, price, coarseness)
         bound = max(bound, gain - price * effort)
     return max(bound, best)
-
-
-@leaf
-def _through_product(machine: Machine, offer: Offer, first: int, end: int) -> float:
-    """A product is cheapest if the same outlay goes to each member whose budget can take it.
-
-    Between two outlays that exhaust a budget, the surplus has at most one peak.
-    """
-    curve = offer.curves[0]
-    best = chosen = 0.0
-    for limiting in range(first, end):
-        limit = offer.prices[limiting] * offer.budgets[limiting]
-        product, rising = 1.0, 0
-        for seat in range(first, end):
-            product *= _bought(offer, seat, limit)
-            rising += offer.prices[seat] * offer.budgets[seat] >= limit
-        for outlay in (limit, limit * _peak(curve, product, rising, limit)):
-            product, cost = 1.0, 0.0
-            for seat in range(first, end):
-                effort = _bought(offer, seat, outlay)
-                product, cost = product * effort, cost + offer.prices[seat] * effort
-            surplus = value(machine, curve, product) - cost
-            if surplus > best:
-                best, chosen = surplus, outlay
-        offer.work[0] += 4 * (end - first)
-    for seat in range(first, end):
-        machine.efforts[seat] = _bought(offer, seat, chosen) if best > 0 else 0.0
-    return best
-
-
-@leaf
-def _bought(offer: Offer, seat: int, outlay: float) -> float:
-    affordable = outlay >= offer.prices[seat] * offer.budgets[seat]
-    effort: float = offer.budgets[seat] if affordable else outlay / offer.prices[seat]
-    return effort
-
-
-@leaf
-def _peak(curve: Curve, product: float, rising: int, limit: float) -> float:
-    """Return the share s of the outlay `limit` at which the gain of `product * s**rising` stops paying."""
-    if limit == 0:
-        return 1.0
-    if curve.outer == POWER:
-        degree = rising * curve.bend
-        slope = curve.scale * curve.bend * product**curve.bend / limit
-        return 1.0 if degree >= 1 or slope >= 1 else float(slope ** (1 / (1 - degree)))
-    worth, reach, share = curve.scale / limit, curve.bend * product, 1.0
-    if rising == 1:
-        return float(min(1.0, max(0.0, worth - 1 / reach)))
-    for _ in range(10_000):  # This falls to the greatest share at which slope and price agree.
-        lower = worth / (1 + 1 / (reach * share**rising))
-        if not 0 < lower < share * (1 - 1e-9):
-            break
-        share = lower
-    return share
