@@ -60,7 +60,7 @@ def _first_guess(distances: Floats, random: np.random.Generator) -> Floats:
     for _ in range(4):
         pivots.append(int(np.argmax(distances[pivots[1:] or pivots].min(axis=0))))
     a, b, c, d = distances[pivots[1:]]
-    return np.column_stack([a - b, c - d]) / 2 + random.normal(0, 0.3, (len(distances), 2))
+    return np.asarray(random.normal(np.column_stack([a - b, c - d]) / 2, 0.3))
 
 
 def _spans(points: Floats) -> Floats:

@@ -125,7 +125,7 @@ def _fits(network: Network, limit: int) -> bool:
     return (
         network.player_count <= limit
         and len(network.members) <= _SEATS_A_PLAYER * room
-        and np.count_nonzero(network.sizes != 2) <= _HUBS_A_PLAYER * room
+        and int((network.sizes != 2).sum()) <= _HUBS_A_PLAYER * room
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cached_property
 
 import numpy as np
@@ -153,8 +154,12 @@ def _prices_headline(prices: Prices) -> str:
 
 
 def in_brief(bounds: Bounds) -> str:
-    """Write bounds without their sources."""
+    """Write bounds without their sources, rounded outwards."""
     if bounds.exact:
         return str(bounds)
-    lower = brief(bounds.lower, 5)
-    return f"at least {lower}" if bounds.upper == np.inf else f"{lower} to {brief(bounds.upper, 5)}"
+    # The first rounding drops noise, which would turn 2.0000000000000004 into 2.0001.
+    lower, upper = (
+        brief(float(Context(5, rounding).create_decimal(f"{end:.12g}")), 5)
+        for end, rounding in ((bounds.lower, ROUND_FLOOR), (bounds.upper, ROUND_CEILING))
+    )
+    return f"at least {lower}" if bounds.upper == np.inf else f"{lower} to {upper}"

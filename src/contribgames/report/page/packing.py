@@ -21,7 +21,7 @@ _MOST_ITEMS = 900_000  # Players and seats. More would neither fit nor keep the 
 def packed(payload: Payload, first: list[int]) -> tuple[str, Excerpt]:
     """Return JSON that is safe inside a script element, and the part of the game that it holds.
 
-    If players have to go, those of the opening picture and the `first` stay, then those with the most at stake.
+    If players have to go, the opening picture's and the `first` stay, then those with the most at stake.
     """
     ranking, share = None, _MOST_ITEMS / max(1, _items(payload.held))
     while True:

@@ -85,9 +85,10 @@ def _renumbered(stakes: Stakes, held: Excerpt) -> Stakes:
 
 
 def _cut_note(held: Excerpt) -> str:
+    players = f"{len(held.players):,} of the {held.network.player_count:,} players"
+    projects = f"{len(held.projects):,} of the {held.network.project_count:,} projects"
     return (
-        f"To stay small, this page holds {len(held.players):,} of the {held.network.player_count:,} players, "
-        f"those with the most at stake, and {len(held.projects):,} of the {held.network.project_count:,} projects. "
+        f"To stay small, this page holds {players}, those with the most at stake, and {projects}. "
         "The table and the search cover only these; all other figures are of the whole game."
     )
 

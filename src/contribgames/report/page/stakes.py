@@ -35,10 +35,10 @@ def stakes_of(findings: Findings) -> Stakes:
     # A numerical optimum's efforts are right only to about the root of its gap, which is a millionth.
     above_idle = np.maximum(stable, best) - game._arena.utilities(game._arena.no_effort())
     changes = np.where(np.abs(stable - best) > 1e-4 * above_idle, stable - best, 0.0)
-    gain, lose = np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)
+    gain, lose = int((changes > 0).sum()), int((changes < 0).sum())
     other = "optimum" if findings.optimum.status == "optimal" else "best state found"
     remark = (
-        f"In the equilibrium shown, {counted(gain, 'player earns', 'players earn')} more than in the {other}, "
+        f"In this equilibrium, {counted(gain, 'player earns', 'players earn')} more than in the {other}, "
         f"{lose:,} less, and {len(changes) - gain - lose:,} the same to four digits. "
         "Another equilibrium or optimum may share the welfare differently."
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from contribgames.model.state import State
 from contribgames.report.panels import Panel
-from contribgames.runtime.arrays import Floats, Ints, positions_in
+from contribgames.runtime.arrays import Floats, Ints
 from contribgames.stability.moves import Move, replay, seats_of
 from contribgames.stability.verdict import Deviation
 

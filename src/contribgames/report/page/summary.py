@@ -92,21 +92,22 @@ class Summary:
     def prices_remark(self) -> str:
         prices = self.findings.prices
         name = equilibrium_name(prices.concept)
+        meaning = f"How much welfare self-interest costs, over every {name}; a price of 1 means none."
         return {
-            "exact": f"How much welfare self-interest costs, over every {name}. A price of 1 means none.",
-            "bounded": f"How much welfare self-interest costs, over every {name}. A range holds the true value.",
+            "exact": meaning,
+            "bounded": f"{meaning} A range holds the true value.",
             "none": f"With no {name} to compare with the optimum, there are no prices.",
             "unknown": f"These bounds hold if a {name} exists.",
         }[prices.status]
 
     @property
     def cards(self) -> list[Card]:
-        named = ((getattr(self.findings.prices, key), *words) for key, words in _CARDS.items())
-        return [
-            Card(name, in_brief(bounds), meaning + _sources(bounds))
-            for bounds, name, meaning in named
-            if bounds
-        ]
+        return [Card(name, in_brief(bounds), meaning) for bounds, name, meaning in self._bounds]
+
+    @property
+    def _bounds(self) -> list[tuple[Bounds, str, str]]:
+        rows = [(getattr(self.findings.prices, key), *words) for key, words in _CARDS.items()]
+        return [row for row in rows if row[0]]
 
     @property
     def method(self) -> dict[str, list[str]]:
@@ -122,7 +123,8 @@ class Summary:
             "Concept": [sentence(f"{equilibrium_name(solution.concept)}: {MOVERS[solution.concept]}")],
             "Equilibrium": [sentence(solution.method), *proof],
             "Optimum": [sentence(found.optimum.method)],
-            "Prices": [sentence(found.prices.method)],
+            "Prices": [f"{name}: {bounds}." for bounds, name, _ in self._bounds if not bounds.exact]
+            or [sentence(found.prices.method)],
             "Tolerance": [
                 f"{solution.tolerance:g}: a gain below this share of the rewards at stake is no gain."
             ],
@@ -157,10 +159,3 @@ class Summary:
         return (
             f"{start}: {brief(share, 3 if share < 99.9 else 6)}% of the greatest possible, {self._greatest}."
         )
-
-
-def _sources(bounds: Bounds) -> str:
-    if bounds.exact:
-        return ""
-    upper = f"; from above, {bounds.upper_source}" if bounds.upper < float("inf") else ""
-    return f" Bounded from below by {bounds.lower_source}{upper}."

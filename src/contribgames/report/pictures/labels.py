@@ -73,13 +73,13 @@ class Placer:
         near = self._discs[(np.abs(self._discs[:, :2] - leaders[0, 0]) < 2 * _FAR[-1]).all(axis=1)]
         on_disc = np.linalg.norm(points - near[:, :2], axis=3) < near[:, 2]
         on_label = (np.abs(points - self._taken[:, :2]) < self._taken[:, 2:] + 0.5).all(axis=3)
-        return np.asarray(on_disc.any(axis=(1, 2)) | on_label.any(axis=(1, 2)))
+        return np.asarray(on_disc.any(axis=(1, 2)) | np.any(on_label, axis=(1, 2)))
 
     def _crowding(self, centres: Floats, half: Floats, label: Label) -> Floats:
         """Forbid collisions, and discourage places that seem to belong to somebody else."""
         outside = ((centres - half < self._frame[0]) | (centres + half > self._frame[1])).any(axis=1)
         apart = np.abs(self._taken[None, :, :2] - centres[:, None]) - self._taken[:, 2:] - half
-        on_label = (apart < [2.0, 0.3]).all(axis=2).any(axis=1)
+        on_label = np.any((apart < [2.0, 0.3]).all(axis=2), axis=1)
         beyond = np.maximum(np.abs(self._discs[None, :, :2] - centres[:, None]) - half, 0)
         clearance = np.hypot(beyond[..., 0], beyond[..., 1]) - self._discs[:, 2]
         strangers = (self._discs[:, :2] != label.owner).any(axis=1)

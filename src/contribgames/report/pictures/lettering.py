@@ -43,7 +43,7 @@ def wrapped(text: str, size: float, width: float, bold: bool = False) -> list[st
 def _advance(character: str, bold: bool) -> float:
     if not _has(FONT, character):
         return 1.2
-    font = font_manager.FontProperties([FONT], weight="bold" if bold else "normal", size=100)
+    font = font_manager.FontProperties(family=[FONT], weight="bold" if bold else "normal", size=100)
     # Between two bars, since a character alone is measured without the space at its sides.
     framed, frame = (
         text_to_path.get_text_width_height_descent(t, font, False)[0] for t in (f"|{character}|", "||")

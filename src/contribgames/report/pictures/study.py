@@ -19,7 +19,7 @@ from contribgames.runtime.words import counted, listed
 
 _MOST_GROUPS = 40
 _GROUP_WIDTH = 0.8
-_HOLLOW = {"markerfacecolor": "white", "markeredgewidth": 0.5, "markersize": 2.6}
+_HOLLOW: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 0.5, "markersize": 2.6}
 
 
 def draw_study(canvas: Canvas, measures: Measures, title: str | None) -> Axes:
@@ -106,7 +106,7 @@ def _draw_games(
     ax.vlines(*spans, style["color"], linewidth=0.6, alpha=0.35, snap=False)
     ax.plot(*spans[:2], **(style | _HOLLOW))
     ax.plot(places[exact & ~infinite], lower[exact & ~infinite], alpha=0.85, **style)
-    endless = {"marker": "x", "markeredgewidth": 0.8, "clip_on": False}
+    endless: dict[str, Any] = {"marker": "x", "markeredgewidth": 0.8, "clip_on": False}
     ax.plot(places[infinite], np.full(infinite.sum(), top), **(style | endless))
 
 

@@ -116,7 +116,8 @@ class _Renderer(RendererBase):
         raise InputError("the figure holds an image, which TikZ cannot; save it as PDF")
 
     def _stroke(self, gc: GraphicsContextBase) -> list[str]:
-        colour, dashes = gc.get_rgb(), gc.get_dashes()[1]
+        colour = gc.get_rgb()
+        dashes: Any = gc.get_dashes()[1]
         if not gc.get_linewidth() or not colour[3]:
             return []
         options = [f"draw={self._colour(colour)}", f"line width={gc.get_linewidth():.2f}bp"]

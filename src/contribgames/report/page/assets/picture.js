@@ -57,7 +57,13 @@ class Picture {
     for (const seat of this.scene.seats) {
       const project = game.projectOf[seat];
       const add = (kind, thickness) =>
-        layers[kind].push({ project, element: svg("path", { d: this.curve(seat), class: kind, style: `--width: ${thickness}` }) });
+        layers[kind].push({
+          project,
+          owner: game.members[seat],
+          towards: this.scene.joints.get(project),
+          width: thickness,
+          element: svg("path", { d: this.curve(seat), class: kind, style: `--width: ${thickness}` }),
+        });
       const effort = state.efforts[seat];
       add(effort === 0 ? "idle" : state.pays[project] ? "paid" : "unpaid", width(effort));
       const after = state.move?.changes.get(seat);
@@ -94,7 +100,9 @@ class Picture {
     const name = this.game.names[player];
     const label = (name.length > 28 ? `${[...name].slice(0, 27).join("")}…` : name) + (gain ? `: ${gain}` : "");
     const width = this.ruler.measureText(label).width * (gain ? 1.15 : 1);
-    return { player, radius, gain, label, width, element, point: this.scene.players.get(player) };
+    const point = this.scene.players.get(player);
+    const sides = clearSides(point, this.strands.filter((strand) => strand.owner === player));
+    return { player, radius, gain, label, width, element, point, sides };
   }
 
   colour(share) {
