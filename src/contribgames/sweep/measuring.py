@@ -1,6 +1,7 @@
 """Builds one game of a study and measures it. Whatever goes wrong ends up in its row."""
 
 import functools
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -16,7 +17,7 @@ from contribgames.sweep.table import Row
 STATUSES = ("done", "open", "timeout", "failed")  # A row has the last that any of its measures has.
 
 _INDEFINITE = ("unknown", "bounded", "limit")
-_NEARLY_ALL = 0.9  # Of the time limit: a search stops a little early, to hand in what it has.
+_OUT_OF_TIME = re.compile("time (limit|ran out)")
 _LONGEST_NOTE = 2000
 
 
@@ -69,8 +70,9 @@ def _measure(measure: str, call: Callable[..., Any], game: Game, case: Case) -> 
         return {f"{measure}_status": "failed"}, "failed", _cause(error)
     if result.status not in _INDEFINITE:
         return cells, "done", ""
-    if now() - began >= _NEARLY_ALL * options["time_limit"]:
-        return cells, "timeout", f"stopped at the time limit of {figure(options['time_limit'])} s"
+    # A search keeps time back for its later steps, so it can run out before the limit.
+    if _OUT_OF_TIME.search(result.reason) or now() - began >= options["time_limit"]:
+        return cells, "timeout", f"the time limit of {figure(options['time_limit'])} s was too short"
     return cells, "open", result.reason
 
 
