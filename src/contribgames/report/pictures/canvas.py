@@ -28,7 +28,7 @@ class Canvas:
         """The width and height in points, if they are not left to the picture."""
         if self.ax is not None:
             box = self.ax.get_position(original=True).transformed(self.ax.figure.transSubfigure)
-            return np.array(box.size) * (POINTS_AN_INCH / self.ax.figure.dpi)
+            return np.asarray(np.array(box.size) * POINTS_AN_INCH / self.ax.figure.dpi)
         return None if self.inches is None else np.array(self.inches, float) * POINTS_AN_INCH
 
     def bare_axes(self) -> Axes:

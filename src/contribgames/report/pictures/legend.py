@@ -1,5 +1,6 @@
 """The key under a network, which explains only what the picture uses."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from contribgames.report.pictures.scene import DASHES, effort_colour
 from contribgames.report.pictures.sheet import Sheet
 from contribgames.runtime.arrays import Floats
 
-_STROKE, _RAMP_WIDTH, _RAMP_STEPS = 14, 48, 24
+_STROKE, _RAMP_WIDTH, _RAMP_STEPS = 14, 48, 40
 
 
 class _Mark(NamedTuple):
@@ -73,7 +74,7 @@ def _entries(excerpt: Excerpt, panels: Sequence[Panel], scales: Scales) -> Itera
         ),
     ]
     if len(excerpt.seats):
-        amounts = scales.largest_amount * np.array([0.25, 1])
+        amounts = _round_below(1.05 * scales.largest_amount) * np.array([0.2, 1])
         strokes = [_stroke(width, effort_colour(panels[0])) for width in scales.widths(amounts)]
         name = "Effort" if has_state else "Reward at full effort"
         yield [name, strokes[0], brief(amounts[0]), strokes[1], brief(amounts[1])]
@@ -99,6 +100,11 @@ def _hub_entries(excerpt: Excerpt, scales: Scales) -> Iterator[_Entry]:
         yield [hub(palette.EFFORT), " or ".join(kinds)]
     if excerpt.is_partial.any():
         yield [hub("white"), "team with more members than shown"]
+
+
+def _round_below(value: float) -> float:
+    power = 10.0 ** math.floor(math.log10(value))
+    return power * max(step for step in (1, 2, 5) if step == 1 or step * power <= value)
 
 
 def _disc(radius: float) -> _Mark:

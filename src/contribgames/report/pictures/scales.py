@@ -11,7 +11,7 @@ from contribgames.report.layout import Layout
 from contribgames.report.panels import Panel
 from contribgames.runtime.arrays import Floats
 
-HAIRLINE = 0.4
+_THINNEST = 0.25  # Less would vanish in print.
 _RAMP = LinearSegmentedColormap.from_list("utility", palette.RAMP)
 
 
@@ -50,7 +50,7 @@ class Scales:
         return np.asarray(self.largest_radius * np.maximum(np.sqrt(budgets / self.largest_budget), 0.3))
 
     def widths(self, amounts: Floats) -> Floats:
-        return np.asarray(np.maximum(0.9 * self.largest_radius * amounts / self.largest_amount, HAIRLINE))
+        return np.asarray(np.maximum(0.9 * self.largest_radius * amounts / self.largest_amount, _THINNEST))
 
     def colours(self, utilities: Floats) -> Floats:
         return np.asarray(_RAMP(utilities / (self.highest_utility or 1.0)))

@@ -12,7 +12,7 @@ from contribgames.report.names import before_and_after, brief, formula_of, short
 from contribgames.report.panels import Panel
 from contribgames.report.pictures.labels import Label, Placer
 from contribgames.report.pictures.lettering import LARGE, SMALL
-from contribgames.report.pictures.scales import HAIRLINE, Scales, amounts_of
+from contribgames.report.pictures.scales import Scales, amounts_of
 from contribgames.report.pictures.sheet import Sheet
 from contribgames.runtime.arrays import Bools, Floats, Ints
 
@@ -34,7 +34,7 @@ class Scene:
         excerpt, utilities = self.layout.excerpt, self.panel.utilities
         unpaid = self.panel.is_unpaid[excerpt.seats]
         busy = self._amounts > 0
-        sheet.lines(self._paths(~busy), HAIRLINE if len(busy) > 60 else 0.7, palette.FAINT)
+        sheet.lines(self._paths(~busy), 0.4 if len(busy) > 60 else 0.7, palette.FAINT)
         for chosen, colour in ((unpaid, palette.UNPAID), (busy & ~unpaid, effort_colour(self.panel))):
             sheet.lines(self._paths(chosen), self.scales.widths(self._amounts[chosen]), colour)
         self._draw_changes(sheet)

@@ -53,7 +53,7 @@ class Picture {
   drawnStrands() {
     const { game, state } = this;
     const layers = { idle: [], unpaid: [], paid: [], under: [], moved: [], withdrawn: [] };
-    const width = (effort) => Math.max(0.8, (0.9 * this.radius * effort) / this.tops.effort);
+    const width = (effort) => Math.max(effort ? 0.5 : 0.8, (0.9 * this.radius * effort) / this.tops.effort);
     for (const seat of this.scene.seats) {
       const project = game.projectOf[seat];
       const add = (kind, thickness) =>
