@@ -77,6 +77,34 @@ def test_a_converted_game_has_the_same_answer(run, target):
     assert run(f"solve {target.split()[1]} --json").json["welfare"] == 24
 
 
+def test_an_answer_without_a_state_keeps_its_exit_code_and_the_old_table(run):
+    Path("state.csv").write_text("old")
+    outcome = run("solve example:linear-triangle -o state.csv")
+    assert (outcome.code, Path("state.csv").read_text()) == (1, "old")
+    assert outcome.out.startswith("No pairwise equilibrium")
+    assert "nothing was written" in outcome.err
+    assert run("solve example:linear-triangle --to csv")[:2] == (1, "")
+    assert run("solve example:linear-triangle -o none.json").code == 1
+    assert json.loads(Path("none.json").read_text())["status"] == "none"
+
+
+def test_a_printed_file_replaces_the_summary(run):
+    assert run(f"solve {GAME} --to csv").out.splitlines()[0] == "project,player,effort"
+    assert json.loads(run(f"solve {GAME} -o -").out)["welfare"] == 6
+
+
+def test_a_state_has_reading_flags_of_its_own(run):
+    Path("state.csv").write_text("project;player;effort\ne1;a;1,000\ne1;b;1,000\n")
+    line = f"check {GAME} state.csv --budget 1000 --json"
+    assert "--state-decimal" in run(f"{line} --decimal ,").err
+    assert run(f"{line} --state-decimal ,").json["welfare"] == 4
+
+
+def test_a_network_converts_without_a_reward(run):
+    assert run("convert edges.csv -o g.graphml").code == 0
+    assert run("solve g.graphml --reward weight*x*y --json").json["welfare"] == 6
+
+
 def test_convert_prints_the_game_file(run):
     assert cg.solve(cg.Game.from_dict(run(f"convert {GAME}").json)).welfare == 6
     assert "<graphml" in run(f"convert {GAME} --to graphml").out

@@ -62,6 +62,15 @@ def test_a_closed_pipe_is_quiet_and_the_file_is_still_written(tmp_path):
     assert json.loads((tmp_path / "game.json").read_text()) == cg.example("product-path").to_dict()
 
 
+@posix_only
+def test_help_into_a_closed_pipe_is_no_definite_no():
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([*COMMAND, "--help"], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
 def test_compiling_is_announced_once_without_a_terminal(run, monkeypatch):
     def solve(game, **_):
         for activity in (COMPILING, "Searching", COMPILING):

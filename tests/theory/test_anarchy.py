@@ -17,10 +17,11 @@ def assert_anarchy_at_most(bound, *samples):
     ratios = []
     for game in itertools.chain(*samples):
         best = optimal_state(game).welfare
-        worst = cg.prices(game, time_limit=2).worst_state
-        candidates = [*([worst] if worst else []), *grid_states(game)]
+        prices = cg.prices(game, time_limit=1)
+        candidates = [*filter(None, [prices.worst_state]), *grid_states(game)]
         for state in filter(is_stable, candidates):
             assert best <= bound * state.welfare * (1 + 1e-4) + 1e-9, (game.to_dict(), state.to_records())
+            assert prices.worst.lower * 0.999 <= state.welfare <= prices.best.upper * 1.001, game.to_dict()
             ratios.append(best / state.welfare if best else 1)
     assert max(ratios) > 1.01  # Stability costs something in this sample.
 

@@ -62,7 +62,8 @@ def max_no_potential() -> Sketch:
 
 
 def no_convergence() -> Sketch:
-    budgets, projects = {}, {}
+    budgets: dict[str, float] = {}
+    projects = {}
     core = min_no_equilibrium()
     for side in "12":
         budgets |= {player + side: 2 for player in core.budgets}

@@ -37,6 +37,8 @@ def _dispatch(words: list[str]) -> int:
     try:
         typer.main.get_command(app).main(words, prog_name="contribgames")
     except SystemExit as ending:
+        if isinstance(ending.__context__, BrokenPipeError):  # While printing help.
+            raise ending.__context__ from None
         return int(ending.code or ANSWERED)
     return ANSWERED
 

@@ -16,6 +16,7 @@ from contribgames.cli.exits import code_for
 from contribgames.errors import InputError
 from contribgames.files.registry import WRITERS
 from contribgames.runtime import progress
+from contribgames.runtime.words import listed
 
 PICTURES = (".svg", ".png", ".pdf", ".tex", ".tikz")
 PICTURE = "picture"
@@ -65,7 +66,7 @@ class Output:
     @property
     def format(self) -> str | None:
         """The name of the file's format, or `PICTURE`."""
-        return self.path and _format_of(self.path, self.to, self.table)
+        return _format_of(self.path, self.to, self.table) if self.path else None
 
     def deliver(self, result: Any) -> int:
         """Print a result and write its file; return the exit code that its status calls for."""
@@ -147,4 +148,9 @@ def protect_inputs(values: Mapping[str, Any]) -> None:
 def _format_of(path: Path, to: str | None, table: str | None) -> str:
     if to is None and table is None and path.suffix.lower() in PICTURES:
         return PICTURE
-    return files.check_format(path, to or ("csv" if table and path == STANDARD_OUTPUT else None), table)
+    try:
+        return files.check_format(path, to or ("csv" if table and path == STANDARD_OUTPUT else None), table)
+    except InputError as error:
+        if to or table:
+            raise
+        raise InputError(f"{error}; pictures end in {listed(PICTURES)}") from None

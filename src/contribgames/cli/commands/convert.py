@@ -8,9 +8,9 @@ from contribgames.runtime import progress
 
 
 def convert(source: Source, output: Output) -> None:
-    """Write a game in another format, or as a picture. A network may go without a reward.
+    """Write a game in another format, or as a picture.
 
-    Without -o or --to, the game file is printed.
+    Without -o or --to, the game file is printed. Only a game file and a picture need a reward.
     """
     path = output.path or STANDARD_OUTPUT
     if output.as_json or output.format == PICTURE:
