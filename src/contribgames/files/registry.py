@@ -19,6 +19,7 @@ class Format(NamedTuple):
 
 _XML = r"\s*+(?:<[?!](?:--.*?-->|[^>]*+>)\s*+)*+<(?:[\w.-]+:)?"
 _REMARKS = r"(?:\s++|[#%][^\n]*+)*+"
+_PAJEK = _REMARKS + r"\*network\s|(?:[^\n]*+\n)*?[ \t]*+\* ?vertices(?:[ \t]++\d++){0,2}+[ \t]*+(?:[\n%]|\Z)"
 
 READERS = {
     "graphml": Format("graphml", ".graphml .graphmlz", _XML + r"graphml\b"),
@@ -26,7 +27,7 @@ READERS = {
     "json": Format("document", ".json .hif", r'\s*(?:\{\s*(?:"|\}\s*\Z)|\[\s*(?:[\[{]|\]\s*\Z))'),
     "mtx": Format("matrix_market", ".mtx", r"\s*%+\s*MatrixMarket"),
     "konect": Format("konect", "", r"\s*% *(?:sym|asym|bip)(?: +[a-z]+)? *\n"),
-    "pajek": Format("pajek", ".paj", r"(?:[^\n]*+\n)*?[ \t]*+\* ?vertices(?:[ \t]++\d|[ \t]*+\n)"),
+    "pajek": Format("pajek", ".paj", _PAJEK),
     "gml": Format(
         "gml", ".gml", _REMARKS + r'(?:\w++[ \t]++(?:"[^"]*+"|[^\s\[]++)' + _REMARKS + r")*?graph\s*+\["
     ),

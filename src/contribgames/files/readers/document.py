@@ -19,7 +19,7 @@ def draft_of(document: Any, name: str, options: Options) -> Draft:
     kind = options.format if options.format in ("game", "hif", "node-link") else _kind(document)
     if kind == "game":
         return draft_of_document(document)
-    return (hif if kind == "hif" else node_link).draft_of(document, name, options)
+    return (hif.draft_of if kind == "hif" else node_link.draft_of)(document, name, options)
 
 
 def _kind(document: Any) -> str:

@@ -25,9 +25,7 @@ _TEAMS = "if each line is a team, give --format hyperedges"
 
 def read(table: Table, options: Options) -> Draft:
     if table.width < 2:
-        raise InputError(
-            f"{table.place(0) + ': ' if len(table) else ''}an edge needs two columns, and there is one; see --delimiter"
-        )
+        raise InputError("an edge needs two columns, and there is only one; see --delimiter")
     _check_complete(table)
     named = _named_ends(table, options)
     ends = named or _likely_ends(table)
@@ -130,5 +128,5 @@ def _check_even(table: Table, ids: Sequence[str]) -> None:
         return
     row = int(np.argmax(short != short[0]))
     raise InputError(
-        f"{table.place(row)}: the rows differ in length; {_TEAMS}, and put a name that holds the delimiter in quotes"
+        f"{table.place(row)}: the rows differ in length; {_TEAMS}; a name with the delimiter needs quotes"
     )

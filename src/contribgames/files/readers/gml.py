@@ -15,7 +15,9 @@ from contribgames.model.building.values import shown
 # A quote inside a string is part of it unless a space or a bracket follows: some writers escape none.
 _PAIR = re.compile(
     r"""(?:\s++|\#[^\n]*+)*+(?:(\])|([^\W\d][\w.:-]*+)(?:\s++|\#[^\n]*+)*+
-    (?:(\[)|"((?:[^"\\]++|\\"(?![ \t]*+(?:[\n\]]|\Z))|\\|"(?![\s\]]|\Z))*+)"|([^\s\[\]"]++))|(\Z)|(\S{1,40}))""",
+    (?:(\[)
+      |"((?:[^"\\]++|\\"(?![ \t]*+(?:[\n\]]|\Z))|\\|"(?![\s\]]|\Z))*+)"
+      |([^\s\[\]"]++))|(\Z)|(\S{1,40}))""",
     re.VERBOSE,
 )
 _ENTITY = re.compile(r"&#?\w{1,10};")

@@ -47,12 +47,20 @@ def is_header(first: Sequence[str], body: Table) -> bool:
         return False
     if not first[0] and all(first[1:]):
         return True
-    if len(first) == len(body) + 1:
-        labels = body.columns[0].texts()
-        may_be_edges = len(first) <= _SMALL and is_number(first[0])
-        return (not first[-1] and _same(first[:-1], labels)) or (
-            not may_be_edges and _same(first[1:], labels)
-        )
+    labels = body.columns[0].texts() if len(body) <= len(first) else ()
+    if (
+        labels
+        and len(set(labels)) == len(labels)
+        and (_same(first[:-1], labels) if not first[-1] else _same(first[1:], labels))
+    ):
+        # The first row of any symmetric matrix equals its first column.
+        if not all(map(is_number, first)):
+            return True
+        if len(first) > _SMALL and list(labels) == [str(number) for number in range(1, len(first))]:
+            raise InputError("its first row may be labels or entries; give --header or --no-header")
+    worded = not any(cell.lower() in _FLAGS or is_number(cell) for cell in first if cell)
+    if worded and all(cell.lower() in _FLAGS for cell in _sample(body, 1)):
+        return True
     # One more row than columns: numbers that label a square matrix, which has a zero diagonal.
     square = len(first) == len(body) > 3 and len(set(first)) == len(first)
     return square and all(column[at] in ("0", "0.0") for at, column in enumerate(body.columns))

@@ -55,7 +55,7 @@ def rows_and_comments(source: Source, splitter: Splitter, text: str) -> tuple[Ro
         cell.strip()[:1] == line[0] for _, cells in rows + _split(splitter, doubtful) for cell in cells[1:2]
     ):
         raise InputError(
-            f"line {number}: {shown(line)} may be a comment or a record; say which with --comments or --no-comments"
+            f"line {number}: {shown(line)} may be a comment or a record; give --comments or --no-comments"
         )
     source.notes.append(f"Names start with {line[0]!r} here, so such lines are records (see --comments).")
     kept = dict(doubtful)

@@ -55,9 +55,9 @@ def _tabs_or_padding(lines: Sequence[str], marks: Sequence[str]) -> str:
     for mark in marks[1:]:
         if all("\t" not in re.sub(rf"[ \t]*+[{mark}][ \t]*", "", line.strip()) for line in lines):
             return mark
-    if any(" " in cell.strip() for line in lines for cell in line.split("\t")):
-        if len(_widths(lines, WHITESPACE)) == 1 and _only_numbers(lines[1:] or lines):
-            return WHITESPACE
+    mixed = any(" " in cell.strip() for line in lines for cell in line.split("\t"))
+    if mixed and len(_widths(lines, WHITESPACE)) == 1 and _only_numbers(lines[1:] or lines):
+        return WHITESPACE
     aligned = len(_widths([line.rstrip() for line in lines], "\t")) > 1 and len(_widths(lines, PADDING)) == 1
     return PADDING if aligned and any("\t\t" in line.strip() for line in lines) else "\t"
 

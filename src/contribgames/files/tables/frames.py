@@ -53,7 +53,7 @@ def _of_pandas(frame: Any) -> tuple[list[str], list[Cells], list[str]]:
     index = frame.index
     # Row numbers are no data, unless they label a square matrix.
     numbered = index.dtype.kind in "iu" and index.name is None
-    if not numbered or (set(index) == set(frame.columns) and list(index) != list(range(len(index)))):
+    if not numbered or (set(index) == set(frame.columns) and len(index) > 3):
         levels = [index.get_level_values(level) for level in range(index.nlevels)]
         series = [(text_of(level.name), level) for level in levels] + series
     columns = [

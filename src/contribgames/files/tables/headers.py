@@ -8,7 +8,7 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.files.tables.table import Table
-from contribgames.model.building.numbers import is_number
+from contribgames.model.building.numbers import is_number, is_value
 from contribgames.model.building.values import shown
 from contribgames.runtime.words import counted
 
@@ -126,8 +126,9 @@ def _has_row_names(body: Table) -> bool:
             return body.width > 2 and not mostly_numbers(body.columns[2].head())
         if first != body.names[: len(first)] and len(first) > 2 and body.ragged:
             raise InputError("the header is one name short; name the first or the last column")
-    numeric = all(mostly_numbers(column.head()) for column in body.columns[1:4])
-    return numeric and (set(first) <= set(body.names) or not any(map(is_number, first)))
+    entries = {cell for column in body.columns[1:4] for cell in column.head()}
+    is_matrix = set(first) <= set(body.names) and all(map(is_value, entries))
+    return is_matrix or (entries <= {"0", "1"} and not any(map(is_number, first)))
 
 
 def _without_repeated_header(body: Table) -> Table:

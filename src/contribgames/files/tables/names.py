@@ -12,6 +12,7 @@ from contribgames.model.building.values import quoted
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
 
+_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffd-\uffff]")
 _ACTIVE = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -62,12 +63,18 @@ def note_lookalikes(table: Table, names: Sequence[Hashable]) -> None:
             )
 
 
+def _loose(name: Hashable) -> str:
+    return tidy(_UNWRITABLE.sub("", str(name)))
+
+
 def matched(names: Sequence[Hashable], ids: Ids) -> list[Hashable]:
     """Respell a table's names as the game spells them, since a cell cannot hold every id as it is."""
     positions = [ids.position(name) for name in names]
     if None in positions:
         spellings: dict[Hashable, int | None] = {}
         for position, known in enumerate(ids):
-            spellings[tidy(str(known))] = None if tidy(str(known)) in spellings else position
-        positions = [spellings.get(n) if at is None else at for n, at in zip(names, positions, strict=True)]
+            spellings[_loose(known)] = None if _loose(known) in spellings else position
+        positions = [
+            spellings.get(_loose(n)) if at is None else at for n, at in zip(names, positions, strict=True)
+        ]
     return [name if at is None else ids[at] for name, at in zip(names, positions, strict=True)]

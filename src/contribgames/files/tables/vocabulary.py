@@ -3,10 +3,19 @@
 import re
 from collections.abc import Sequence
 
-_ENDS = [
-    tuple(pair.split("/"))
-    for pair in ["source/target", "from/to", "src/dst", "src/dest", "src/tgt", "src/trg", "source/destination", "source/dest", "origin/destination", "sender/receiver", "sender/recipient", "ego/alter", "head/tail", "u/v", "i/j", "actor/partner", "citing/cited", "follower/followee"]
-]
+_ENDS = {
+    "source": ("target", "destination", "dest"),
+    "from": ("to",),
+    "src": ("dst", "dest", "tgt", "trg"),
+    "origin": ("destination",),
+    "sender": ("receiver", "recipient"),
+    "ego": ("alter",),
+    "head": ("tail",),
+    "citing": ("cited",),
+    "follower": ("followee",),
+    "u": ("v",),
+    "i": ("j",),
+}
 _FILLER = re.compile(r"(?<=.)(?:node|vertex|id|name)+$")
 _NUMBERED = re.compile(r"(.{2,}?)(1|a|x|i|one|from)")
 _SECOND = {"1": "2", "a": "b", "x": "y", "i": "j", "one": "two", "from": "to"}
@@ -36,11 +45,12 @@ def find(header: Sequence[str], words: Sequence[str]) -> int | None:
 def named_ends(header: Sequence[str]) -> tuple[int, int] | None:
     """Return the columns of an edge's ends, if their names are customary."""
     keys = {key_of(name) for name in header}
-    for first, second in _ENDS:
-        if first in keys and second in keys and (len(first) > 1 or len(header) < 6):
-            source, target = find(header, [first]), find(header, [second])
-            assert source is not None and target is not None
-            return source, target
+    for first, seconds in _ENDS.items():
+        # Among many columns, single letters are more likely the labels of a matrix.
+        if first in keys and (len(first) > 1 or len(header) < 6):
+            source, target = find(header, [first]), find(header, seconds)
+            if source is not None and target is not None:
+                return source, target
     return None
 
 

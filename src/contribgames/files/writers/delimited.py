@@ -6,7 +6,7 @@ from typing import IO, Any
 from contribgames.files.tables.names import escape, tidy
 from contribgames.files.writers.job import Job
 
-_NEEDS_QUOTES = re.compile(r'^[#%]|[",;|\t\r\n{]')
+_NEEDS_QUOTES = re.compile(r'^[#%*]|[",;|\t\r\n{]')
 
 
 def write(job: Job, stream: IO[bytes]) -> None:

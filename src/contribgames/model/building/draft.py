@@ -54,8 +54,8 @@ class Draft:
 
     def game(self, reward: str | None, budget: Budget) -> Game:
         """Finish the game. A reward or a budget that is given here replaces those of the input."""
-        if hasattr(budget, "items"):
-            return self._with_table(dict(budget.items())).game(reward, None)
+        if items := getattr(budget, "items", None):  # A mapping, or a pandas series.
+            return self._with_table(dict(items())).game(reward, None)
         projects = self.projects or Ids.numbered(len(self.starts) - 1, "e")
         notes = list(self.notes)
         network = Network(self._budgets(budget, notes), self.starts, self.members)
@@ -78,9 +78,7 @@ class Draft:
         for project, own in enumerate(self.rewards or ()):
             if own is None:
                 place = f"{self.origin(project)}: " if self.origin else ""
-                raise InputError(
-                    f"{place}project {shown(projects[project])} has no reward, or several; give one with --reward"
-                )
+                raise InputError(f"{place}project {shown(projects[project])} lacks one reward; give --reward")
             text_of[project] = texts.setdefault(own, len(texts))
         self._refuse_flawed(texts)
         return Formulas(list(texts), text_of, self.parameters)

@@ -81,7 +81,7 @@ class Merger:
         rising = self.ends[:, 0] < self.ends[:, 1]
         if 2 * int(rising.sum()) != len(rising):
             return
-        columns = [self.pair_keys(self.ends), *self.parameters.values()]
+        columns: list[Ints | Floats] = [self.pair_keys(self.ends), *self.parameters.values()]
         up, down = (_sorted_rows(columns, half) for half in (rising, ~rising))
         if all(np.array_equal(column[up], column[down], equal_nan=True) for column in columns):
             self.notes.append("Every edge is listed in both directions, so each pair counts once.")
@@ -147,7 +147,8 @@ class Merger:
             return None
         names = [self.edges.names[record] for record in self.kept_records()]
         distinct = set(names)
-        return Ids.of(names) if len(distinct) == len(names) and not distinct & {None, ""} else None
+        complete = self.edges.are_projects or "" not in distinct
+        return Ids.of(names) if complete and len(distinct) == len(names) else None
 
 
 def _sorted_rows(columns: Sequence[Ints | Floats], chosen: Bools) -> Ints:

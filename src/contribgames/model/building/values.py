@@ -32,7 +32,7 @@ def number_in(value: Any) -> float | None:
     try:
         return float(value)
     except OverflowError:
-        return math.inf if value > 0 else -math.inf
+        return -math.inf if value < 0 else math.inf
 
 
 def checked_number(value: Any, what: str) -> float:

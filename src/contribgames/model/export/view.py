@@ -76,7 +76,7 @@ class View:
         return columns
 
     def table(self, name: str | None) -> Columns:
-        """Return "efforts", "players" or "projects"; by default the first for a state, the last for a game."""
+        """Return one of `TABLES`; by default the efforts of a state, and the projects of a game."""
         check_table(name)
         if name == "players":
             return self.players()
