@@ -17,6 +17,7 @@ COMMANDS = (
     "check",
     "optimum",
     "prices",
+    "simulate",
     "report",
     "examples",
     "reduce",

@@ -1,0 +1,158 @@
+"""The public `simulate`, and `Run` for going through a run round by round."""
+
+from collections.abc import Iterator
+
+from contribgames.dynamics.endings import INTERRUPTED, OUT_OF_TIME, Ending, Status
+from contribgames.dynamics.options import Options
+from contribgames.dynamics.simulation import Simulation
+from contribgames.dynamics.starts import starting_state
+from contribgames.dynamics.steps import Step, steps_of
+from contribgames.model.game import Game, checked_game
+from contribgames.model.state import State
+from contribgames.model.tolerance import DEFAULT_TOLERANCE
+from contribgames.runtime.clock import Deadline, OutOfTime
+from contribgames.runtime.words import counted
+
+
+def simulate(
+    game: Game,
+    *,
+    schedule: str = "random",
+    moves: str = "best",
+    start: State | str | None = None,
+    seed: int = 0,
+    max_rounds: int | None = None,
+    time_limit: float | None = 60,
+    tolerance: float = DEFAULT_TOLERANCE,
+) -> Simulation:
+    """Let the players improve by themselves, as in Section 7 of Anshelevich and Hoefer.
+
+    `schedule` says who has a turn: "random", "concurrent" or "round-robin". `moves` says what they do
+    with it: "best", "better" or "unilateral". `start` is a state, or "none" (no effort, the default),
+    "even", "random" or "optimum". The same seed gives the same run.
+
+    The run has `converged` only if `check` calls its last state stable. It has `stalled` if no move of
+    the kind is left although a deviation exists, and is a `cycle` if a round-robin run has come back to a
+    state. Any other end is a `limit`. Ctrl-C returns the state so far, with `interrupted` set.
+
+    >>> import contribgames as cg
+    >>> path = cg.Game.from_arrays([0, 1, 2], [1, 2, 3], reward="w*x*y", parameters={"w": [2, 3, 2]})
+    >>> run = cg.simulate(path)
+    >>> run.status, run.welfare
+    ('converged', 6.0)
+    """
+    deadline = Deadline.after(time_limit)
+    run = Run(
+        game,
+        schedule=schedule,
+        moves=moves,
+        start=start,
+        seed=seed,
+        max_rounds=max_rounds,
+        time_limit=time_limit,
+        tolerance=tolerance,
+    )
+    return run._finished_by(deadline)
+
+
+class Run:
+    """A run that goes on only when asked. It takes the options of `simulate`, and makes the same moves.
+
+    The time limit holds for each call on its own. After one that ran out of time, the next goes on.
+
+    >>> import contribgames as cg
+    >>> run = cg.Run(cg.Game.from_arrays(["a"], ["b"], reward="3*x*y"), schedule="round-robin")
+    >>> run.step()
+    (Round 3: a puts 1 on e1 and b puts 1 on e1; welfare 6.,)
+    >>> run.step(), run.status
+    ((), 'converged')
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        *,
+        schedule: str = "random",
+        moves: str = "best",
+        start: State | str | None = None,
+        seed: int = 0,
+        max_rounds: int | None = None,
+        time_limit: float | None = 60,
+        tolerance: float = DEFAULT_TOLERANCE,
+    ) -> None:
+        from contribgames.dynamics.course import Course
+
+        self._options, self._time_limit = Options(schedule, moves, seed, max_rounds, tolerance), time_limit
+        self._game, deadline = checked_game(game), Deadline.after(time_limit)
+        self._start, self._notes = starting_state(game, start, self._options.seed, deadline)
+        self._course = Course(game._arena, self._start._efforts, self._options)
+        self._ending: Ending | None = None
+
+    @property
+    def status(self) -> Status | None:
+        """How the last call ended the run, or `None` if it goes on."""
+        return self._ending.status if self._ending else None
+
+    @property
+    def rounds(self) -> int:
+        """The rounds so far, counted like those of a `Simulation`."""
+        if self._ending and self._ending.rounds is not None:
+            return self._ending.rounds
+        return self._course.process.round_of_last_move
+
+    @property
+    def moves(self) -> int:
+        """The number of moves so far."""
+        return self._course.process.moves
+
+    @property
+    def state(self) -> State:
+        """A copy of the present state."""
+        return State(self._game, self._course.process.efforts.copy())
+
+    def step(self) -> tuple[Step, ...]:
+        """Play through the next round in which somebody moves, and return its moves; none at the end."""
+        self._advance(Deadline.after(self._time_limit), stepping=True)
+        return () if self._ending else steps_of(self._game, self._course.process.last_rows)
+
+    def __iter__(self) -> Iterator[Step]:
+        """Yield every move, for ever if the run has no end. `state` is that after the move's round."""
+        while steps := self.step():
+            yield from steps
+
+    def finish(self) -> Simulation:
+        """Play to the end, and return the result."""
+        return self._finished_by(Deadline.after(self._time_limit))
+
+    def __repr__(self) -> str:
+        return f"<Run after {counted(self.rounds, 'round')} and {counted(self.moves, 'move')}>"
+
+    def _advance(self, deadline: Deadline, stepping: bool) -> None:
+        if self._ending in (None, OUT_OF_TIME, INTERRUPTED):
+            try:
+                self._ending = self._course.advance(deadline, stepping)
+            except OutOfTime:
+                self._ending = OUT_OF_TIME
+
+    def _finished_by(self, deadline: Deadline) -> Simulation:
+        try:
+            self._advance(deadline, stepping=False)
+        except KeyboardInterrupt:
+            self._ending = INTERRUPTED
+        ending, options = self._ending or OUT_OF_TIME, self._options
+        return Simulation(
+            ending.status,
+            self.rounds,
+            self.moves,
+            self.state,
+            self._start,
+            ending.reason,
+            options.method,
+            options.schedule,
+            options.kind,
+            options.seed,
+            options.tolerance,
+            self._notes + self._game._assumptions,
+            ending,
+            self._course.process.rows.copy(),
+        )

@@ -1,0 +1,120 @@
+"""What `simulate` returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from contribgames.dynamics.endings import INTERRUPTED, Ending, Status
+from contribgames.dynamics.steps import Rows, Step, steps_of
+from contribgames.model.results import Result
+from contribgames.model.state import State, seat_records
+from contribgames.runtime.words import counted, figure
+from contribgames.stability.verdict import Deviation
+
+_STEPS_SHOWN = 8
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Simulation(Result):
+    """How a run ended, and a record of it.
+
+    `rounds` counts up to the last move, or to `max_rounds` or the end of a cycle. `moves` counts the
+    moves, and `kind` is the kind that was asked for. The record is thinned, so it stays small.
+    """
+
+    status: Status
+    rounds: int
+    moves: int
+    state: State
+    start: State
+    reason: str
+    method: str
+    schedule: str
+    kind: str
+    seed: int
+    tolerance: float
+    notes: tuple[str, ...]
+    _ending: Ending
+    _rows: Rows
+
+    @property
+    def welfare(self) -> float:
+        """The welfare of the last state."""
+        return self.state.welfare
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C ended the run."""
+        return self._ending is INTERRUPTED
+
+    @cached_property
+    def deviations(self) -> tuple[Deviation, ...]:
+        """Moves that would pay in the last state, if it was checked and found unstable."""
+        return tuple(Deviation(self.state, move) for move in self._ending.deviations)
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """The first 1,000 moves (fewer if they change over 20,000 efforts), then evenly spaced ones."""
+        return steps_of(self.state.game, self._rows)
+
+    @cached_property
+    def history(self) -> tuple[tuple[int, float], ...]:
+        """Pairs of a round and the welfare after it: the start, the rounds of `steps`, and the end."""
+        rounds, first_rows = np.unique(self._rows["round"], return_index=True)
+        recorded = dict(zip(rounds.tolist(), self._rows["welfare"][first_rows].tolist(), strict=True))
+        return tuple(({0: self.start.welfare} | recorded | {self.rounds: self.welfare}).items())
+
+    @cached_property
+    def cycle(self) -> tuple[Step, ...]:
+        """For the status `cycle`, the moves from the last state back to it, thinned like `steps`."""
+        return steps_of(self.state.game, self._ending.lap.rows) if self._ending.lap else ()
+
+    @property
+    def cycle_start(self) -> int | None:
+        """For the status `cycle`, the earlier round after which the state was the same."""
+        return self._ending.lap.start if self._ending.lap else None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "rounds": self.rounds,
+            "moves": self.moves,
+            "welfare": self.welfare,
+            "state": self.state.to_records(),
+            "reason": self.reason,
+            "method": self.method,
+            "schedule": self.schedule,
+            "kind": self.kind,
+            "seed": self.seed,
+            "tolerance": self.tolerance,
+            "deviations": [deviation.to_dict() for deviation in self.deviations],
+            "cycle_start": self.cycle_start,
+            "cycle": [step.to_dict() for step in self.cycle],
+            "history": [{"round": round, "welfare": welfare} for round, welfare in self.history],
+            "notes": list(self.notes),
+        }
+
+    def _tables(self) -> dict[str, dict[str, list[Any]]]:
+        rows = self._rows
+        changes = seat_records(self.state.game, rows["seat"], rows["effort"])
+        moves = {name: rows[name].tolist() for name in ("move", "round")}
+        moves |= {name: [change[name] for change in changes] for name in ("player", "project")}
+        moves |= {name: rows[name].tolist() for name in ("before", "effort", "welfare")}
+        rounds, welfare = map(list, zip(*self.history, strict=True))
+        return {"moves": moves, "welfare": {"round": rounds, "welfare": welfare}}
+
+    def _lines(self) -> list[str]:
+        verdict = {"limit": "Stopped"}.get(self.status, self.status.capitalize())
+        length = f"{counted(self.rounds, 'round')} and {counted(self.moves, 'move')}"
+        lines = [f"{verdict} after {length}.", f"Why: {self.reason}."]
+        if lap := self._ending.lap:
+            lines += map(repr, self.cycle[:_STEPS_SHOWN])
+            if lap.moves > _STEPS_SHOWN:
+                lines.append(f"The whole cycle has {counted(lap.moves, 'move')}.")
+        elif self.deviations:
+            lines.append(f"A deviation: {self.deviations[0]!r}")
+        lines.append(f"Welfare: {figure(self.welfare)}, from {figure(self.start.welfare)} at the start.")
+        seeded = "" if self.schedule == "round-robin" else f", seed {self.seed}"
+        return [*lines, f"Method: {self.method}{seeded}.", *self.notes]

@@ -1,0 +1,94 @@
+"""Proves how one member's effort on a project changes what another's is worth.
+
+Efforts are *complements* if it never lowers that, and *substitutes* if it never raises it. Either way
+best responses move in one direction, which is what lets a search rule out every joint best response.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from contribgames.model.arena import Arena
+from contribgames.rewards.expression import Expr
+from contribgames.rewards.forms import Form, Inner, Outer
+from contribgames.rewards.traits import CONCAVE_OF_MINIMUM, Trait
+from contribgames.runtime.arrays import Floats, Ints
+
+# Bit flags. `RISING` is monotone; `MODEST` marks a game whose closed rule takes the least tied effort.
+COMPLEMENTS, SUBSTITUTES, RISING, MODEST = 1, 2, 4, 8
+
+
+class _Facts(NamedTuple):
+    """Of a part of a formula, for each project. `rises` is nondecreasing and never below 0."""
+
+    rises: Any
+    complements: Any
+    substitutes: Any
+
+
+def interplay_of(arena: Arena) -> Ints:
+    rewards = arena.rewards
+    flags = np.zeros(len(rewards.scale), np.int8)
+    for index, form in enumerate(rewards.forms):
+        if (chosen := rewards.form_of == index).any():
+            complements, substitutes = _of_form(form, rewards.constants[chosen])
+            flags[chosen] = COMPLEMENTS * complements + SUBSTITUTES * substitutes
+    flags[rewards.scale < 0] = 0
+    flags[rewards.have(Trait.OF_MINIMUM)] |= COMPLEMENTS
+    flags[rewards.have(Trait.OF_MAXIMUM)] |= SUBSTITUTES
+    flags |= RISING + MODEST * rewards.all_have(CONCAVE_OF_MINIMUM)
+    flags[~rewards.have(Trait.MONOTONE)] = 0
+    return flags
+
+
+def _of_form(form: Form, constants: Floats) -> tuple[Any, Any]:
+    if form.inner == Inner.PRODUCT and form.outer != Outer.OTHER:  # t·g'(t) rises for both closed forms.
+        return True, False
+    return _facts(form.shape, constants)[1:]
+
+
+def _facts(node: Expr, constants: Floats) -> _Facts:
+    if node.op in ("const", "column"):
+        return _Facts(_number(node, constants) >= 0, True, True)
+    if not node.args:
+        return _Facts(True, node.op != "greatest", node.op != "least")
+    parts = [_facts(arg, constants) for arg in node.args]
+    rises, complements, substitutes = (_all(column) for column in zip(*parts, strict=True))
+    if node.op in ("add", "all_sum"):
+        facts = _Facts(rises, complements, substitutes)
+    elif node.op in ("mul", "all_prod"):
+        scaled = node.op == "mul" and sum(bool(arg.variables) for arg in node.args) == 1
+        facts = _Facts(rises, rises & complements, rises & substitutes & scaled)
+    else:
+        facts = _bent(node, parts[0], constants)
+    return _Facts(facts.rises, True, True) if _has_one_effort(node) else facts
+
+
+def _bent(node: Expr, inner: _Facts, constants: Floats) -> _Facts:
+    """A rising convex function keeps complements, and a rising concave one substitutes."""
+    if node.op == "exp":
+        return _Facts(inner.rises, inner.rises & inner.complements, False)
+    if node.op == "log":
+        terms = node.args[0].args if node.args[0].op == "add" else ()
+        from_one = bool(terms) and terms[0].op in ("const", "column") and _number(terms[0], constants) >= 1
+        return _Facts(inner.rises & from_one, False, inner.rises & inner.substitutes)
+    if node.op == "pow" and node.args[1].op in ("const", "column"):
+        exponent = _number(node.args[1], constants)
+        rises = inner.rises & (exponent > 0)
+        of_factors = node.args[0].op == "mul" and all(map(_has_one_effort, node.args[0].args))
+        complements = inner.complements & ((exponent >= 1) | of_factors)
+        return _Facts(rises, rises & complements, rises & inner.substitutes & (exponent <= 1))
+    return _Facts(False, False, False)
+
+
+def _has_one_effort(node: Expr) -> bool:
+    aggregates = any(part.op.startswith("all_") for part in node.nodes())
+    return len(node.variables) <= 1 and node.variables <= {"x", "y", "effort"} and not aggregates
+
+
+def _number(node: Expr, constants: Floats) -> Any:
+    return constants[:, node.value] if node.op == "column" else node.value
+
+
+def _all(column: tuple[Any, ...]) -> Any:
+    return np.all(np.broadcast_arrays(*column), axis=0)
