@@ -1,4 +1,8 @@
-"""Concave h of the minimum without linear pieces: coordinate descent on the players' prices."""
+"""Concave h of the minimum: coordinate descent on the players' prices.
+
+Where h is linear, the last digits come slowly. So small games leave such rewards to the flow and the
+linear program, and large ones take a short descent first, which gives a close bound early.
+"""
 
 import contextlib
 import math
@@ -10,7 +14,7 @@ import numpy as np
 from contribgames.model.arena import Arena
 from contribgames.model.components import Components
 from contribgames.optima.attempt import AIM, Attempt, Method, meets
-from contribgames.optima.profiles import has_power, matched_efforts, outers
+from contribgames.optima.profiles import has_power, is_linear_in_minimum, matched_efforts, outers
 from contribgames.rewards.forms import Outer
 from contribgames.rewards.traits import CONCAVE_OF_MINIMUM, Trait
 from contribgames.runtime import progress
@@ -21,6 +25,7 @@ if TYPE_CHECKING:
     from contribgames.optima.market import Exchange
 
 _NAME = "descent on the players' prices"
+_MANY_LINEAR = 2_000
 _PLAIN_SWEEPS, _OVERSHOOT = 32, 0.25
 _PATIENCE = 256  # From this step on, each doubling of the steps has to narrow the gap.
 
@@ -29,7 +34,9 @@ def _applies(components: Components) -> Bools:
     rewards = components.arena.rewards
     closed_form = (outers(rewards) != Outer.OTHER) & ~has_power(rewards, 1.0)
     curved = rewards.have(Trait.H_STRICTLY_CONCAVE) | closed_form
-    return components.throughout(rewards.have(CONCAVE_OF_MINIMUM) & curved)
+    linear = is_linear_in_minimum(rewards)
+    linear &= np.count_nonzero(linear) >= _MANY_LINEAR
+    return components.throughout(rewards.have(CONCAVE_OF_MINIMUM) & (curved | linear))
 
 
 def _run(arena: Arena, deadline: Deadline) -> Attempt | None:
@@ -45,6 +52,7 @@ def _run(arena: Arena, deadline: Deadline) -> Attempt | None:
 
 def _descend(exchange: "Exchange", deadline: Deadline) -> Attempt:
     """Look at the gap now and then, and whenever demand has come much nearer to the budgets."""
+    all_linear = len(exchange.linear) == exchange.arena.network.project_count
     worth_a_look, earlier_gap = 2 * AIM, math.inf
     for step, _ in enumerate(_steps(exchange, deadline), 1):
         miss, reviewing = float(exchange.market.misses.mean()), step >= _PATIENCE and step.bit_count() == 1
@@ -53,7 +61,7 @@ def _descend(exchange: "Exchange", deadline: Deadline) -> Attempt:
             gain = exchange.arena.welfare_gain(attempt.efforts)
             if meets(gain, attempt.upper_gain, AIM if step < _PATIENCE else 3 * AIM):
                 break
-            if reviewing and not attempt.upper_gain - gain < 0.8 * earlier_gap:
+            if reviewing and (all_linear or not attempt.upper_gain - gain < 0.8 * earlier_gap):
                 break
             earlier_gap = attempt.upper_gain - gain if reviewing else earlier_gap
             worth_a_look = min(worth_a_look, miss / 2)
@@ -64,6 +72,9 @@ def _descend(exchange: "Exchange", deadline: Deadline) -> Attempt:
 def _steps(exchange: "Exchange", deadline: Deadline) -> Iterator[None]:
     """Sweep over the players. On long paths and grids prices drift slowly, so then they get momentum."""
     prices, players = exchange.market.prices, np.arange(exchange.arena.network.player_count)
+    while len(exchange.linear):  # Springs have a momentum of their own.
+        exchange.adjust(players, 0.0, deadline)
+        yield
     for sweep in range(_PLAIN_SWEEPS):
         exchange.adjust(players, 1 - 1 / (1.5 + sweep / 25), deadline)
         yield
@@ -83,6 +94,7 @@ def _steps(exchange: "Exchange", deadline: Deadline) -> Iterator[None]:
 
 def _attempt(exchange: "Exchange", deadline: Deadline) -> Attempt:
     levels, bound = exchange.demands(deadline)
+    levels[exchange.linear] = exchange.sprung_levels()
     efforts = matched_efforts(exchange.arena, levels)
     return Attempt(efforts, bound, _NAME, meets(exchange.arena.welfare_gain(efforts), bound))
 

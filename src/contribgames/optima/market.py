@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from contribgames.model.arena import Arena
-from contribgames.optima.profiles import counted_by_members, has_power, highest_levels
+from contribgames.optima.profiles import counted_by_members, has_power, highest_levels, is_linear_in_minimum
 from contribgames.rewards.bytecode import Machine, machine_for
 from contribgames.rewards.curves import Curves, demand, load_profile, new_curves
 from contribgames.runtime.arrays import Floats, Ints
@@ -20,13 +20,15 @@ from contribgames.runtime.kernels import leaf
 from contribgames.runtime.slices import SLICE, in_slices
 
 # The columns of `Market.table`. ROOT is half the scale of a square root, and 0 for any other h.
-PRICE, ROOT, HIGHEST = range(3)
+# On its spring, a linear h demands REACH - GIVE * PRICE.
+PRICE, ROOT, HIGHEST, REACH, GIVE = range(5)
 
 _MOST_TRIES = 60
+_SOFTNESS = 3.0
 
 
 class Market(NamedTuple):
-    """Player v has the projects `projects[first[v]:first[v + 1]]`, and last missed its budget by `misses[v]`."""
+    """Player v has the projects `projects[first[v]:first[v + 1]]`. `misses` are shares of the budgets."""
 
     table: Floats
     first: Ints
@@ -38,18 +40,24 @@ class Market(NamedTuple):
 
 
 class Exchange:
-    """A market with the rewards that it trades in."""
+    """A market with the rewards that it trades in.
+
+    The demand of a linear h jumps, which would stall the prices. So while they are adjusted, such a
+    project is tied by a spring to its last level: the proximal method of multipliers.
+    """
 
     def __init__(self, arena: Arena) -> None:
         network, rewards = arena.network, counted_by_members(arena).rewards
         self.arena, self.highest = arena, highest_levels(arena)
         self._machine, self._curves = machine_for(rewards, network.starts, np.zeros(0)), new_curves(1)
+        self.linear, slopes = np.flatnonzero(is_linear_in_minimum(rewards)), rewards.full / self.highest
+        table = np.zeros((network.project_count, 5))
+        table[:, ROOT], table[:, HIGHEST] = has_power(rewards, 0.5) * rewards.scale / 2, self.highest
+        table[self.linear, REACH] = _SOFTNESS * self.highest[self.linear]
+        table[self.linear, GIVE] = table[self.linear, REACH] / slopes[self.linear]
         first, seats = network.seats_by_player
-        table = np.column_stack([self.highest, has_power(rewards, 0.5) * rewards.scale / 2, self.highest])
-        slopes = network.total_by_player(
-            np.repeat(rewards.full / self.highest / network.sizes, network.sizes)
-        )
-        typical = slopes / 2 / np.sqrt(np.maximum(np.diff(first), 1))
+        typical = network.total_by_player(np.repeat(slopes / network.sizes, network.sizes))
+        typical /= 2 * np.sqrt(np.maximum(np.diff(first), 1))
         projects, misses = network.project_of[seats], np.zeros_like(typical)
         self.market = Market(table, first, projects, network.budgets, typical.copy(), typical, misses)
         self.set_prices(typical)
@@ -61,20 +69,32 @@ class Exchange:
 
     def adjust(self, players: Ints, overshoot: float, deadline: Deadline) -> None:
         """Move each price in turn past the one that clears its budget, by this share. Raises `OutOfTime`."""
+        _move_springs(self.market.table, self.linear)
         step = partial(_adjust_in_turn, self._machine, self._curves, self.market, overshoot)
         in_slices(step, players, deadline, "Adjusting the players' prices")
 
     def demands(self, deadline: Deadline) -> tuple[Floats, float]:
         """Return each project's level and the bound, at the present prices. Raises `OutOfTime`."""
-        market, levels = self.market, np.zeros_like(self.highest)
+        market, network, levels = self.market, self.arena.network, np.zeros_like(self.highest)
         self.set_prices(market.prices)  # Clears the rounding that adjustments have left in the sums.
         step = partial(_fill_demands, self._machine, self._curves, market.table, levels)
         in_slices(step, np.arange(len(levels)), deadline, "Bounding the welfare")
-        gain = self.arena.welfare_gain(np.repeat(levels, self.arena.network.sizes))
-        unspent = market.budgets - self.arena.network.total_by_player(
-            np.repeat(levels, self.arena.network.sizes)
-        )
-        return levels, gain + float((market.prices * unspent).sum())
+        efforts = np.repeat(levels, network.sizes)
+        unspent = market.budgets - network.total_by_player(efforts)
+        return levels, self.arena.welfare_gain(efforts) + float((market.prices * unspent).sum())
+
+    def sprung_levels(self) -> Floats:
+        """Return the levels at which the springs hold the linear projects."""
+        rows = self.market.table[self.linear]
+        return np.clip(rows[:, REACH] - rows[:, GIVE] * rows[:, PRICE], 0.0, rows[:, HIGHEST])
+
+
+@leaf
+def _move_springs(table: Floats, linear: Ints) -> None:
+    for project in linear:
+        row = table[project]
+        level = min(max(row[REACH] - row[GIVE] * row[PRICE], 0.0), row[HIGHEST])
+        row[REACH] = level + _SOFTNESS * row[HIGHEST]
 
 
 @leaf
@@ -106,6 +126,10 @@ def _wanted(
         if table[project, ROOT] > 0:
             level = (table[project, ROOT] * inverse) ** 2
             level, change = (level, -2 * level) if level < highest else (highest, 0.0)
+        elif table[project, GIVE] > 0:
+            change = -table[project, GIVE] * price
+            level = table[project, REACH] + change
+            level, change = (level, change) if 0 < level < highest else (highest * (level > 0), 0.0)
         else:
             level, change = _general_demand(machine, curves, project, price, highest)
         wanted, slope = wanted + level, slope + change * inverse

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.errors import InputError
 from contribgames.model.arena import Arena
 from contribgames.model.components import Components
-from contribgames.model.game import Game
+from contribgames.model.game import Game, checked_game
 from contribgames.model.state import State
 from contribgames.optima.attempt import Attempt, Method, meets
 from contribgames.optima.descent import DESCENT
@@ -21,8 +20,9 @@ from contribgames.rewards.traits import Trait
 from contribgames.runtime.arrays import Bools
 from contribgames.runtime.clock import Deadline
 
-# A component goes to the first method that applies. What stays open goes on to the next, and last to the search.
-METHODS = (SEPARATE, MATCHING, ASSIGNMENT, NO_CYCLES, FLOW, DESCENT, PACKING, HALVES)
+# A component goes to the first method that applies, then to the later ones while it stays open,
+# and last to the search.
+METHODS = (SEPARATE, MATCHING, ASSIGNMENT, NO_CYCLES, DESCENT, FLOW, PACKING, HALVES)
 
 _OUT_OF_TIME = "The time limit came before the bound was met."
 
@@ -39,9 +39,7 @@ def optimum(game: Game, *, time_limit: float | None = 60) -> Optimum:
     >>> best.status, best.welfare
     ('optimal', 8.0)
     """
-    if not isinstance(game, Game):
-        raise InputError(f"expected a Game, not {type(game).__name__}; make one with load_game")
-    arena = game._arena
+    arena = checked_game(game)._arena
     attempt = optimise(arena, Deadline.after(time_limit))
     gain = arena.welfare_gain(attempt.efforts)
     closed = meets(gain, attempt.upper_gain)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from contribgames.model.arena import Arena
-from contribgames.model.tolerance import RESOLUTION
+from contribgames.model.tolerance import RESOLUTION, ROUNDING
 from contribgames.rewards.curves import Curves, load, new_curves, slope, value
 from contribgames.rewards.traits import Trait
 from contribgames.runtime.arrays import Bools, Floats, Ints
@@ -16,7 +16,7 @@ from contribgames.runtime.slices import SLICE, in_slices
 from contribgames.stability.board import Board, board_for
 from contribgames.stability.climbing import climb
 
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-14  # Slopes are only as exact as its root, and a bound rests on them.
 _MOST_ROUNDS = 30
 _LARGEST_TEAM_TO_GATHER = 1_000
 _ACTIVITY = "Improving the best state"
@@ -56,7 +56,7 @@ def _topped_up(arena: Arena, efforts: Floats) -> Floats:
     least = network.least_by_project(efforts)[network.project_of]
     useful = np.where(rewards.have(Trait.OF_MINIMUM)[network.project_of], least, efforts)
     room = rewards.full - arena.gains(useful)
-    rising = np.flatnonzero(rewards.have(Trait.MONOTONE) & (room > _TOLERANCE * rewards.full))
+    rising = np.flatnonzero(rewards.have(Trait.MONOTONE) & (room > ROUNDING * rewards.full))
     wishes = network.least_by_project(network.seat_budgets())[network.project_of]
     return granted(arena, useful, wishes, rising[np.argsort(-room[rising], kind="stable")])
 

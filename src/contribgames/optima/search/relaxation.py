@@ -25,7 +25,7 @@ from contribgames.runtime.slices import in_slices
 _ROUNDS = 400
 _FIRST_STEP, _LAST_STEP = 0.5, 0.001  # Of a price's logarithm, where demand misses by a whole budget.
 _SETTLING = 0.3  # The first part of the rounds, whose demands say little.
-_COARSE, _SCANS = 1 / 4, (1 / 3, 1 / 8, 1 / 32, 1 / 256)
+_COARSE, _SCANS = 1 / 4, (1 / 3, 1 / 6, 1 / 16, 1 / 64, 1 / 256)
 _MOST_FOR_CORNERS, _MOST_MEMBERS = 8, 100
 _ACTIVITY = "Bounding the welfare"
 

@@ -72,9 +72,9 @@ class _Search:
         by_worth = np.argsort(-arena.rewards.full, kind="stable")
         ledger.consider(granted(arena, arena.no_effort(), arena.network.seat_budgets(), by_worth))
         prices = relaxation.adjust_prices(deadline.share(0.35))
-        relaxation.bound_at(prices, deadline.share(0.45))
-        for left, efforts in zip((4, 3, 2), self._starts(relaxation.average, relaxation.rates), strict=False):
+        for left, efforts in zip((6, 5, 4), self._starts(relaxation.average, relaxation.rates), strict=False):
             ledger.consider(improve(arena, efforts, deadline.share(1 / left), _FEW_SWEEPS))
+        relaxation.bound_at(prices, deadline.share(0.7))
         ledger.consider(improve(arena, ledger.efforts, deadline.share(0.7, 10.0), _MANY_SWEEPS))
         with contextlib.suppress(OutOfTime):
             relaxation.bound_at(marginal_prices(arena, ledger.efforts, deadline), deadline)

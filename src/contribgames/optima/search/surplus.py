@@ -57,7 +57,7 @@ def bound_surpluses(machine: Machine, offer: Offer, coarseness: float, projects:
 @leaf
 def _step_down(effort: float, high: float, lead: float, price: float, coarseness: float) -> float:
     """Return the next effort of a scan. No effort that costs more than the gain's lead can do better."""
-    return min(effort * (1 - coarseness), lead / price) if effort > high * coarseness**2 else 0.0
+    return min(effort * (1 - coarseness), lead / price) if effort > high * coarseness**2 / 4 else 0.0
 
 
 @leaf
