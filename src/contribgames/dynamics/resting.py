@@ -62,11 +62,11 @@ def _without_quick_best_responses(
     arena: Arena, efforts: Floats, finding: Finding, options: Options, precision: float, deadline: Deadline
 ) -> Ending | Advice:
     survey, shown = Survey(arena, efforts, options.tolerance, precision), finding.moves[:SHOWN]
-    if advice := _addressed(arena, survey.grown_from(finding.moves, deadline)):
-        return Advice(advice)
     found, open_projects = survey.of_projects(deadline)
-    if found:
-        return Advice(_addressed(arena, found))
+    if open_projects and not found:
+        found = survey.grown_from(finding.moves, deadline)
+    if advice := _addressed(arena, found):
+        return Advice(advice)
     alone = inspect(arena, efforts, Standard("nash", options.tolerance), deadline, _WANTED)
     deadline.enforce()
     if alone.moves:

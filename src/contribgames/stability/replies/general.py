@@ -56,15 +56,15 @@ def notice_general(rule: AloneRule, project: int) -> float:
 
 @leaf
 def respond_alone(rule: AloneRule, actor: int, stretch: float) -> bool:
-    return plan_alone(rule.board, rule.desk, rule.sheet, actor)
+    return plan_alone(rule.board, rule.desk, rule.sheet.planned, actor, rule.sheet.precision[0])
 
 
 @leaf
-def plan_alone(board: Board, desk: Desk, sheet: Sheet, player: int) -> bool:
-    if try_alone(board, desk, player, sheet.precision[0], 0.0)[0] != GAINS:
+def plan_alone(board: Board, desk: Desk, planned: Floats, player: int, precision: float) -> bool:
+    if try_alone(board, desk, player, precision, 0.0)[0] != GAINS:
         return False
     for index in range(board.first[player + 1] - board.first[player]):
-        sheet.planned[desk.curves[index].seat] = desk.items[index].best
+        planned[desk.curves[index].seat] = desk.items[index].best
     return True
 
 

@@ -46,7 +46,7 @@ def improving_rule(arena: Arena, sheet: Sheet) -> ImprovingRule:
 def respond_improving(rule: ImprovingRule, actor: int, stretch: float) -> bool:
     board, desk, sheet, notes, table = rule.board, rule.desk, rule.sheet, rule.notes, rule.table
     if actor < len(board.budgets):
-        return plan_alone(board, desk, sheet, actor)
+        return plan_alone(board, desk, sheet.planned, actor, sheet.precision[0])
     project, tolerance = actor - len(board.budgets), _COARSER * sheet.precision[0]
     low, high = board.machine.starts[project], board.machine.starts[project + 1]
     members, wanted = board.members[low:high], notes.steps

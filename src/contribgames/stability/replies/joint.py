@@ -27,7 +27,9 @@ from contribgames.stability.replies.sheet import Sheet
 FOUND, RULED_OUT, NOT_FOUND = range(3)
 
 _FAVOUR = 1e-11  # Breaks a tie for or against the project.
-_MOST_QUICK_PASSES, _MOST_WORK, _MOST_SETTLING_PASSES = 60, 3_000_000, 30
+_MOST_QUICK_PASSES, _MOST_SETTLING_PASSES, _MOST_WORK = 60, 200, 3_000_000
+# A response that is nearly best for its player can still be worth far more than that to a partner.
+_SETTLED = 1e-14
 
 
 class JointRule(AloneRule):
@@ -38,7 +40,7 @@ class JointRule(AloneRule):
 def respond_jointly(rule: JointRule, actor: int, stretch: float) -> bool:
     board, desk, sheet, notes = rule
     if actor < len(board.budgets):
-        return plan_alone(board, desk, sheet, actor)
+        return plan_alone(board, desk, sheet.planned, actor, sheet.precision[0])
     return plan_jointly(board, desk, sheet, notes, actor - len(board.budgets), 0.0) == FOUND
 
 
@@ -67,15 +69,18 @@ def plan_jointly(board: Board, desk: Desk, sheet: Sheet, notes: Notes, project: 
 @leaf
 def settle(board: Board, desk: Desk, sheet: Sheet, notes: Notes, players: Ints) -> bool:
     """Let players respond on the board until they agree; if all have gained then, plan those efforts."""
+    last_work = desk.work[0] + _MOST_WORK
     for _ in range(_MOST_SETTLING_PASSES):
         agreed = True
         for at in range(len(players)):
-            if plan_alone(board, desk, sheet, players[at]):
+            if plan_alone(board, desk, sheet.planned, players[at], _SETTLED):
                 copy_efforts(board.first, board.seats, players[at : at + 1], sheet.planned, sheet.efforts)
                 agreed = False
         if agreed:
             copy_efforts(board.first, board.seats, players, sheet.efforts, sheet.planned)
             return all_gain(board, desk, notes.pays, players, sheet.precision[0])
+        if desk.work[0] > last_work:
+            break
     return False
 
 
@@ -91,15 +96,15 @@ def _descend(
         efforts[seat] = board.budgets[board.members[seat]]
     exact, passes, last_step = True, 0, math.inf
     while True:
-        step, all_gaining, blocked = 0.0, True, False
+        step, least, ceiling = 0.0, math.inf, math.inf  # The last two are gains as shares of their scales.
         for turn in range(high - low):
             seat = high - 1 - turn if backwards else low + turn
             against = (quick and flags & MODEST) or (opposed and not falling and turn == 0)
             gain, scale, proven = _respond(board, desk, sheet, notes, seat, -_FAVOUR if against else _FAVOUR)
             exact &= proven
             bounds = falling or (turn == 0 and (opposed or (passes == 0 and bool(flags & RISING))))
-            if not gain > sheet.precision[0] * scale:
-                all_gaining, blocked = False, blocked or bounds
+            share = gain / scale if scale > 0 else 0.0
+            least, ceiling = min(least, share), (min(ceiling, share) if bounds else ceiling)
             # A move that pays all of its movers changes this project, which gives its least scale.
             if bounds and gain <= (sheet.precision[0] * scale if quick else tolerance * notes.pays[project]):
                 return RULED_OUT if exact or quick else NOT_FOUND
@@ -109,9 +114,9 @@ def _descend(
                 step = max(step, abs(notes.steps[turn]) / board.budgets[board.members[seat]])
         passes += 1
         if step <= RESOLUTION or desk.work[0] > last_work or (quick and passes == _MOST_QUICK_PASSES):
-            if all_gaining:
+            if least > sheet.precision[0] + 2 * passes * step:  # More than the remaining steps may take away.
                 return FOUND
-            return RULED_OUT if blocked and exact and step <= RESOLUTION else NOT_FOUND
+            return RULED_OUT if ceiling <= tolerance and exact and step <= RESOLUTION else NOT_FOUND
         if quick and passes % 3 == 0 and step < last_step:  # Jump to where a geometric series would end.
             for turn in range(high - low):
                 seat = high - 1 - turn if backwards else low + turn

@@ -16,6 +16,7 @@ from contribgames.stability.replies.joint import FOUND, RULED_OUT, plan_jointly,
 from contribgames.stability.replies.sheet import sheet_for
 
 _ENOUGH = 200
+_CLEARLY = 100  # Responses that settle slowly stop short, which can look like a small gain.
 
 
 class Survey:
@@ -27,14 +28,14 @@ class Survey:
     def grown_from(self, deviations: tuple[Move, ...], deadline: Deadline) -> list[Move]:
         """Let the movers of each deviation respond to each other; return the outcomes that still pay all."""
         moves = []
-        for deviation in () if self._is_listed() else deviations:
+        for deviation in deviations:
             deadline.enforce()
             played = self._rule.sheet.efforts
             played[deviation.seats] = deviation.efforts
             if settle(*self._rule, frozen(deviation.players, np.int32)):
                 moves += self._planned(deviation.players)
             played[deviation.seats] = self._efforts[deviation.seats]
-        return moves
+        return [move for move in moves if move.pays(_CLEARLY * self._tolerance)]
 
     def of_projects(self, deadline: Deadline) -> tuple[list[Move], int]:
         """Return joint best responses of whole projects; if there is none, also how many may yet have one."""
