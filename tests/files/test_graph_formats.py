@@ -9,28 +9,11 @@ import pytest
 import scipy.io
 
 import contribgames as cg
+from tests.files.inputs import BANNER, GEXF, GML, GRAPHML, LINKS, VERTICES
 from tests.files.reading import load, pairs
 
 PATH = {"a-b": 1.5, "b-c": 2}
 NUMBERED = {"1-2": 1.5, "2-3": 2}
-
-GML = """Creator Gephi # bare
-graph [ node [ id 0 label "a" graphics [ x 1 ] ] node [ id "1" label b ] node [ id -2 label "c" ]
-  edge [ source 0 target 1 weight 1.5 graphics [ weight 9 ] ] edge [ source 1 target -2 weight "2" ] ]"""
-GRAPHML = """
-<?xml version="1.0"?><!DOCTYPE graphml SYSTEM "graphml.dtd">
-<g:graphml xmlns:g="urn:any"><g:graph><g:edge source="n0" target="n1"><g:data key="w"> 1.5 </g:data></g:edge>
-<g:key id="w" for="edge" attr.name="Weight"><g:default>2</g:default></g:key>
-<g:node id="n0"><g:data key="name">a</g:data></g:node><g:node id="n1"><g:data key="name">b</g:data></g:node>
-<g:node id="n2"><g:data key="name"><![CDATA[c]]></g:data></g:node><g:edge source="n1" target="n2"/>
-</g:graph></g:graphml>"""
-GEXF = """<gexf version="1.1"><graph><attributes class="edge"><attribute id="0" title="Weight"/></attributes>
-<nodes><node id="0" label="a"><nodes><node id="1" label="b"/></nodes></node><node id="c"/></nodes>
-<edges><edge source="0" target="1" weight="1,5"/>
-<edge source="1" target="c"><attvalues><attvalue for="0" value="2"/></attvalues></edge></edges></graph></gexf>"""
-VERTICES = '*Vertices 3\n1 "a" 0.1 0.2\n2 b\n\n3 "c"\n'
-BANNER = "%%MatrixMarket matrix coordinate real general\n"
-LINKS = [{"source": 0, "target": 1, "weight": 1.5}, {"source": 1, "target": 2, "weight": "2"}]
 
 
 @pytest.mark.parametrize(

@@ -8,66 +8,10 @@ import lzma
 import pytest
 
 import contribgames as cg
+from tests.files.inputs import PLAIN, SPELLINGS
 from tests.files.reading import load, pairs
 
 PATH = {"a-b": 1.5, "b-c": 2}
-PLAIN = "source,target,weight\na,b,1.5\nb,c,2\n"
-
-SPELLINGS = [
-    PLAIN,
-    PLAIN.replace("\n", "\r"),
-    PLAIN.replace("\n", "\r\n"),
-    PLAIN.replace("\n", "\r\r\n"),
-    PLAIN.replace("\n", "\n\n"),
-    PLAIN.replace("\n", ",,\n") + ",,,,\n",
-    PLAIN.replace(",", "\t"),
-    PLAIN.replace(",", " , "),
-    PLAIN.replace(",", ",\t"),
-    PLAIN.replace(",", "|"),
-    PLAIN.replace(",", "    "),
-    PLAIN.replace(",", ";").replace(".", ","),
-    PLAIN.upper().replace("A,B", "a,b").replace("B,C", "b,c"),
-    PLAIN.rstrip(),
-    PLAIN + "\x1a",
-    "```csv\n" + PLAIN + "```\n",
-    "sep=;\n" + PLAIN.replace(",", ";"),
-    "Letters from Ann to Bob\n\n" + PLAIN,
-    "Exported by,Ann\nOn,2024-01-02\n" + PLAIN,
-    "One\nTwo words\nThree\nFour\n" + PLAIN,
-    "# " + PLAIN,
-    "#" + PLAIN,
-    ",source,target,weight\n0,a,b,1.5\n1,b,c,2\n",
-    ",one,other,weight\n0,a,b,1.5\n1,b,c,2\n",
-    '"from" "to" "weight"\n"1" "a" "b" 1.5\n"2" "b" "c" 2\n',
-    '"source","target","weight"\n"a","b","1,5"\n"b","c","2"\n',
-    "weight,target,source\n1.5,b,a\n2,c,b\n",
-    "year,author1,author2,weight\n2001,a,b,1.5\n2002,b,c,2\n",
-    "who,whom,weight\na,b,1.5\nb,c,2\n",
-    "source,target\na,b,1.5\nb,c,2\n",
-    "source,target,weight\na,b,1.5\nsource,target,weight\nb,c,2\n",
-    "Source,Target,Type,Id,Weight\na,b,Directed,0,1.5\nb,a,Directed,1,1.5\nb,c,Directed,2,2\nc,b,Directed,3,2\n",
-    "a,b,1.5\nb,c,2\n",
-    ",a,,b,1.5\n,b,,c,2\n",
-    "a b 1.5\nb c 2\n",
-    "a b 1,5\nb c 2,0\n",
-    "a b 1,5\nb c 2\n",
-    "a;b;1,5\nb;c;2,0\n",
-    "a\t\tb\t1.5\nb\tc\t2\n",
-    "  a  b  1.5  \n  b  c  2 # the last\n",
-    "% remark\n#another\na b 1.5\n# b d 9\nb c 2\n",
-    "Friends\n\na,b,1.5\nb,c,2\n",
-    "Who wrote with whom last year\n\na b 1.5\nb c 2\n",
-    "a b {'weight': 1.5, 'kind': \"it's\"}\nb c {'weight': np.float64(2.0)}\n",
-    "a,b,{'weight': 1.5}\nb,c,{'weight': 2, 'open': True, 'gap': nan}\n",
-    ",a,b,c\na,0,1.5,0\nb,1.5,0,2\nc,0,2,0\n",
-    "name;c;a;b\na;;;1,5\nb;2;1,5;\nc;;;2\n",
-    "a b c\na 0 1.5 0\nb 1.5 0 2\nc 0 2 0\n",
-    "a,b,c\n0,1.5,0\n1.5,0,2\n0,2,0\n",
-    "a,0,1.5,0\nb,1.5,0,2\nc,0,2,0\n",
-    ",a,b,c\na\nb,1.5\nc,0,2\n",
-    ",a,b,c\na,NA,1.5,0\nb,NA,NA,2\nc,NA,NA,-\n",
-    "Overlap\n\n,a,b,c,Total\na,0,1.5,0,1.5\nb,1.5,0,2,3.5\nc,0,2,0,2\nTotal,1.5,3.5,2,7\n",
-]
 
 
 @pytest.mark.parametrize("text", SPELLINGS)
@@ -170,7 +114,11 @@ def test_numbers(cells, options, expected):
         (PLAIN + "c,d,about 3\n", "line 4.*'about 3'.*not a number"),
         (PLAIN + "c,d,1_000\n", "line 4.*not a number"),
         (PLAIN + "c,d,inf\n", "line 4.*infinite"),
-        (PLAIN + "Total,,3.5\n", "line 4.*two players"),
+        (PLAIN + "c,,3.5\n", "line 4.*two players"),
+        (",p,q,r\na,1,0,0\nb,?,1,0\nc,0,0,1\nd,0,1,1\n", "line 3.*not a number"),
+        (",p,q,r\na,1,0,0\nb,NA,1,0\nc,0,0,1\nd,0,1,1\n", "line 3.*0 and 1"),
+        (",p,q\na,3,0\nb,2,7\nc,4,4\n", "line 2.*0 and 1"),
+        ("r,q,p,\n0,0,1,a\n0,1,1,b\n", "matrix"),
         (PLAIN + "Lee, A,d,3\n", "line 4.*more cells"),
         (PLAIN + "c,d", "line 4.*cut off"),
         (PLAIN + '"c,d,3\nd,e,4\n', "line 4.*quote"),

@@ -4,14 +4,8 @@ import pytest
 import xgi
 
 import contribgames as cg
+from tests.files.inputs import CLUBS, HYPEREDGES, INCIDENCES, TABLE
 from tests.files.reading import load, teams
-
-CLUBS = {"chess": ["a", "b", "c"], "go": ["b"]}
-INCIDENCES = [{"edge": edge, "node": node} for edge, nodes in CLUBS.items() for node in nodes]
-HYPEREDGES = "".join(
-    f'<hyperedge id="{edge}">' + "".join(f'<endpoint node="{node}"/>' for node in nodes) + "</hyperedge>"
-    for edge, nodes in CLUBS.items()
-)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +44,6 @@ def test_teams_with_the_same_members_stay_apart(text, options):
     assert list(teams(load(text, "min(efforts)", **options)).values()) == [["1", "2", "3"], ["2"], ["2"]]
 
 
-TABLE = "who,club,year,prize,hours\na,go,1,5,2\nb,go,1,,3\na,go,2,7,2\n"
 COLUMNS = {"player_column": "who", "project_column": ["club", "year"]}
 
 

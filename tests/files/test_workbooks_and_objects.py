@@ -1,29 +1,16 @@
-import io
 
 import igraph
 import networkx as nx
 import numpy as np
-import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
 
 import contribgames as cg
+from tests.files.inputs import ROWS, workbook
 from tests.files.reading import load, pairs
 
-ROWS = [["Source", "Target", "Weight"], ["007", 12, 1e-12], [12, "NA", 3.125]]
 EXPECTED = {"007-12": 1e-12, "12-NA": 3.125}
-
-
-def workbook(**sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def _read(given: Any, draft: Draft, options: Options) -> dict[Hashable, Any]:
             if not isinstance(source.document, dict):
                 raise InputError("budgets in JSON must map each player to a number")
             return source.document
-        table, notes = read_table(source, is_header), source.notes
+        table, notes = read_table(source, is_header, ("players", "budgets", "nodes")), source.notes
     table = headed(table, None, is_header, lambda table: not any(map(is_value, filter(None, table.row(0)))))
     budgets = _budgets(table, draft.players, options)
     draft.notes += [f"In {name_of(given)}: {note}" for note in notes + table.notes]

@@ -4,7 +4,7 @@ from contribgames.errors import InputError
 
 MOST_BYTES = 2**31
 # Past this size, a packed file may grow at most by this factor.
-FREE_BYTES, MOST_GROWTH = 2**25, 200
+FREE_BYTES, MOST_GROWTH = 2**24, 200
 LONGEST_LINE = 2**24
 DEEPEST = 100
 MOST_DECLARED = 20_000_000

@@ -119,11 +119,9 @@ def opened(source: Any, options: Options) -> Source:
     """Read a path, "-" for standard input, or an open file."""
     try:
         if not isinstance(source, str | os.PathLike):
-            data = _drained(source, limits.MOST_BYTES, options)
+            data = _drained(source, options)
         elif source == "-":
-            data = _drained(
-                getattr(sys.stdin, "buffer", sys.stdin) or io.BytesIO(), limits.MOST_BYTES, options
-            )
+            data = _drained(getattr(sys.stdin, "buffer", sys.stdin) or io.BytesIO(), options)
         else:
             data = _contents(Path(os.path.expanduser(source)), options)
     except InputError:
@@ -142,16 +140,17 @@ def _contents(path: Path, options: Options) -> bytes:
     if path.stat().st_size > limits.MOST_BYTES:
         raise limits.too_large(limits.MOST_BYTES)
     with path.open("rb") as stream:
-        return _drained(stream, limits.MOST_BYTES, options)
+        return _drained(stream, options)
 
 
-def _drained(stream: IO[Any], limit: int, options: Options) -> bytes:
+def _drained(stream: IO[Any], options: Options, packed: IO[bytes] | None = None) -> bytes:
     parts, size = [], 0
     while part := stream.read(2**22):
         if isinstance(part, str):
             part, options.encoding = part.encode(), "utf-8"
         parts.append(part)
         size += len(part)
+        limit = limits.MOST_BYTES if packed is None else limits.unpacked_limit(packed.tell())
         if size > limit:
             raise limits.too_large(limit)
     return b"".join(parts)
@@ -161,10 +160,10 @@ def _unpacked(data: bytes, options: Options) -> bytes:
     packing = next((name for name, magic in _PACKINGS.items() if re.match(magic, data)), None)
     if packing is None:
         return data
-    module = importlib.import_module(packing)
+    module, packed = importlib.import_module(packing), io.BytesIO(data)
     try:
-        with module.open(io.BytesIO(data)) as stream:
-            return _drained(stream, limits.unpacked_limit(len(data)), options)
+        with module.open(packed) as stream:
+            return _drained(stream, options, packed)
     except EOFError:
         raise InputError("the packed data ends too early, so the file is cut off") from None
     except (OSError, zlib.error, getattr(module, "LZMAError", OSError)) as error:

@@ -8,7 +8,8 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.files.options import Options
 from contribgames.files.tables import vocabulary
-from contribgames.files.tables.headers import mostly_numbers
+from contribgames.files.tables.headers import mostly_numbers, without_totals
+from contribgames.files.tables.matrices import mostly_flags
 from contribgames.files.tables.names import coded_names, note_lookalikes
 from contribgames.files.tables.table import Table
 from contribgames.model.building.draft import Draft
@@ -29,6 +30,7 @@ def read(table: Table, options: Options) -> Draft:
     _check_complete(table)
     named = _named_ends(table, options)
     ends = named or _likely_ends(table)
+    table = without_totals(table, ends)
     names, codes = coded_names(table, table.columns[ends[0]].woven(table.columns[ends[1]]), ends)
     if "" in names:
         row = int(np.argmax(codes == names.index(""))) // 2
@@ -72,6 +74,8 @@ def _named_ends(table: Table, options: Options) -> tuple[int, int] | None:
 def _likely_ends(table: Table) -> tuple[int, int]:
     if paired := vocabulary.paired_ends(table.names):
         return paired[:2]
+    if table.width == 3 and table.names[0].casefold() in vocabulary.AMOUNTS:
+        return 1, 2
     first = table.columns[0].head()
     serial = all(map(str.isdecimal, first)) and len(set(first)) == len(first)
     is_index = table.header is not None and table.width > 2 and serial
@@ -101,9 +105,15 @@ def _check_guess(table: Table, ends: tuple[int, int], names: Sequence[Hashable])
     amounts = [table.names[at] for at in ends if table.names[at].casefold() in vocabulary.AMOUNTS]
     lone = any(vocabulary.key_of(table.names[at]) in ("source", "target") for at in ends)
     numbers_beside_words = any(
-        one and all(map(is_number, one)) and not any(map(is_number, other))
+        mostly_numbers(one) and not any(map(is_number, other))
         for one, other in ((first, second), (second, first))
     )
+    labels_last = table.width > 2 and set(table.columns[-1].head()) == set(table.names[:-1])
+    flags = table.width > 3 and mostly_flags(first) and mostly_flags(second)
+    if table.header is not None and (labels_last or flags):
+        raise InputError(
+            f"it looks like a matrix whose first column does not label its rows; or else {_OPTIONS}"
+        )
     if (
         amounts
         or numbers_beside_words

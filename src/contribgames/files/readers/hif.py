@@ -72,7 +72,9 @@ def _entries(
         what = f"entry {number} of {key!r}"
         checked_object(entry, what, ids, allowed)
         for name in ids:
-            if type(entry[name]) not in (str, int):
+            if type(entry[name]) is float and entry[name].is_integer():
+                entry = entries[number - 1] = {**entry, name: int(entry[name])}
+            elif type(entry[name]) not in (str, int):
                 raise InputError(f"{what}: {name!r} must be text or a whole number, not {shown(entry[name])}")
         if entry.get("weight") is not None:
             checked_number(entry["weight"], f"{what}: 'weight'")

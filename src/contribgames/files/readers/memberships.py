@@ -7,6 +7,7 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.files.options import Options
 from contribgames.files.tables import vocabulary
+from contribgames.files.tables.headers import without_totals
 from contribgames.files.tables.names import coded_names, note_lookalikes, unescape
 from contribgames.files.tables.table import Table
 from contribgames.model.building.draft import Draft
@@ -21,9 +22,13 @@ from contribgames.runtime.words import counted
 
 def read(table: Table, options: Options) -> Draft:
     player_column, project_columns = _columns(table, options)
+    table = without_totals(table, [player_column, *project_columns])
     players, player_of = _ids(table, [player_column])
     projects, project_of = _ids(table, project_columns)
+    if len(table) and not players:
+        raise InputError("the column of players is empty")
     note_lookalikes(table, players)
+    note_lookalikes(table, projects, "projects")
     if (lone := np.flatnonzero(project_of < 0)).size:
         table.notes.append(
             f"Kept the players of {counted(len(lone), 'row')} without a project ({table.place(lone[0])})."

@@ -7,7 +7,7 @@ from contribgames.errors import InputError
 from contribgames.files.options import Options
 from contribgames.files.readers import edge_list, matrix, memberships
 from contribgames.files.source import Source
-from contribgames.files.tables import vocabulary
+from contribgames.files.tables import matrices, vocabulary
 from contribgames.files.tables.headers import headed, mostly_numbers, recurs
 from contribgames.files.tables.opening import read_table
 from contribgames.files.tables.table import Table
@@ -16,7 +16,9 @@ from contribgames.model.building.numbers import is_number, is_value
 
 
 def read(source: Source) -> Draft:
-    return draft_of_table(read_table(source, partial(_is_known, source.options)), source.options)
+    return draft_of_table(
+        read_table(source, partial(_is_known, source.options), ("projects", "edges", "links")), source.options
+    )
 
 
 def draft_of_table(table: Table, options: Options) -> Draft:
@@ -38,11 +40,11 @@ _LAYOUTS = {
 def _layout(table: Table, options: Options) -> str:
     if options.team_columns:
         return "memberships"
-    if options.end_columns or (vocabulary.named_ends(table.names) and not matrix.is_labelled_square(table)):
+    if options.end_columns or (vocabulary.named_ends(table.names) and not matrices.is_labelled_square(table)):
         return "edges"
     if vocabulary.team_columns(table.names):
         return "memberships"
-    return matrix.kind_of(table) or "edges"
+    return matrices.kind_of(table) or "edges"
 
 
 def _is_known(options: Options, row: Sequence[str]) -> bool:
@@ -62,7 +64,7 @@ def _seems_header(options: Options, table: Table) -> bool:
     first, body = table.row(0), table.take(slice(1, None))
     if table.width < 2:
         return False
-    if matrix.is_header(first, body):
+    if matrices.is_header(first, body):
         return True
     if options.format in ("matrix", "incidence"):
         return not all(map(is_value, first[1:])) or not first[0]

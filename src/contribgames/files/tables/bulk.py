@@ -41,9 +41,10 @@ class PolarsCells(Cells):
         return PolarsCells(pl.concat(parts, rechunk=True).gather(order))
 
     def coded(self) -> tuple[list[str], Ints]:
-        distinct = self._series.unique(maintain_order=True)
-        codes = self._series.cast(pl.Enum(distinct)).to_physical().to_numpy()
-        return distinct.to_list(), codes.astype(np.int32)
+        rows = self._series.to_frame("text").with_row_index()
+        first = rows.select(pl.col("index").min().over("text")).to_series().to_numpy()
+        is_new = first == np.arange(len(first), dtype=first.dtype)
+        return self._series.filter(is_new).to_list(), (np.cumsum(is_new, dtype=np.int32) - 1)[first]
 
     def plain_numbers(self) -> Floats | None:
         numbers = self._series.cast(pl.Float64, strict=False)

@@ -8,6 +8,7 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.files.tables.table import Table
+from contribgames.files.tables.vocabulary import TOTALS
 from contribgames.model.building.numbers import is_number, is_value
 from contribgames.model.building.values import shown
 from contribgames.runtime.words import counted
@@ -70,7 +71,7 @@ def _has_records(table: Table, row: int) -> bool:
 
 
 def _title_rows(table: Table) -> int:
-    """Count the leading rows of one cell, or of any odd length if an empty line follows them."""
+    """Count the leading rows of one cell, or of any odd length if an empty line or a header follows."""
     rows = [table.row(row) for row in range(min(len(table), 2 * _MOST_TITLE_ROWS))]
     filled = [sum(map(bool, row)) for row in rows]
     if max(filled, default=0) < 2:
@@ -81,9 +82,25 @@ def _title_rows(table: Table) -> int:
     gaps = np.diff(table.numbers[: len(rows)]) > 1
     for end in range(odd, singles, -1):
         lacks_corner = filled[end - 1] == usual - 1 and (usual > 3 or not rows[end - 1][0])
-        if gaps[end - 1] and not gaps[end:][:1].any() and not lacks_corner and not _has_records(table, end):
+        set_apart = gaps[end - 1] and not gaps[end:][:1].any()
+        if (set_apart or _is_heading(rows, end)) and not lacks_corner and not _has_records(table, end):
             return end
     return singles
+
+
+def _is_heading(rows: Sequence[Sequence[str]], row: int) -> bool:
+    """Tell whether a row of words has a row with numbers below it."""
+    below = rows[row + 1] if row + 1 < len(rows) else ()
+    return not any(map(is_value, filter(None, rows[row]))) and any(map(is_number, below))
+
+
+def without_totals(table: Table, ids: Sequence[int]) -> Table:
+    """Drop a last row that says "Total" in one of the columns of ids, and nothing in the others."""
+    named = [table.columns[at][len(table) - 1] for at in ids] if len(table) else []
+    if [name.casefold() for name in named if name] not in [[word] for word in TOTALS]:
+        return table
+    table.notes.append("Skipped the row of totals.")
+    return table.take(slice(len(table) - 1))
 
 
 def _without_title(table: Table, rows: int) -> Table:

@@ -48,19 +48,17 @@ def coded_names(table: Table, cells: Cells, columns: Sequence[int] = ()) -> tupl
     return list(texts), codes
 
 
-def note_lookalikes(table: Table, names: Sequence[Hashable]) -> None:
+def note_lookalikes(table: Table, names: Sequence[Hashable], kind: str = "players") -> None:
     """Point out names such as "Ann" and "ann", or "7" and "7.0", which are likely slips."""
     if not names or not isinstance(names[0], str):
         return
     joined = "\0".join(map(str, names)) + "\0"
-    folded = joined.lower().replace(".0\0", "\0").replace(".\0", "\0")
+    folded = unicodedata.normalize("NFKC", joined).lower().replace(".0\0", "\0").replace(".\0", "\0")
     if folded != joined and len(set(keys := folded.split("\0")[:-1])) < len(names):
         codes = Cells(keys).coded()[1]
         alike = np.flatnonzero(codes == np.argmax(np.bincount(codes))).tolist()
         if alike[-1] < len(names):
-            table.notes.append(
-                f"Names such as {quoted(names[at] for at in alike[:2])} are different players."
-            )
+            table.notes.append(f"Names such as {quoted(names[at] for at in alike[:2])} are different {kind}.")
 
 
 def _loose(name: Hashable) -> str:

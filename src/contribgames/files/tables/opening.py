@@ -19,12 +19,14 @@ def is_parquet(source: Source) -> bool:
     return source.data.startswith(b"PAR1") and source.data[4:5] in b"\x15\x19"
 
 
-def read_table(source: Source, is_header: Callable[[Sequence[str]], bool]) -> Table:
-    """Of several sheets, take the first with a row that `is_header` accepts."""
+def read_table(
+    source: Source, is_header: Callable[[Sequence[str]], bool], sheets: Sequence[str] = ()
+) -> Table:
+    """Of several sheets, take one named in `sheets`, or the first with a row that `is_header` accepts."""
     if source.data.startswith(_OLD_OFFICE):
         raise InputError("it is an old or encrypted Excel file; save it as xlsx or CSV")
     if is_workbook(source):
-        return _sheet(source, is_header)
+        return _sheet(source, is_header, sheets)
     if is_parquet(source):
         from contribgames.files.tables.frames import read_parquet
 
@@ -34,13 +36,14 @@ def read_table(source: Source, is_header: Callable[[Sequence[str]], bool]) -> Ta
     return read_delimited(source)
 
 
-def _sheet(source: Source, is_header: Callable[[Sequence[str]], bool]) -> Table:
+def _sheet(source: Source, is_header: Callable[[Sequence[str]], bool], usual: Sequence[str]) -> Table:
     from contribgames.files.tables.workbook import read_sheets
 
     sheets = {name: table for name, table in read_sheets(source) if len(table)}
     if not sheets:
         raise InputError("the workbook is empty")
     headed = [n for n, t in sheets.items() if any(is_header(t.row(row)) for row in range(min(len(t), 30)))]
+    headed = [name for name in sheets if name.casefold() in usual] or headed
     tabular = [name for name, table in sheets.items() if table.width > 1 and len(table) > 1]
     if not headed and len(tabular) > 1:
         numeric = [name for name in tabular if _has_numbers(sheets[name])]

@@ -11,7 +11,7 @@ _NEEDS_QUOTES = re.compile(r'^[#%*]|[",;|\t\r\n{]')
 
 def write(job: Job, stream: IO[bytes]) -> None:
     job.check_ids(lambda name: tidy(str(name).replace("\0", "")), may_be_empty=False)
-    columns, delimiter = job.columns(), "\t" if job.format == "tsv" else ","
+    columns, delimiter = job.columns(job.table), "\t" if job.format == "tsv" else ","
     cells = [
         map(_text, values) if isinstance(values, list) else map(_number, values.tolist())
         for values in columns.values()

@@ -7,7 +7,9 @@ from typing import Any
 
 from contribgames.errors import InputError
 from contribgames.model.building.values import quoted, shown
-from contribgames.model.export.view import Columns, View
+from contribgames.model.export.view import Columns, View, table_of
+from contribgames.model.game import Game
+from contribgames.model.state import State
 from contribgames.runtime.words import counted
 
 
@@ -22,9 +24,12 @@ class Job:
     def view(self) -> View:
         return View.of(self.thing)
 
-    def columns(self) -> Columns:
-        """Return the table that was asked for."""
-        columns = self.view.table(self.table)
+    @property
+    def has_game(self) -> bool:
+        return isinstance(self.thing, View | Game | State) or getattr(self.thing, "state", None) is not None
+
+    def columns(self, table: str | None) -> Columns:
+        columns = table_of(self.thing, table)
         if "source" in columns and (isolated := len(self.view.isolated())):
             self.notes.append(
                 f"An edge list cannot hold the {counted(isolated, 'player')} without a project; "
@@ -34,6 +39,8 @@ class Job:
 
     def check_ids(self, read_back: Callable[[Hashable], Hashable], *, may_be_empty: bool = True) -> None:
         """Say which ids the format changes, and refuse if two would become one."""
+        if not self.has_game:
+            return
         for noun, ids in (("player", self.view.game.players), ("project", self.view.game.projects)):
             seen: dict[Hashable, Hashable] = {}
             for name in ids:

@@ -9,7 +9,7 @@ from contribgames.errors import InputError
 from contribgames.files.tables.names import tidy
 from contribgames.files.writers.job import Job
 from contribgames.model.building.documents import STAMP
-from contribgames.model.export.view import TABLES, Columns
+from contribgames.model.export.view import TABLES, Columns, records_of
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 
@@ -23,15 +23,21 @@ class _Exact(float):
 
 def write(job: Job, stream: IO[bytes]) -> None:
     job.check_ids(lambda name: tidy(str(name)), may_be_empty=False)
-    names = [job.table] if job.table else TABLES if job.view.state else ["projects", "players"]
-    tables = {}
-    for job.table in names:
-        tables[job.table] = job.columns()
+    tables = {job.table: job.columns(job.table)} if job.table else _all_tables(job)
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         # A fixed date, so that the same input gives the same bytes.
         book.set_properties({"comments": STAMP, "created": datetime(2000, 1, 1)})
         for name, columns in tables.items():
             _fill(book.add_worksheet(name), columns, book.add_format({"bold": True}))
+
+
+def _all_tables(job: Job) -> dict[str, Columns]:
+    records = records_of(job.thing)
+    if records and not job.has_game:
+        return records
+    return {
+        name: job.columns(name) for name in (TABLES if job.view.state else ("projects", "players"))
+    } | records
 
 
 def _fill(sheet: Any, columns: Columns, bold: Any) -> None:

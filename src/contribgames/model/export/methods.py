@@ -21,11 +21,12 @@ class Exportable:
     def to_pandas(self, table: str | None = None) -> Any:
         """Return the table of "efforts", "players" or "projects" as a pandas data frame.
 
-        The default is the efforts of a state or a result, and the projects of a game.
+        The default is the efforts of a state or a result, and the projects of a game. A simulation
+        also has "moves" and "welfare", and many simulations have "runs".
         """
         from contribgames.model.export import frames, view
 
-        return frames.to_pandas(view.View.of(self).table(table))
+        return frames.to_pandas(view.table_of(self, table))
 
     def to_polars(self, table: str | None = None) -> Any:
         """Return the same table as `to_pandas`, as a Polars data frame.
@@ -36,4 +37,4 @@ class Exportable:
         """
         from contribgames.model.export import frames, view
 
-        return frames.to_polars(view.View.of(self).table(table))
+        return frames.to_polars(view.table_of(self, table))

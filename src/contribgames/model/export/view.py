@@ -17,6 +17,7 @@ from contribgames.runtime.arrays import Floats, Ints
 Columns = dict[str, Floats | list[Any]]
 
 TABLES = ("efforts", "players", "projects")
+RECORDS = ("moves", "welfare", "runs")
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,6 @@ class View:
 
     def table(self, name: str | None) -> Columns:
         """Return one of `TABLES`; by default the efforts of a state, and the projects of a game."""
-        check_table(name)
         if name == "players":
             return self.players()
         if name == "projects" or (name is None and self.state is None):
@@ -117,8 +117,27 @@ class View:
 
 
 def check_table(name: str | None) -> None:
-    if name is not None and name not in TABLES:
-        raise InputError(f"the tables are {quoted(TABLES)}, not {shown(name)}")
+    if name is not None and name not in TABLES + RECORDS:
+        raise InputError(f"the tables are {quoted(TABLES + RECORDS)}, not {shown(name)}")
+
+
+def records_of(thing: Any) -> dict[str, Columns]:
+    """Return the tables in which a simulation has recorded its course."""
+    tables = thing._tables() if hasattr(thing, "_tables") else {}
+    return {
+        name: {key: v if key in ("player", "project", "status") else np.array(v) for key, v in table.items()}
+        for name, table in tables.items()
+    }
+
+
+def table_of(thing: Any, name: str | None) -> Columns:
+    check_table(name)
+    if name in RECORDS or (name is None and hasattr(thing, "_tables") and not hasattr(thing, "state")):
+        tables = records_of(thing)
+        if name is not None and name not in tables:
+            raise InputError(f"this {type(thing).__name__} has no table of {name}")
+        return tables[name or next(iter(tables))]
+    return View.of(thing).table(name)
 
 
 def taken(columns: Columns, rows: Ints) -> Columns:
