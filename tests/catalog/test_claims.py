@@ -75,7 +75,7 @@ def test_the_minimum_path_is_tight_however_convex(power):
     assert_prices(cg.example("min-convex-path", eps=0.01, power=power), 2 / 1.01, 2 / 1.01)
 
 
-@pytest.mark.parametrize(("eps", "power"), [(0.5, 2), (0.1, 1), (0.001, 3)])
+@pytest.mark.parametrize(("eps", "power"), [(0.5, 2), (0.1, 1), (0.001, 3), (1e-5, 1.01)])
 def test_the_anarchy_of_the_maximum_path_approaches_two(eps, power):
     assert_prices(cg.example("max-path", eps=eps, power=power), 2 / (1 + eps), 1)
 

@@ -41,17 +41,20 @@ def game_of(budgets, *projects):
     )
 
 
-def random_games(rewards, count, *, budgets=ANY, sizes=(2,), players=5, projects=5, weights=(1, 2, 3, 4, 5)):
-    """Yield games in which no two projects have the same members."""
-    for seed in range(count):
-        rng = random.Random(seed)
-        names = "abcdefgh"[: rng.randint(max(3, *sizes), players)]
-        teams = [team for size in sizes for team in itertools.combinations(names, size)]
-        chosen = rng.sample(teams, min(len(teams), rng.randint(projects - 2, projects)))
-        yield game_of(
-            {player: rng.choice(budgets) for player in names},
-            *[(team, rng.choice(rewards), rng.choice(weights)) for team in chosen],
-        )
+def random_game(rewards, seed, *, budgets=ANY, sizes=(2,), players=5, projects=5, weights=(1, 2, 3, 4, 5)):
+    """Draw a game in which no two projects have the same members."""
+    rng = random.Random(seed)
+    names = "abcdefgh"[: rng.randint(max(3, *sizes), players)]
+    teams = [team for size in sizes for team in itertools.combinations(names, size)]
+    chosen = rng.sample(teams, min(len(teams), rng.randint(projects - 2, projects)))
+    return game_of(
+        {player: rng.choice(budgets) for player in names},
+        *[(team, rng.choice(rewards), rng.choice(weights)) for team in chosen],
+    )
+
+
+def random_games(rewards, count, **options):
+    return (random_game(rewards, seed, **options) for seed in range(count))
 
 
 def weights_of(game):
