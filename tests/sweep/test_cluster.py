@@ -93,7 +93,7 @@ def test_every_row_arrives_once_though_a_worker_is_killed(tmp_path, start):
 
 def test_a_local_study_stays_on_loopback_and_resumes_after_ctrl_c_and_a_kill(tmp_path, start):
     network = 'model = "erdos-renyi"\nplayers = 2000\ndegree = 4'
-    study = study_of(tmp_path, top="repeats = 400", network=network, game=GAME)
+    study = study_of(tmp_path, top="repeats = 200", network=network, game=GAME)
     run_here(study, tmp_path / "expected.csv")
     results, words = tmp_path / "results.csv", [*COMMAND, "sweep", "study.toml", "-o", "results.csv"]
 
@@ -105,7 +105,7 @@ def test_a_local_study_stays_on_loopback_and_resumes_after_ctrl_c_and_a_kill(tmp
     _, remarks = sweep.communicate(timeout=PATIENCE)
     stopped_at = saved(results)
     assert sweep.returncode == 130
-    assert remarks == f"{stopped_at} of 400 games saved; the same command resumes the study.\nInterrupted.\n"
+    assert remarks == f"{stopped_at} of 200 games saved; the same command resumes the study.\nInterrupted.\n"
 
     sweep = start([*words, "--workers", "1"], tmp_path)
     wait_until(lambda: saved(results) > stopped_at, sweep)

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping
+from decimal import Decimal
 from typing import Any, TypeAlias
 
 from contribgames.errors import InputError
@@ -65,7 +66,9 @@ def _plain(key: str, value: object) -> int | float | str:
         raise InputError(f"{key} must be a number, a text or a list of them, not {value!r}")
     if isinstance(value, str):
         return " ".join(line.strip() for line in value.splitlines()).strip()
-    return int(value) if abs(value) < 2**53 and value % 1 == 0 else value
+    if abs(value) < 2**53 and value % 1 == 0:
+        return int(value)
+    return float(Decimal(value))  # Infinite where float() alone would overflow.
 
 
 def parameters_in(rules: Settings) -> Settings:

@@ -42,12 +42,14 @@ def read_options(document: Settings, measures: tuple[str, ...]) -> list[Settings
         check_keys(table, _OF_DYNAMICS, "of [simulate]")
         for key, written in table.items():
             for value in values_of(key, written):
-                with prefixed(f"{key}: "):
-                    _check_dynamics(key, value)
+                _check_dynamics(key, value)
     return combinations(shared | {key: table[key] for key in _OF_DYNAMICS if key in table})
 
 
 def _check_dynamics(key: str, value: Any) -> None:
-    import contribgames as cg
+    from contribgames.dynamics.options import KINDS, SCHEDULES, STARTS, check_choice, checked_count
 
-    cg.simulate(cg.generate("path", players=1), **{key: value})
+    if key == "max_rounds":
+        checked_count(key, value, 0)
+    else:
+        check_choice(key, value, {"schedule": SCHEDULES, "moves": KINDS, "start": STARTS}[key])

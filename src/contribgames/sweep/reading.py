@@ -7,6 +7,7 @@ from contribgames.catalog.generators.settings import whole
 from contribgames.errors import InputError
 from contribgames.files.options import Options
 from contribgames.files.source import naming, opened
+from contribgames.runtime import progress
 from contribgames.runtime.words import listed, suggestion
 from contribgames.sweep.keys import Settings, check_keys, prefixed, section, values_of
 from contribgames.sweep.networks import read_networks
@@ -23,6 +24,7 @@ _KEYS = ("version", "seed", "repeats", "measure", *SHARED_OPTIONS, "network", "g
 
 def read_study(path: Path) -> Study:
     """Read a study in TOML. An error names the key at fault, as in "network.degree"."""
+    progress.report(f"Checking {path}")
     with naming(str(path)):
         text = opened(path, Options()).text
     with prefixed(f"{path}: "):
@@ -33,7 +35,7 @@ def read_study(path: Path) -> Study:
         except ValueError as error:
             hint = "; text needs quotes" if str(error).startswith("Invalid value") else ""
             raise InputError(f"this is not valid TOML: {error}{hint}") from None
-        return _study(document, path.parent)
+        return _study(document, path.expanduser().parent)
 
 
 def _study(document: Settings, folder: Path) -> Study:

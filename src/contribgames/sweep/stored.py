@@ -1,6 +1,7 @@
 """A network from a file, read once by the client, since the workers share no disk with it."""
 
 import hashlib
+import os
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -55,9 +56,10 @@ class StoredNetwork:
 
     def resolve_budget(self, name: str) -> None:
         attribute = find_name(name, [*self.draft.attributes, *self.draft.attribute_flaws])
-        if attribute is None and (Path(name).suffix or (self.folder / name).exists()):
-            self.paths.append(self.folder / name)
-            self.budgets[name] = resolved_budget(self.folder / name, self.draft, self.options)
+        path = self.folder / os.path.expanduser(name)
+        if attribute is None and (Path(name).suffix or path.exists()):
+            self.paths.append(path)
+            self.budgets[name] = resolved_budget(path, self.draft, self.options)
         else:
             self.budgets[name] = name
         self.game({"reward": "1", "budget": name}, seed=0)
@@ -91,4 +93,5 @@ def read_network(name: str, folder: Path, options: Options) -> StoredNetwork:
     """Read the file `name`, which is relative to the study's folder, or an example of the catalogue."""
     if name.startswith(EXAMPLE):
         return StoredNetwork(load_draft(name, options), options, folder, [])
-    return StoredNetwork(load_draft(folder / name, options), options, folder, [folder / name])
+    path = folder / os.path.expanduser(name)
+    return StoredNetwork(load_draft(path, options), options, folder, [path])

@@ -55,7 +55,7 @@ class Study:
 
     def check_not_input(self, output: Path | None) -> None:
         inputs = (path for stored in self.files.values() for path in stored.paths)
-        if output and output.exists() and any(map(output.samefile, inputs)):
+        if output and (full := output.expanduser()).exists() and any(map(full.samefile, inputs)):
             raise InputError(f"writing {output} would replace an input of the study; choose another name")
 
     def case(self, row: int) -> Case:

@@ -8,7 +8,7 @@ import typer
 
 import contribgames as cg
 from contribgames.cli import terminal
-from contribgames.cli.output import AsJson, check_writable, print_json, write
+from contribgames.cli.output import Output, print_json
 from contribgames.errors import InputError
 from contribgames.runtime import progress
 from contribgames.runtime.words import counted
@@ -65,37 +65,23 @@ def generate(
         ),
     ],
     recipe: Recipe,
+    output: Output,
     row: Annotated[int | None, _game("N", "Rebuild the game of this row of a study's results.")] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write the game here, in the format of the extension, instead of printing it.",
-            rich_help_panel="Output",
-        ),
-    ] = None,
-    as_json: AsJson = False,
 ) -> None:
-    """Draw a seeded game on a regular or random network.
+    """Draw a seeded game on a regular or random network. Without -o or --to, the game file is printed.
 
     The distributions are `uniform(low,high)`, `integers(low,high)`, `choice(a,b,...)`,
     `normal(mean,deviation)`, `lognormal(mu,sigma)`, `exponential(mean)` and `pareto(least,shape)`.
     """
-    if output:
-        check_writable(output)
     progress.report("Drawing the game")
     is_study = row is not None or model.lower().endswith(".toml")
-    game = _rebuilt(model, row, recipe, output) if is_study else _drawn(model, recipe.given)
+    game = _rebuilt(model, row, recipe, output.output) if is_study else _drawn(model, recipe.given)
     terminal.note(game.notes)
-    if output:
-        write(game, output)
-    if as_json or not output:
-        print_json(game.to_dict())
-    else:
+    if output.path:
         players, projects = counted(len(game.players), "player"), counted(len(game.projects), "project")
-        terminal.say(f"A game of {players} and {projects}.")
+        output.emit(game, f"A game of {players} and {projects}.", game.to_dict)
+    else:
+        print_json(game.to_dict())
 
 
 def _drawn(model: str, keywords: dict[str, Any]) -> "cg.Game":

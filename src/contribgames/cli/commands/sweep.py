@@ -5,9 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-import contribgames as cg
 from contribgames.cli import terminal
-from contribgames.cli.output import PICTURES, AsJson, check_writable, print_json
+from contribgames.cli.output import PICTURES, AsJson, check_writable, confirm, print_json, write
 from contribgames.errors import InputError
 from contribgames.runtime.words import counted, listed
 
@@ -51,7 +50,7 @@ def sweep(
     study = read_study(path)
     study.check_not_input(output)
     terminal.note(study.notes)
-    with opened(study, output) as journal:
+    with opened(study, output.expanduser()) as journal:
         if journal.saved:
             terminal.remark(f"{output} has {journal.saved:,} of the {counted(len(study), 'game')} already.")
         try:
@@ -60,15 +59,14 @@ def sweep(
             saved = f"{journal.saved:,} of {counted(len(study), 'game')} saved"
             terminal.remark(f"{saved}; the same command resumes the study.")
             raise
-    terminal.remark(f"Wrote {output}.")
+    confirm(output)
     summary = summarise(study, list(journal.table.settings), results)
     if as_json:
         print_json(summary.to_dict())
     else:
         terminal.say(repr(summary))
     if plot:
-        cg.draw(results, path=plot)
-        terminal.remark(f"Wrote {plot}.")
+        write(results, plot)
 
 
 def _check_options(output: Path, plot: Path | None, workers: int | None, scheduler: str | None) -> None:
