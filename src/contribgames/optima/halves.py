@@ -7,6 +7,8 @@ min(x, y)^2, the best matching is optimal. Otherwise this gives a start and a bo
 
 from dataclasses import replace
 
+import numpy as np
+
 from contribgames.model.arena import Arena
 from contribgames.model.components import Components
 from contribgames.optima.attempt import Attempt, Method
@@ -25,17 +27,16 @@ def is_half_integral(components: Components) -> Bools:
 
 def _cycle_advantage(arena: Arena) -> Floats:
     """Bound the factor by which an odd cycle of such edges beats the best matching on it."""
-    advantage: Floats = 3 * arena.gains(arena.network.seat_budgets() / 2) / arena.rewards.full
-    return advantage * (arena.network.sizes == 2)
+    shares = arena.gains(arena.network.seat_budgets() / 2) / arena.rewards.full
+    return np.where(arena.network.sizes == 2, 3 * shares, 0.0)
 
 
 def _cycles_lose(components: Components) -> Bools:
     applies = is_half_integral(components)
     if not applies.any():
         return applies
-    arena = components.arena.part(applies.nonzero()[0])
     losing = applies.copy()
-    losing[applies] = _cycle_advantage(arena.arena) <= 1
+    losing[applies] = _cycle_advantage(components.arena.part(np.flatnonzero(applies)).arena) <= 1
     return components.throughout(losing)
 
 

@@ -10,6 +10,7 @@ from contribgames.model.game import Game, checked_game
 from contribgames.model.state import State
 from contribgames.optima.attempt import Attempt, Method, meets
 from contribgames.optima.descent import DESCENT
+from contribgames.optima.enumeration import ENUMERATION
 from contribgames.optima.flow import ASSIGNMENT, FLOW
 from contribgames.optima.halves import HALVES, NO_CYCLES
 from contribgames.optima.matching import MATCHING
@@ -22,8 +23,9 @@ from contribgames.runtime.clock import Deadline
 
 # A component goes to the first method that applies, then to the later ones while it stays open,
 # and last to the search.
-METHODS = (SEPARATE, MATCHING, ASSIGNMENT, NO_CYCLES, DESCENT, FLOW, PACKING, HALVES)
+METHODS = (SEPARATE, MATCHING, ASSIGNMENT, NO_CYCLES, DESCENT, FLOW, PACKING, ENUMERATION, HALVES)
 
+_SECONDS_A_SEAT = 3e-7  # Kept back for the passes over the whole game that follow a stop.
 _OUT_OF_TIME = "The time limit came before the bound was met."
 
 
@@ -56,6 +58,9 @@ def optimum(game: Game, *, time_limit: float | None = 60) -> Optimum:
 
 def optimise(arena: Arena, deadline: Deadline) -> Attempt:
     """Return the best state and bound found by the deadline. It never raises `OutOfTime`."""
+    deadline = Deadline(
+        deadline.end - min(_SECONDS_A_SEAT * len(arena.network.members), deadline.remaining / 3)
+    )
     live = arena.part(np.flatnonzero(~arena.rewards.have(Trait.CONSTANT)))
     efforts, found, attempts = arena.no_effort(), live.arena.no_effort(), []
     batches = _batches(live.arena)
@@ -88,7 +93,7 @@ def _batches(arena: Arena) -> list[tuple[Bools, tuple[Method, ...]]]:
 def _attempt(arena: Arena, methods: tuple[Method, ...], deadline: Deadline) -> Attempt:
     best, components, direct = None, Components(arena), deadline.share(0.85)
     for method in methods:
-        if method is methods[0] or (not direct.expired and method.applies(components).all()):
+        if not direct.expired and (method is methods[0] or method.applies(components).all()):
             best = _combined(arena, best, method.run(arena, direct))
             if best and best.settled:
                 return best
@@ -96,7 +101,9 @@ def _attempt(arena: Arena, methods: tuple[Method, ...], deadline: Deadline) -> A
                 break
     from contribgames.optima.search.searching import search
 
-    return search(arena, best, deadline)
+    cut_short = bool(methods) and direct.expired
+    attempt = search(arena, best, deadline)
+    return replace(attempt, obstacle=None) if cut_short else attempt
 
 
 def _combined(arena: Arena, one: Attempt | None, other: Attempt | None) -> Attempt | None:

@@ -16,7 +16,7 @@ from contribgames.runtime.clock import Deadline
 def _applies(components: Components) -> Bools:
     network, rewards = components.arena.network, components.arena.rewards
     projects_had = np.bincount(network.members, minlength=network.player_count)
-    unrivalled = -network.least_by_project(-projects_had[network.members].astype(float)) == 1
+    unrivalled: Bools = -network.least_by_project(-projects_had[network.members].astype(float)) == 1
     return components.with_traits(Trait.LINEAR) | (unrivalled & rewards.have(Trait.MONOTONE))
 
 

@@ -73,7 +73,8 @@ def _admit(graph: Graph, goods: Ints, held: Ints, reached: Ints, heap: Heap, wai
 @leaf
 def _augment(graph: Graph, goods: Ints, held: Ints, reached: Ints, heap: Heap, bidder: int) -> int:
     """Run Dijkstra's search until a free good, or a bidder who gives up, ends the path; return the work."""
-    best = offset = count = work = 0
+    best = offset = count = 0
+    work: int = 0
     last_good, quitter = -1, bidder
     while True:
         work += graph.first[bidder + 1] - graph.first[bidder]

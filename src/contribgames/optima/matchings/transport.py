@@ -21,7 +21,7 @@ _MOST_SCANS = 5_000  # Of each arc, on average. A hub with a large budget would 
 
 
 class _Residual(NamedTuple):
-    """`room[0, at]` is what a sender can add to the arc at a position, `room[1, at]` what a receiver can return."""
+    """A sender can add `room[0, at]` to the arc at a position, and a receiver return `room[1, at]`."""
 
     room: Floats
     twins: Ints
@@ -72,7 +72,7 @@ def _admit(graph: Graph, residual: _Residual, heap: Heap, waiting: Ints) -> int:
 
 @leaf
 def _nearest_outlet(graph: Graph, residual: _Residual, heap: Heap, root: int) -> int:
-    """Find the nearest receiver with room, or sender that gives up; update the duals so that the path is tight."""
+    """Find the nearest receiver with room or sender that gives up, and make the path there tight."""
     nodes, count = residual.nodes, len(graph.units)
     best, outlet, node, found = nodes[root, _DUAL], root, root, 1
     nodes[root, _DISTANCE], residual.reached[0] = 0, root

@@ -4,19 +4,24 @@ import numpy as np
 
 from contribgames.model.arena import Arena, Part
 from contribgames.model.components import Components
-from contribgames.optima.attempt import AIM, GAP
+from contribgames.optima.attempt import AIM, GAP, Attempt, meets
 from contribgames.optima.profiles import ceilings
 from contribgames.runtime.arrays import Bools, Floats, Ints
+
+_NEARLY_GAP = 0.9 * GAP
 
 
 class Ledger:
     """Gains and bounds are indexed by the components' labels. Each project's gain counts once."""
 
-    def __init__(self, arena: Arena) -> None:
+    def __init__(self, arena: Arena, start: Attempt | None = None) -> None:
         self.arena, self.components = arena, Components(arena)
         self.labels: Ints = self.components.label_of_project
         self.efforts, self.gains = arena.no_effort(), np.zeros(arena.network.player_count)
-        self.bounds = self.totals(ceilings(arena))
+        self.bounds, self._known_bound = self.totals(ceilings(arena)), start.upper_gain if start else np.inf
+        self.methods = [start.method] if start else []
+        if start:
+            self.consider(start.efforts)
 
     def totals(self, per_project: Floats, per_player: Floats | None = None) -> Floats:
         totals = np.bincount(self.labels, per_project, len(self.gains)).astype(float, copy=False)
@@ -35,23 +40,24 @@ class Ledger:
         np.copyto(self.efforts, efforts, where=better[self.labels][self.arena.network.project_of])
 
     def record(self, part: Part, efforts: Floats | None, bound: float) -> None:
-        """Take in a solver's answer for some components. A bound that a known state beats is not believed."""
-        labels, own = np.unique(self.labels[part.projects], return_inverse=True)
-        if efforts is not None:
-            gains = np.bincount(own, part.arena.gains(efforts))
-            better = gains > self.gains[labels]
-            self.gains[labels[better]] = gains[better]
-            adopted = better[own][part.arena.network.project_of]
-            self.efforts[part.seats] = np.where(adopted, efforts, self.efforts[part.seats])
-        gap = bound - self.gains[labels].sum()
-        if gap >= -AIM * bound:
-            self.bounds[labels] = np.minimum(self.bounds[labels], self.gains[labels] + max(gap, 0.0))
+        """Take in a solver's answer for one component. A bound that a known state beats is not believed."""
+        label = self.labels[part.projects[0]]
+        if efforts is not None and (gain := part.arena.gains(efforts).sum()) > self.gains[label]:
+            self.gains[label], self.efforts[part.seats] = gain, efforts
+        if bound >= (1 - AIM) * self.gains[label]:
+            self.bounds[label] = min(self.bounds[label], bound)
 
-    def is_open(self, projects: Ints | slice = slice(None)) -> Bools:
-        labels = self.labels[projects]
-        unmet: Bools = self.bounds[labels] - self.gains[labels] > 0.9 * GAP * self.gains[labels]
-        return unmet
+    def is_open(self) -> Bools:
+        """Mark the projects of the components whose bound is not met."""
+        unmet: Bools = self.bounds - self.gains > _NEARLY_GAP * self.gains
+        return unmet[self.labels]
+
+    @property
+    def is_met(self) -> bool:
+        """Each component counts, however small its gain; but another method's bound is for the whole."""
+        gaps = self.bounds - self.gains
+        return meets(self.gains.sum(), self._known_bound) or bool((gaps <= _NEARLY_GAP * self.gains).all())
 
     @property
     def upper_gain(self) -> float:
-        return float(np.maximum(self.bounds, self.gains).sum())
+        return min(self._known_bound, float(np.maximum(self.bounds, self.gains).sum()))

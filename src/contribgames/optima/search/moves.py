@@ -12,13 +12,14 @@ from contribgames.rewards.traits import Trait
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.clock import Deadline, OutOfTime
 from contribgames.runtime.kernels import leaf
+from contribgames.runtime.ordering import descending
 from contribgames.runtime.slices import SLICE, in_slices
 from contribgames.stability.board import Board, board_for
 from contribgames.stability.climbing import climb
 
 _TOLERANCE = 1e-14  # Slopes are only as exact as its root, and a bound rests on them.
-_MOST_ROUNDS = 30
-_LARGEST_TEAM_TO_GATHER = 1_000
+FEW_SWEEPS, _MOST_ROUNDS = 10, 30
+_LARGEST_TEAM = 1_000  # Moving all members of a team is quadratic in its size.
 _ACTIVITY = "Improving the best state"
 
 
@@ -31,7 +32,8 @@ def improve(arena: Arena, efforts: Floats, deadline: Deadline, sweeps: int) -> F
             efforts = board.machine.efforts
             if not _gather(arena, board, deadline) and number:
                 break
-            efforts = climb(arena, efforts, _TOLERANCE, deadline.share(0.5), sweeps)
+            if arena.network.largest_size <= _LARGEST_TEAM:
+                efforts = climb(arena, efforts, _TOLERANCE, deadline.share(0.5), sweeps)
     return efforts
 
 
@@ -58,7 +60,7 @@ def _topped_up(arena: Arena, efforts: Floats) -> Floats:
     room = rewards.full - arena.gains(useful)
     rising = np.flatnonzero(rewards.have(Trait.MONOTONE) & (room > ROUNDING * rewards.full))
     wishes = network.least_by_project(network.seat_budgets())[network.project_of]
-    return granted(arena, useful, wishes, rising[np.argsort(-room[rising], kind="stable")])
+    return granted(arena, useful, wishes, rising[descending(room[rising])])
 
 
 def _margins(board: Board, deadline: Deadline) -> tuple[Floats, Floats]:
@@ -75,11 +77,9 @@ def _gather(arena: Arena, board: Board, deadline: Deadline) -> bool:
     stakes, before = _margins(board, deadline)[0], efforts.copy()
     losses = np.add.reduceat(network.total_by_player(stakes)[network.members] - stakes, network.starts[:-1])
     profits = arena.rewards.full - arena.gains(efforts) - losses
-    promising = np.flatnonzero(
-        (profits > 1e-9 * arena.rewards.full) & (network.sizes <= _LARGEST_TEAM_TO_GATHER)
-    )
+    promising = np.flatnonzero((profits > 1e-9 * arena.rewards.full) & (network.sizes <= _LARGEST_TEAM))
     step = partial(_gather_in_turn, board, new_curves(1), before.copy(), np.zeros(network.player_count, bool))
-    in_slices(step, promising[np.argsort(-profits[promising], kind="stable")], deadline, _ACTIVITY)
+    in_slices(step, promising[descending(profits[promising])], deadline, _ACTIVITY)
     return bool((efforts != before).any())
 
 

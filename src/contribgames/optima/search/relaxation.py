@@ -24,6 +24,7 @@ from contribgames.runtime.slices import in_slices
 
 _ROUNDS = 400
 _FIRST_STEP, _LAST_STEP = 0.5, 0.001  # Of a price's logarithm, where demand misses by a whole budget.
+_LONG_IDLE = 12
 _SETTLING = 0.3  # The first part of the rounds, whose demands say little.
 _COARSE, _SCANS = 1 / 4, (1 / 3, 1 / 6, 1 / 16, 1 / 64, 1 / 256)
 _MOST_FOR_CORNERS, _MOST_MEMBERS = 8, 100
@@ -100,7 +101,7 @@ class Relaxation:
         budgets = np.where(network.budgets > 0, network.budgets, 1.0)
         prices = np.zeros(network.player_count)
         np.maximum.at(prices, network.members, (arena.rewards.full / network.sizes)[network.project_of])
-        prices, share = prices / budgets, 1.0
+        prices, share, idle_rounds = prices / budgets, 1.0, np.zeros(network.player_count)
         slow = (network.sizes == 2) & np.isin(self._offer.kinds, (-1, surplus.PAIR, surplus.SEPARABLE))
         asked = self._priced[~slow[self._priced]]
         with contextlib.suppress(OutOfTime):
@@ -114,9 +115,17 @@ class Relaxation:
                     self.average += share * (demands - self.average)
                     self.rates += share * ((network.least_by_project(-demands) < 0) - self.rates)
                     share = max(share / (1 + share), min(1.0, 5 * stride))
-                step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** stage
-                prices *= np.exp(np.minimum(step * (network.total_by_player(demands) / budgets - 1), 1.0))
+                excess = network.total_by_player(demands) / budgets - 1
+                idle_rounds = np.where(excess < 0, idle_rounds + 1, 0)
+                prices *= np.exp(np.minimum(_step_sizes(stage, idle_rounds) * excess, 1.0))
         return prices
+
+
+def _step_sizes(stage: float, idle_rounds: Floats) -> Floats:
+    """Effort that has long been left over is probably worth nothing, so its price falls ever faster."""
+    step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** stage
+    sizes: Floats = np.minimum(step * np.maximum(idle_rounds - _LONG_IDLE, 1) ** 2, 1.0)
+    return sizes
 
 
 def _stages(deadline: Deadline) -> Iterator[tuple[float, float]]:

@@ -1,0 +1,34 @@
+"""The bounds from prices, on their own: the solver would hide one that is too low."""
+
+import numpy as np
+import pytest
+
+import contribgames as cg
+from contribgames.optima.profiles import counted_by_members
+from contribgames.optima.search.ledger import Ledger
+from contribgames.optima.search.relaxation import Relaxation
+from contribgames.runtime.clock import Deadline
+from tests.optima import games
+
+NEVER = Deadline.after(None)
+
+
+@pytest.mark.parametrize("formula", sorted({*games.PAIRS, *games.TEAMS}))
+def test_the_bound_at_any_prices_is_just_above_the_best_surplus_on_a_grid(formula):
+    random, size = np.random.default_rng(0), 3 if "efforts" in formula else 2
+    for _ in range(12):
+        budgets = random.uniform(0.3, 1.5, size)
+        document = games.small_game(0, [formula]) | {
+            "players": [{"id": player, "budget": budget} for player, budget in enumerate(budgets.tolist())],
+            "projects": [{"id": 0, "members": list(range(size)), "reward": formula}],
+        }
+        arena = cg.Game.from_dict(document)._arena
+        ledger = Ledger(counted_by_members(arena))
+        ceiling, ledger.bounds[0] = ledger.bounds[0], np.inf
+        prices = ceiling / size / budgets * random.uniform(0, 1.3, size) * (random.random(size) < 0.9)
+        Relaxation(ledger).bound_at(prices, NEVER)
+
+        axis = np.append(np.linspace(0, budgets.max(), 40 if size == 3 else 300), budgets)
+        efforts = np.minimum(np.array(np.meshgrid(*[axis] * size)).reshape(size, -1), budgets[:, None])
+        surplus = (games.welfare(document, efforts) - prices @ efforts).max() - arena.idle_welfare
+        assert -1e-12 <= (ledger.bounds[0] - prices @ budgets - surplus) / ceiling <= 0.06

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+import rustworkx
+from scipy.optimize import linprog
+
+from contribgames.optima.matchings.fractional import fractional_matching
+from contribgames.optima.matchings.graph import graph_of
+from contribgames.optima.matchings.transport import best_transport
+from contribgames.optima.matchings.whole import whole_matching
+from contribgames.runtime.clock import Deadline
+
+NEVER, PAST = Deadline.after(None), Deadline(0.0)
+
+
+def drawn_graph(seed, most=60):
+    """Near points in a plane nest their blossoms deeply; few distinct weights make ties."""
+    random = np.random.default_rng(seed)
+    count = int(random.integers(8, most))
+    if seed % 2:
+        points = random.random((count, 2))
+        distances = np.linalg.norm(points[:, None] - points, axis=2)
+        joined, weights = distances < 0.4, np.ceil((1.5 - distances) * random.choice([5, 30, 1000]))
+    else:
+        joined = random.random((count, count)) < random.uniform(0.05, 0.5)
+        weights = random.integers(1, random.choice([2, 4, 20, 1000]), joined.shape) + random.choice(
+            [0.0, 100]
+        )
+    joined[0, 1] = True
+    edges = np.argwhere(np.triu(joined, 1))
+    return count, edges, weights[edges[:, 0], edges[:, 1]]
+
+
+def rustworkx_weight(edges, weights):
+    graph = rustworkx.PyGraph()
+    graph.extend_from_weighted_edge_list(
+        [(*pair, w) for pair, w in zip(edges.tolist(), weights, strict=True)]
+    )
+    return sum(graph.get_edge_data(*pair) for pair in rustworkx.max_weight_matching(graph, weight_fn=int))
+
+
+def linear_optimum(edges, weights, budgets, limits):
+    incidence = (np.arange(len(budgets))[:, None, None] == edges).any(axis=2)
+    return -linprog(-weights, A_ub=incidence, b_ub=budgets, bounds=[(0, limit) for limit in limits]).fun
+
+
+def test_whole_matchings_weigh_as_much_as_those_of_rustworkx():
+    for seed in range(1200):
+        count, edges, weights = drawn_graph(seed, 60 if seed > 20 else 400)
+        graph = graph_of(edges.ravel(), weights, count)
+        chosen, bound = whole_matching(graph, fractional_matching(graph, NEVER), NEVER)
+        assert len(set(edges[chosen].ravel())) == 2 * len(chosen), seed
+        assert weights[chosen].sum() == rustworkx_weight(edges, weights) == pytest.approx(bound, rel=1e-12), (
+            seed
+        )
+
+
+def test_fractional_matchings_and_flows_solve_the_linear_program():
+    for seed in range(100):
+        count, edges, weights = drawn_graph(seed)
+        graph, random = graph_of(edges.ravel(), weights, count), np.random.default_rng(seed)
+        found = fractional_matching(graph, NEVER)
+        best = pytest.approx(linear_optimum(edges, weights, np.ones(count), np.ones(len(edges))), rel=1e-9)
+        assert (found.shares(len(edges)) @ weights, found.bound) == (best, best), seed
+
+        budgets, limits = random.uniform(0.1, 3, count), random.choice([0.3, 1, 5], len(edges))
+        levels, bound, finished = best_transport(graph, budgets, limits, NEVER)
+        best = pytest.approx(linear_optimum(edges, weights, budgets, limits), rel=1e-9)
+        assert (levels @ weights, bound, finished) == (best, best, True), seed
+        assert (np.bincount(edges.ravel(), np.repeat(levels, 2), count) <= budgets + 1e-12).all()
+
+
+def test_a_search_cut_short_leaves_a_matching_and_a_bound():
+    edges, weights = np.array([[0, 1], [1, 2], [2, 0], [2, 3]]), np.array([4.0, 4, 4, 1])
+    graph = graph_of(edges.ravel(), weights, 4)
+    chosen, bound = whole_matching(graph, fractional_matching(graph, NEVER), PAST)
+    assert (weights[chosen].sum(), bound) == (4, 6)
+    _, bound, finished = best_transport(graph, np.ones(4), np.ones(4), PAST)
+    assert bound >= 6
+    assert not finished
