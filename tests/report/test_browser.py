@@ -4,7 +4,7 @@ import pytest
 
 import contribgames as cg
 from contribgames.report.page import packing
-from tests.report.games import AWKWARD, ODD_SHAPES, awkward_game, game_of, random_game
+from tests.report.games import AWKWARD, ODD_SHAPES, awkward_game, game_of, random_game, state_of
 from tests.report.pages import findings_of, written
 
 
@@ -175,11 +175,11 @@ def test_a_page_of_200000_edges_is_small_and_holds_every_player(visit, tmp_path)
 
 
 def test_a_game_that_does_not_fit_is_cut_and_says_so(visit, tmp_path, monkeypatch):
-    monkeypatch.setattr(packing, "ROOM", 60_000)
-    findings = findings_of(random_game(2_000, 6))
+    monkeypatch.setattr(packing, "ROOM", 150_000)
+    findings = findings_of(random_game(6_000, 6))
     page = visit(written(findings, tmp_path))
-    assert len(page.text_content("#data")) <= 60_000
-    assert "of the 2,000 players" in page.inner_text("#players")
+    assert len(page.text_content("#data")) <= 150_000
+    assert "of the 6,000 players" in page.inner_text("#players")
     loser = page.locator("#stakes .lose button").first
     loser.click()
     assert page.inner_text("#details h3") == loser.inner_text()
@@ -187,3 +187,34 @@ def test_a_game_that_does_not_fit_is_cut_and_says_so(visit, tmp_path, monkeypatc
         findings.game.players[findings.game.players.position(loser.inner_text())]
     ]
     assert float(fact(page, "Utility, optimum")) == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_run_is_stepped_through_by_keyboard(visit, tmp_path):
+    findings = findings_of(cg.example("linear-triangle"))
+    game, page = findings.game, visit(written(findings, tmp_path))
+    page.click("#table >> text=u1")
+    page.click("#views >> text=Dynamics")
+    tab_to(page, "#step-on")
+    efforts = {}
+    for step in findings.simulation.steps:
+        assert page.locator("#picture g.mover").count() == len(step.players)
+        page.keyboard.press("Enter")
+        efforts |= {(row["project"], row["player"]): row["effort"] for row in step.changes}
+        state = state_of(game, *((*seat, effort) for seat, effort in efforts.items()))
+        assert page.inner_text("#caption").startswith(f"Welfare {state.welfare:g}.")
+        assert float(fact(page, "at this step")) == pytest.approx(state.utilities["u1"])
+    assert "Cycle after" in page.inner_text("#caption")
+    tab_to(page, "#step")
+    page.keyboard.press("Home")
+    assert page.inner_text("#step-count").startswith("0 of")
+
+
+def test_the_picture_follows_a_run_through_a_large_network(visit, tmp_path):
+    findings = findings_of(random_game(2_000, 6))
+    page = visit(written(findings, tmp_path))
+    page.click("#views >> text=Dynamics")
+    page.fill("#step", "250")
+    movers = {text.split(":")[0] for text in page.locator("#picture text.mover").all_text_contents()}
+    assert movers == set(map(str, findings.simulation.steps[250].players))
+    page.fill("#step", "300")
+    assert "only the first 300 moves" in page.inner_text("#caption")

@@ -6,8 +6,9 @@ import pytest
 
 import contribgames as cg
 from contribgames.cli import main
+from contribgames.report.page import packing
 from contribgames.report.panels import in_brief
-from tests.report.games import ODD_SHAPES, awkward_game
+from tests.report.games import ODD_SHAPES, awkward_game, random_game
 from tests.report.pages import embedded, findings_of, network_in, written
 
 
@@ -80,3 +81,9 @@ def test_the_page_names_no_folder(tmp_path):
     cg.save(cg.example("product-path"), tmp_path / "game.json")
     assert main(["report", str(tmp_path / "game.json"), "-o", str(tmp_path / "page.html")]) == 0
     assert tmp_path.name not in (tmp_path / "page.html").read_text("utf-8")
+
+
+def test_cutting_ends_with_the_opening_picture(tmp_path, monkeypatch):
+    monkeypatch.setattr(packing, "ROOM", 1_000)
+    network = network_in(written(findings_of(random_game(400, 4)), tmp_path))
+    assert len(network["opening"]["players"]) == 40 <= len(network["names"]) <= 50

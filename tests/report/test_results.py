@@ -6,7 +6,7 @@ import pytest
 from matplotlib import pyplot
 
 import contribgames as cg
-from tests.report.figures import collisions, players, texts
+from tests.report.figures import collisions, drawn, players, texts, words
 from tests.report.games import AWKWARD, awkward_game, random_state
 
 
@@ -61,3 +61,41 @@ def test_names_stay_text_in_a_notebook():
 def test_a_description_shows_its_guarantees():
     description = cg.describe(cg.example("product-path"))
     assert [row[1] for row in shown(description)[0][1:]] == [row.statement for row in description.guarantees]
+
+
+def test_a_run_is_drawn_as_its_welfare(tmp_path):
+    run = cg.simulate(cg.example("les-miserables"), max_rounds=500)
+    ax = cg.draw(run, tmp_path / "run.tikz")
+    assert list(map(tuple, ax.lines[0].get_xydata())) == list(run.history)
+    assert f"Stopped at a limit after {run.moves} moves" in words(ax)
+
+
+def test_a_cycle_is_shaded():
+    run = cg.simulate(cg.example("linear-triangle"), schedule="round-robin", moves="better")
+    (lap,) = drawn(run).patches
+    assert (lap.get_x(), lap.get_x() + lap.get_width()) == (run.cycle_start, run.rounds)
+
+
+def test_runs_are_drawn_under_the_optimum():
+    runs = cg.simulate_many(cg.example("product-path"), 12)
+    ax = drawn(runs)
+    marks, optimum = ax.lines
+    assert list(map(tuple, marks.get_xydata())) == list(zip(runs.rounds, runs.welfares, strict=True))
+    assert list(optimum.get_ydata()) == [4, 4]
+    assert ax.get_ylim()[1] > 4
+    assert shown(runs)[0][-1] == ["and 2 more"]
+
+
+def test_every_kind_of_result_shows_in_a_notebook():
+    game = cg.example("linear-triangle")
+    run, solution = cg.simulate(game, max_rounds=20), cg.solve(game)
+    results = [run, run.steps[0], solution, solution.closest, solution.closest.deviations[0]]
+    results += [
+        cg.simulate_many(game, 2, max_rounds=20),
+        cg.optimum(game),
+        cg.prices(game),
+        cg.describe(game),
+    ]
+    assert all(len(shown(result)[0]) > 1 for result in results)
+    assert "linear-triangle" in cg.examples()._repr_html_()
+    assert shown(cg.reduction([[1, 2, 3]])) == ([], [])

@@ -1,18 +1,20 @@
 """How a result shows in a notebook: its summary, a table and a picture."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from contribgames.dynamics import Runs
+from contribgames.dynamics.steps import Step
 from contribgames.equilibria.description import Description
 from contribgames.model.results import Result
 from contribgames.report.names import printable, shortened
-from contribgames.report.panels import Panel, panels_of
+from contribgames.report.panels import HoldsStates, Panel, panels_of
 from contribgames.report.pictures.canvas import Canvas
 from contribgames.report.pictures.choosing import Options, draw_on
 from contribgames.report.pictures.export import as_data_url, own_style
-from contribgames.runtime.words import counted, figure
+from contribgames.runtime.words import figure
 
 _ROWS = 10
 
@@ -20,19 +22,27 @@ _ROWS = 10
 def as_html(result: Result) -> str:
     verdict, *rest = (_text(line.strip()) for line in result._lines())
     summary = f"<p><strong>{verdict}</strong>{''.join(f'<br>{line}' for line in rest)}</p>"
-    if isinstance(result, Description):  # It keeps no network to draw.
-        rows = [
-            (topic, statement, source, f"{count:,}") for topic, statement, source, count in result.guarantees
-        ]
-        return f"<div>{summary}{_table(['Topic', 'Guarantee', 'Source', 'Projects'], rows)}</div>"
+    return f"<div>{summary}{_table_of(result)}{_picture_of(result)}</div>"
+
+
+def _picture_of(result: Result) -> str:
+    if not isinstance(result, HoldsStates | Runs):
+        return ""
     with own_style():
         source = as_data_url(draw_on(Canvas(), result, Options()))
-    picture = f'<img src="{source}" alt="A picture of this result" style="max-width: 100%">'
-    return f"<div>{summary}{_table_of(result)}{picture}</div>"
+    return f'<img src="{source}" alt="A picture of this result" style="max-width: 100%">'
 
 
 def _table_of(result: Result) -> str:
-    return _players(panels_of(result)[1])
+    if isinstance(result, Description):
+        return _table(["Topic", "Guarantee", "Source", "Projects"], result.guarantees, len(result.guarantees))
+    if isinstance(result, Step):
+        rows = [[row[key] for key in ("player", "project", "before", "effort")] for row in result.changes]
+        return _table(["Player", "Project", "Before", "After"], rows[:_ROWS], len(rows))
+    if isinstance(result, Runs):
+        runs = zip(result.seeds, result.statuses, result.rounds, result.moves, result.welfares, strict=True)
+        return _table(["Seed", "Status", "Rounds", "Moves", "Welfare"], list(runs)[:_ROWS], len(result.seeds))
+    return _players(panels_of(result)[1]) if isinstance(result, HoldsStates) else ""
 
 
 def _players(panels: Sequence[Panel]) -> str:
@@ -46,20 +56,17 @@ def _players(panels: Sequence[Panel]) -> str:
     shown = list(dict.fromkeys([*first.movers, *order[:_ROWS].tolist()]))[:_ROWS]
     if first.move and first.utilities is not None:
         columns["After the deviation"] = game._arena.utilities(first.move.applied_to(first.efforts))
-    rows = [
-        [shortened(game.players[at], 60), *(figure(values[at]) for values in columns.values())]
-        for at in shown
-    ]
-    more = len(order) - len(shown)
-    return _table(["Player", *columns], rows, f"and {counted(more, 'more player')}" if more else "")
+    rows = [[shortened(game.players[at], 60), *(values[at] for values in columns.values())] for at in shown]
+    return _table(["Player", *columns], rows, len(order))
 
 
-def _table(heads: Sequence[str], rows: Iterable[Sequence[str]], foot: str = "") -> str:
-    def row(tag: str, cells: Sequence[str]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{_text(cell)}</{tag}>' for cell in cells)}</tr>"
+def _table(heads: Sequence[str], rows: Sequence[Sequence[object]], total: int) -> str:
+    def row(tag: str, cells: Sequence[object]) -> str:
+        texts = (_text(figure(cell) if isinstance(cell, float) else str(cell)) for cell in cells)
+        return f"<tr>{''.join(f'<{tag}>{text}</{tag}>' for text in texts)}</tr>"
 
-    body = "".join(row("td", cells) for cells in rows)
-    end = f'<tfoot><tr><td colspan="{len(heads)}">{foot}</td></tr></tfoot>' if foot else ""
+    body, more = "".join(row("td", cells) for cells in rows), total - len(rows)
+    end = f'<tfoot><tr><td colspan="{len(heads)}">and {more:,} more</td></tr></tfoot>' if more else ""
     return f"<table><thead>{row('th', heads)}</thead><tbody>{body}</tbody>{end}</table>"
 
 

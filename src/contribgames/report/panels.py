@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from contribgames.dynamics import Simulation
 from contribgames.equilibria.solution import Solution
 from contribgames.errors import InputError
 from contribgames.model.concepts import equilibrium_name
@@ -20,6 +21,8 @@ from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.words import counted
 from contribgames.stability.moves import Move
 from contribgames.stability.verdict import Deviation, Verdict
+
+HoldsStates = Solution | Verdict | Deviation | Optimum | Prices | Simulation
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +103,12 @@ def _panel_of(thing: object) -> Panel:
         return Panel(thing.game, _no_state(thing) if thing.state is None else found, thing.state)
     if isinstance(thing, Optimum):
         return Panel(thing.state.game, optimum_name(thing.status == "optimal"), thing.state)
+    if isinstance(thing, Simulation):
+        move = thing.deviations[0]._move if thing.deviations else None
+        return Panel(thing.state.game, f"End of a run ({thing.status})", thing.state, move)
     raise InputError(
         f"cannot draw a {type(thing).__name__} here; draw takes a game, a state, a result or a study's "
-        "table, or a list of states, solutions, verdicts and optima"
+        "table, or a list of states, solutions, verdicts, optima and simulations"
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from contribgames.dynamics import Simulation, simulate
 from contribgames.equilibria.description import Description, describe
 from contribgames.equilibria.solution import Solution
 from contribgames.equilibria.solving import solve
@@ -16,6 +17,7 @@ from contribgames.stability.verdict import Verdict
 
 _LEAST_SECONDS = 1e-3  # Even when time is up, a part says what it knows at once.
 _SECONDS_TO_ILLUSTRATE = 5.0
+_TURNS = 200  # For each player and project, in a run that does not settle sooner.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,7 @@ class Findings:
     optimum: Optimum
     optimum_verdict: Verdict
     prices: Prices
+    simulation: Simulation
     time_limit: float
 
     @property
@@ -44,5 +47,18 @@ def investigate(game: Game, *, concept: str, time_limit: float, tolerance: float
     best = optimum(game, time_limit=seconds("Finding the optimum", 0.5))
     limit = seconds("Checking the optimum", 0.15, _SECONDS_TO_ILLUSTRATE)
     verdict = check(game, best.state, concept=concept, tolerance=tolerance, time_limit=limit)
-    prices = prices_from(solution, best, Deadline.after(seconds("Bounding the prices", 0.9)))
-    return Findings(describe(game), solution, best, verdict, prices, time_limit)
+    # Without an equilibrium, best responses tend to stall, and only a fixed order shows a cycle.
+    found = solution.status == "found"
+    simulation = simulate(
+        game,
+        schedule="random" if found else "round-robin",
+        moves="unilateral" if concept == "nash" else "best" if found else "better",
+        seed=seed,
+        max_rounds=_TURNS * (len(game.players) + len(game.projects)),
+        time_limit=seconds("Simulating", 0.25, _SECONDS_TO_ILLUSTRATE),
+        tolerance=tolerance,
+    )
+    if simulation.interrupted:
+        raise KeyboardInterrupt
+    prices = prices_from(solution, best, Deadline.after(seconds("Bounding the prices", 1.0)))
+    return Findings(describe(game), solution, best, verdict, prices, simulation, time_limit)

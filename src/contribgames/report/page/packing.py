@@ -23,19 +23,15 @@ def packed(payload: Payload, first: list[int]) -> tuple[str, Excerpt]:
 
     If players have to go, the opening picture's and the `first` stay, then those with the most at stake.
     """
-    ranking, share = None, _MOST_ITEMS / max(1, _items(payload.held))
+    whole = len(payload.held.players) + len(payload.held.seats)
+    items = float(min(whole, _MOST_ITEMS))
     while True:
-        if share < 1:
-            ranking = _ranked(payload, first) if ranking is None else ranking
-            payload = replace(payload, held=_cut(payload, ranking, share * _items(payload.held), first))
+        if items < whole:
+            payload = replace(payload, held=_cut(payload, _ranked(payload, first), items, first))
         text = _encoded(payload.to_dict())
-        if len(text) <= ROOM or share < 0.02:
+        if len(text) <= ROOM or items < 1:
             return text, payload.held
-        share = 0.9 * ROOM / len(text)
-
-
-def _items(held: Excerpt) -> int:
-    return len(held.players) + len(held.seats)
+        items *= 0.9 * ROOM / len(text)
 
 
 def _ranked(payload: Payload, first: list[int]) -> Ints:

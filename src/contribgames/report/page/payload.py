@@ -15,7 +15,7 @@ from contribgames.report.panels import Panel
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.stability.moves import Move
 
-_LONGEST_NAME = 200
+_LONGEST_NAME, _LONGEST_SENTENCE = 200, 1_000
 _DETAILED_UP_TO = 40_000  # Seats. Beyond, efforts keep three digits, and what a project pays is left out.
 
 
@@ -27,7 +27,7 @@ class Payload:
     layout: Layout
     views: Sequence[View]
     changes: Floats | None
-    run: Replay | None
+    run: Replay
 
     def to_dict(self) -> dict[str, Any]:
         held = self.held
@@ -44,7 +44,7 @@ class Payload:
             "members": held.seat_player.tolist(),
             "opening": self._opening(),
             "states": [self._state(view.panel) | {"caption": view.caption} for view in self.views],
-            "run": self.run and self._run(self.run),
+            "run": self._run(self.run),
         }
 
     @property
@@ -115,7 +115,8 @@ class Payload:
         )
         places = {"efforts": seats, "utilities": players}
         return {
-            "move": self._move(step.move, step.seats, step.efforts) | {"told": step.told},
+            "move": self._move(step.move, step.seats, step.efforts)
+            | {"told": shortened(step.told, _LONGEST_SENTENCE)},
             "updates": {key: [places.get(key, projects), new] for key, new in values.items()},
         }
 

@@ -15,6 +15,7 @@ from contribgames.report.page.findings import Findings
 from contribgames.report.page.packing import packed
 from contribgames.report.page.payload import Payload
 from contribgames.report.page.stakes import Stakes, stakes_of
+from contribgames.report.page.steps import replay_of
 from contribgames.report.page.summary import Summary
 from contribgames.report.page.views import views_of
 from contribgames.report.panels import Panel
@@ -43,7 +44,7 @@ def page_of(
         max_players=max_players,
     )
     whole = Excerpt(game, np.arange(len(game.players)), np.arange(len(game._arena.network.members)))
-    payload = Payload(whole, layout_of(shown, seed), views, stakes.changes, None)
+    payload = Payload(whole, layout_of(shown, seed), views, stakes.changes, replay_of(findings.simulation))
     named = [row.player for rows in stakes.lists.values() for row in rows]
     data, held = packed(payload, named)
     return (
@@ -53,7 +54,7 @@ def page_of(
             name=name,
             version=contribgames.__version__,
             summary=Summary(findings),
-            views=[view.name for view in views],
+            views=[view.name for view in views] + ["Dynamics"],
             stakes=_renumbered(stakes, held),
             distributions=None if shown.is_whole else _distributions(panels[:2]),
             cut=None if held.is_whole else _cut_note(held),

@@ -86,6 +86,10 @@ class Summary:
             lines.append(f"The most stable state seen has welfare {figure(closest.state.welfare)}.")
             lines += [f"It is upset by this: {deviation!r}" for deviation in closest.deviations[:1]]
             lines += alpha_lines(closest.alpha_lower, closest.alpha)
+        if solution.state is None and self.findings.simulation.status == "cycle":
+            lines.append(
+                "Taking turns, the players go round in a circle; choose Dynamics above to follow them."
+            )
         return lines
 
     @property
@@ -125,6 +129,10 @@ class Summary:
             "Optimum": [sentence(found.optimum.method)],
             "Prices": [f"{name}: {bounds}." for bounds, name, _ in self._bounds if not bounds.exact]
             or [sentence(found.prices.method)],
+            "Dynamics": [
+                sentence(f"{found.simulation.method}, from no effort"),
+                found.simulation._lines()[0],
+            ],
             "Tolerance": [
                 f"{solution.tolerance:g}: a gain below this share of the rewards at stake is no gain."
             ],

@@ -31,6 +31,11 @@ class Canvas:
             return np.asarray(np.array(box.size) * POINTS_AN_INCH / self.ax.figure.dpi)
         return None if self.inches is None else np.array(self.inches, float) * POINTS_AN_INCH
 
+    @property
+    def key_place(self) -> dict[str, Any]:
+        """A chart's key stands beside it, unless the room there may be taken by the user's other Axes."""
+        return {"loc": "upper left", "bbox_to_anchor": (1, 1)} if self.ax is None else {"loc": "best"}
+
     def bare_axes(self) -> Axes:
         """Return Axes that fill the figure, whose size `settled` fixes later."""
         return self.ax or self._figure(figsize=self.inches).add_axes((0, 0, 1, 1))

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 
+from contribgames.dynamics import Runs, Simulation
 from contribgames.errors import InputError
 from contribgames.report.excerpt import excerpt_of
 from contribgames.report.layout import layout_of
 from contribgames.report.panels import panels_of
 from contribgames.report.pictures.canvas import Canvas
 from contribgames.report.pictures.network import NetworkPicture
+from contribgames.report.pictures.runs import draw_runs, draw_simulation
 from contribgames.runtime.words import listed
 
 
@@ -34,6 +36,11 @@ def draw_on(canvas: Canvas, thing: object, options: Options) -> Axes:
     # A frame is known by its name, so that neither Polars nor pandas is loaded to ask.
     if isinstance(thing, str | os.PathLike) or type(thing).__name__ == "DataFrame":
         return _draw_study(canvas, thing, options)
+    if isinstance(thing, Simulation | Runs):
+        options.refuse("the dynamics", "around", "max_players", "x", "y", "by")
+        if isinstance(thing, Runs):
+            return draw_runs(canvas, thing, options.title)
+        return draw_simulation(canvas, thing, options.title)
     return _draw_network(canvas, thing, options)
 
 

@@ -49,7 +49,7 @@ def draw_study(canvas: Canvas, measures: Measures, title: str | None) -> Axes:
             **plain("", colour=palette.DEVIATION),
         )
     name_axes(ax, measures.x or "", measures.name)
-    _draw_key(ax, measures, series, beside=canvas.ax is None)
+    _draw_key(ax, measures, series, canvas.key_place)
     default = f"{measures.name} in {counted(int(known.sum()), 'game')}"
     head(ax, default if title is None else title, _note(measures))
     return ax
@@ -110,7 +110,7 @@ def _draw_games(
     ax.plot(places[infinite], np.full(infinite.sum(), top), **(style | endless))
 
 
-def _draw_key(ax: Axes, measures: Measures, series: list[str], beside: bool) -> None:
+def _draw_key(ax: Axes, measures: Measures, series: list[str], place: dict[str, Any]) -> None:
     entries = {f"{measures.by}: {name}": _style(at) for at, name in enumerate(series) if measures.by}
     known = ~np.isnan(measures.lower)
     grey = _style(0) | {"color": palette.MUTED}
@@ -124,7 +124,6 @@ def _draw_key(ax: Axes, measures: Measures, series: list[str], beside: bool) -> 
         entries["infinite"] = grey | {"marker": "x", "markeredgewidth": 0.8}
     if entries:
         handles = [Line2D([], [], **style) for style in entries.values()]
-        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if beside else {"loc": "best"}
         key(ax, handles, [shortened(label, 48) for label in entries], NORMAL, handletextpad=0.2, **place)
 
 

@@ -4,8 +4,8 @@ class Page {
   constructor(game, ramp) {
     Object.assign(this, { game, chosen: null, opening: openingScene(game), picture: new Picture(game, ramp) });
     game.states = game.states.map((state) => withMove(state, state.move));
-    this.stepper = game.run && new Stepper(game.run, () => this.show());
-    this.scaleStates = [...game.states, ...(game.run ? [this.stepper.stateAfter(game.run.steps.length)] : [])];
+    this.stepper = new Stepper(game.run, () => this.show());
+    this.scaleStates = [...game.states, this.stepper.stateAfter(game.run.steps.length)];
     byId("network").style.setProperty("--height", `${game.opening.height}px`);
     this.picture.setScene(this.opening);
     this.show();

@@ -30,7 +30,7 @@ class Stepper {
       for (const { updates } of steps.slice(0, count)) updates[key][0].forEach((at, place) => (state[key][at] = updates[key][1][place]));
     }
     const next = steps[count];
-    state.caption = `Welfare ${figure(this.run.welfare[count])}. ${next ? `Next, ${next.move.told}` : ending}`;
+    state.caption = `Welfare ${figure(this.run.welfare[count])}. ${next ? `Next: ${next.move.told}` : ending}`;
     return withMove(state, next?.move);
   }
 
