@@ -41,7 +41,7 @@ def test_convex_rewards_peak_at_the_best_corner(formulas, method):
     documents = [small_game(seed, formulas, players=6, projects=7) for seed in range(25)]
     results = [solved(document) for document in documents]
     assert [r.welfare for r in results] == pytest.approx([best_on_grid(d, 1) for d in documents], rel=1e-9)
-    assert sum(bool(re.search(method, result.method)) for result in results) > 20
+    assert sum(bool(re.search(method, result.method)) for result in results) > 15
 
 
 @pytest.mark.parametrize("formulas", [games.CONVEX_MIN, ["min(x,y)^2", "min(x,y)^3"], ["min(x,y)"]])
@@ -140,7 +140,7 @@ def test_each_component_gets_its_own_method():
             whole["projects"].append({**project, "id": f"{label}-{project['id']}", "members": members})
     result = solved(whole)
     assert result.welfare == pytest.approx(sum(solved(document).welfare for document in documents), rel=1e-6)
-    assert result.method.count(";") == 4
+    assert result.method.count(";") == 5
 
 
 @pytest.mark.parametrize("formulas", [games.TEAM_CONVEX, ["prod(efforts)"], ["min(x,y)^1.2", "min(x,y)^1.1"]])

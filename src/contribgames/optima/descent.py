@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from contribgames.optima.market import Exchange
 
 _NAME = "descent on the players' prices"
+_GRACE = 0.4  # Seconds for turning the last prices into a state, lest all work be lost.
 _MANY_LINEAR = 2_000
 _PLAIN_SWEEPS, _OVERSHOOT = 32, 0.25
 _PATIENCE = 256  # From this step on, each doubling of the steps has to narrow the gap.
@@ -46,7 +47,7 @@ def _run(arena: Arena, deadline: Deadline) -> Attempt | None:
     with contextlib.suppress(OutOfTime):
         return _descend(exchange, deadline.share(0.9))
     with contextlib.suppress(OutOfTime):
-        return _attempt(exchange, deadline)
+        return _attempt(exchange, Deadline.after(deadline.remaining + _GRACE))
     return None
 
 
