@@ -16,7 +16,7 @@ from contribgames.errors import ContribGamesError
 from contribgames.sweep.journal import opened
 from contribgames.sweep.reading import read_study
 from contribgames.sweep.running import complete
-from contribgames.sweep.worker import Delivery
+from contribgames.sweep.worker import packed, unpacked
 from tests.sweep.studies import Deadly, run_here, study_of, untimed, written
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -34,9 +34,11 @@ def start():
     """Start a process in a group of its own, which ends with the test."""
     started = []
 
-    def launch(words, folder):
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} if words[:3] == COMMAND else {}
-        started.append(subprocess.Popen(words, cwd=folder, start_new_session=True, text=True, **pipes))
+    def launch(words, folder, **variables):
+        options = {"env": os.environ | variables}
+        if words[:3] == COMMAND:
+            options |= {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        started.append(subprocess.Popen(words, cwd=folder, start_new_session=True, text=True, **options))
         return started[-1]
 
     yield launch
@@ -90,6 +92,18 @@ def test_every_row_arrives_once_though_a_worker_is_killed(tmp_path, start):
     assert untimed(home / "results.csv") == untimed(tmp_path / "expected.csv")
     assert survivor.poll() is None
 
+    (away / "bare").mkdir()
+    (away / "bare" / "contribgames.py").write_text("raise ModuleNotFoundError('not installed here')")
+    bare = start(joining, away, PYTHONPATH=str(away / "bare"))
+    with Client(address, set_as_default=False) as onlooker:
+        onlooker.wait_for_workers(2, timeout=PATIENCE)
+    with (
+        pytest.raises(ContribGamesError, match="says: not installed here"),
+        opened(study, home / "more.csv") as journal,
+    ):
+        complete(study, journal, workers=None, scheduler=address)
+    assert bare.poll() is None
+
 
 def test_a_local_study_stays_on_loopback_and_resumes_after_ctrl_c_and_a_kill(tmp_path, start):
     network = 'model = "erdos-renyi"\nplayers = 2000\ndegree = 4'
@@ -133,7 +147,7 @@ def test_only_the_game_that_kills_its_worker_fails(tmp_path):
     ("change", "message"), [({"version": "0.0.1"}, "not 0.0.1"), ({"sample": {}}, "NumPy")]
 )
 def test_a_worker_that_would_give_other_rows_is_refused(tmp_path, change, message):
-    delivery = Delivery(study_of(tmp_path))
-    vars(delivery).update(change)
+    parcel = packed(study_of(tmp_path))
+    vars(parcel).update(change)
     with pytest.raises(ContribGamesError, match=message):
-        delivery.setup(None)
+        unpacked(parcel)

@@ -2,7 +2,9 @@
 
 import contextlib
 import itertools
+import pkgutil
 import queue
+import re
 import time
 import uuid
 from collections import deque
@@ -14,7 +16,7 @@ from contribgames.sweep.cluster import ClusterError
 from contribgames.sweep.measuring import failed
 from contribgames.sweep.study import Study
 from contribgames.sweep.table import Row
-from contribgames.sweep.worker import Delivery, run_rows
+from contribgames.sweep.worker import packed, run_rows
 
 _TASKS_A_WORKER = 2  # One that runs, and one that is ready.
 _MOST_ROWS_A_TASK = 200
@@ -26,7 +28,7 @@ class Dispatcher:
 
     def __init__(self, client: Client, study: Study, wanted: Iterator[int]) -> None:
         self._client, self._study, self._wanted = client, study, wanted
-        self._delivery = f"contribgames-{uuid.uuid4().hex}"
+        self._parcel = f"contribgames-{uuid.uuid4().hex}"
         self._returned: deque[int] = deque()
         self._suspects: deque[int] = deque()
         self._running: dict[Future, list[int]] = {}
@@ -38,11 +40,15 @@ class Dispatcher:
 
     def batches(self) -> Generator[list[Row], None, None]:
         """Yield rows as they arrive, and an empty list for each second in which none does."""
-        with _blaming_cluster("the cluster cannot run this study; it needs the same contribgames throughout"):
-            self._client.register_plugin(Delivery(self._study), name=self._delivery)
         try:
+            with _blaming_cluster():
+                self._client.register_plugin(packed(self._study), name=self._parcel)
+                while not self._client.nthreads():
+                    yield []
+                    time.sleep(_SECONDS_BETWEEN_LOOKS)
+                self._check_workers()
             while True:
-                with _blaming_cluster("the cluster failed; the same command resumes the study"):
+                with _blaming_cluster():
                     self._fill()
                     if not self._running:
                         return
@@ -52,7 +58,14 @@ class Dispatcher:
             if self._client.status == "running" and self._client.cluster is None:
                 with contextlib.suppress(Exception):
                     self._client.cancel(list(self._running))
-                    self._client.unregister_worker_plugin(self._delivery)
+                    self._client.unregister_worker_plugin(self._parcel)
+
+    def _check_workers(self) -> None:
+        """A worker that is sent a task which it cannot import shuts down, so ask each one first."""
+        answers = self._client.run(pkgutil.resolve_name, f"{run_rows.__module__}:__name__", on_error="return")
+        for address, answer in answers.items():
+            if isinstance(answer, ImportError):
+                raise ClusterError(f"the worker {address} says: {answer}")
 
     def _fill(self) -> None:
         if time.monotonic() >= self._next_look:
@@ -69,7 +82,7 @@ class Dispatcher:
         return rows + list(itertools.islice(self._wanted, self._rows_a_task - len(rows)))
 
     def _submit(self, rows: list[int]) -> Future:
-        future = self._client.submit(run_rows, self._delivery, rows, pure=False)
+        future = self._client.submit(run_rows, self._parcel, rows, pure=False)
         self._running[future] = rows
         future.add_done_callback(self._finished.put)
         return future
@@ -97,11 +110,14 @@ class Dispatcher:
 
 
 @contextlib.contextmanager
-def _blaming_cluster(consequence: str) -> Iterator[None]:
+def _blaming_cluster() -> Iterator[None]:
     """A game's own errors are in its row, so what is raised here comes from the cluster."""
     try:
         yield
     except Exception as error:
-        told = getattr(error, "reason", None) or str(error).partition("\n")[0]
+        told = getattr(error, "reason", None) or re.split(r"\. |\n", str(error))[0]
         cause = told or type(error).__name__
-        raise ClusterError(f"{consequence} ({cause})") from error
+        raise ClusterError(
+            f"the cluster cannot go on ({cause}). Its scheduler and workers must be running, with this "
+            "version of contribgames; then the same command resumes the study"
+        ) from error

@@ -1,5 +1,7 @@
 """What runs on a worker."""
 
+import functools
+import pickle
 import threading
 import time
 from typing import Any
@@ -19,27 +21,30 @@ SECONDS_A_TASK = 0.25
 _ONE_GAME_AT_A_TIME = threading.Lock()
 
 
-class Delivery(WorkerPlugin):  # type: ignore[misc]
-    """Carries a study, with its files, once to each worker, including those that join later."""
+def packed(study: Study) -> WorkerPlugin:
+    """Wrap a study, with its files, so that Dask brings it once to each worker, even one that joins later.
 
-    def __init__(self, study: Study) -> None:
-        self.study = study
-        self.version = contribgames.__version__
-        self.sample = _sample()
-
-    def setup(self, worker: Any) -> None:
-        if self.version != contribgames.__version__:
-            raise ContribGamesError(
-                f"a worker has contribgames {contribgames.__version__}, not {self.version}"
-            )
-        if self.sample != _sample():
-            raise ContribGamesError("a worker's version of NumPy draws other games from the same seed")
+    A killed client leaves it behind on the user's cluster. As plain data, it can harm no worker there.
+    """
+    parcel = WorkerPlugin()
+    parcel.version, parcel.sample, parcel.study = contribgames.__version__, _sample(), pickle.dumps(study)
+    return parcel
 
 
-def run_rows(delivery: str, rows: list[int]) -> list[Row]:
+@functools.lru_cache(maxsize=1)
+def unpacked(parcel: WorkerPlugin) -> Study:
+    if parcel.version != contribgames.__version__:
+        raise ContribGamesError(f"a worker has contribgames {contribgames.__version__}, not {parcel.version}")
+    if parcel.sample != _sample():
+        raise ContribGamesError("a worker's version of NumPy draws other games from the same seed")
+    study: Study = pickle.loads(parcel.study)
+    return study
+
+
+def run_rows(parcel: str, rows: list[int]) -> list[Row]:
     """Run the first of these rows, and more while the task is young; the client hands out the rest again."""
-    study, finished = get_worker().plugins[delivery].study, []
     with _ONE_GAME_AT_A_TIME:
+        study, finished = unpacked(get_worker().plugins[parcel]), []
         end = time.monotonic() + SECONDS_A_TASK
         for row in rows:
             finished.append(measured(study, study.case(row)))
