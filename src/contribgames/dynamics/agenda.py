@@ -20,14 +20,14 @@ CALM, NEVER = -1, -2  # In place of a position among the restless.
 _COUNTS = np.dtype(
     [(name, np.int64) for name in ("round", "restless", "due", "draw", "work")] + [("random", np.uint64)]
 )
-# An `advised` actor has a move ready for its next turn.
-_ACTOR = np.dtype([("place", np.int32), ("advised", np.int32)])
+# An `advised` actor has a move ready for its next turn. `missing` counts its players who have not picked it.
+_ACTOR = np.dtype([(name, np.int32) for name in ("place", "advised", "missing")])
 # A player is `awake` if all its actors are known to be restless. Its `pick` belongs to the draw `drawn`.
 _PLAYER = np.dtype([("drawn", np.int64), ("pick", np.int32), ("awake", np.int32)])
 
 
 class Agenda(NamedTuple):
-    """Player v's projects are the actors `joins[first[v]:first[v + 1]]`; `due` lists a round's actors."""
+    """Player v and its projects are the actors `choices[first[v]:first[v + 1]]`. Those `due` have a turn."""
 
     counts: Records
     actors: Records
@@ -35,7 +35,7 @@ class Agenda(NamedTuple):
     restless: Ints
     due: Ints
     first: Ints
-    joins: Ints
+    choices: Ints
     starts: Ints
     members: Ints
 
@@ -47,9 +47,11 @@ def agenda_for(network: Network, jointly: bool, seed: int) -> Agenda:
     counts, actors = np.zeros(1, _COUNTS), np.zeros(len(can_move), _ACTOR)
     counts["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
     actors["place"] = np.where(can_move, CALM, NEVER)
+    actors["missing"] = np.concatenate([np.ones(count, np.int32), network.sizes])
+    choices = np.insert(network.project_of[seats] + count, first[:-1], np.arange(count))
     room = np.zeros(count, _PLAYER), np.zeros(len(actors), np.int32), np.zeros(count + 1, np.int32)
     agenda = Agenda(
-        counts, actors, *room, first, network.project_of[seats] + count, network.starts, network.members
+        counts, actors, *room, first + np.arange(count + 1), choices, network.starts, network.members
     )
     rouse(agenda, np.flatnonzero(can_move))
     return agenda
@@ -68,9 +70,8 @@ def wake(agenda: Agenda, player: int) -> None:
     if agenda.players[player].awake:
         return
     agenda.players[player].awake = True
-    count, first = agenda.counts[0].restless, agenda.first[player]
-    for position in range(first - 1, agenda.first[player + 1]):
-        actor = player if position < first else agenda.joins[position]
+    count = agenda.counts[0].restless
+    for actor in agenda.choices[agenda.first[player] : agenda.first[player + 1]]:
         entry = agenda.actors[actor]
         entry.advised = False
         if entry.place == CALM:

@@ -1,5 +1,6 @@
 """Plays rounds in one compiled loop, which can stop between any two turns and go on later."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,9 @@ from contribgames.stability.replies.sheet import Sheet
 # come round; or the next move would come after the last round.
 PAUSED, MOVED, RESTED, SWEPT, BARRED = range(5)
 
-_LEAST_STRETCH = 1e-4
+# A better response overshoots by a share between these, so that it can upset a balance that no best response
+# would. Larger shares keep a large concave game from settling.
+_LEAST_STRETCH, _MOST_STRETCH = 1e-4, 0.1
 
 # Of the round's actors, `asked` have had their turn and the first `willing` have a plan. `swept` is the
 # last round at which SWEPT was returned.
@@ -38,6 +41,7 @@ class Stage(NamedTuple):
     """`advice` holds the efforts of the advised actors' players."""
 
     control: Records
+    first: Ints
     seats: Ints
     project_of: Ints
     advice: Floats
@@ -47,7 +51,7 @@ def stage_for(network: Network, options: Options) -> Stage:
     control = np.zeros(1, _CONTROL)
     control["schedule"], control["last_round"] = SCHEDULES.index(options.schedule), options.last_round
     control["stretches"] = options.kind == "better" and options.schedule != "round-robin"
-    return Stage(control, network.seats_by_player[1], network.project_of, np.zeros(len(network.members)))
+    return Stage(control, *network.seats_by_player, network.project_of, np.zeros(len(network.members)))
 
 
 @leaf
@@ -57,13 +61,13 @@ def play(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rule: Rul
     while counts.work + sheet.work[0] < SLICE:
         if control.asked < counts.due:
             actor = agenda.due[control.asked]
-            stretch = _LEAST_STRETCH ** uniform(counts) if control.stretches else 0.0
+            stretch = _stretch(counts) if control.stretches else 0.0
             advised = agenda.actors[actor].advised
             for at in range(size_of(agenda, actor)):
                 player = player_of(agenda, actor, at)
-                counts.work += agenda.first[player + 1] - agenda.first[player]
+                counts.work += stage.first[player + 1] - stage.first[player]
                 if advised:
-                    for seat in stage.seats[agenda.first[player] : agenda.first[player + 1]]:
+                    for seat in stage.seats[stage.first[player] : stage.first[player + 1]]:
                         sheet.planned[seat] = stage.advice[seat]
             calm(agenda, actor)
             control.asked += 1
@@ -98,6 +102,11 @@ def play(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rule: Rul
 
 
 @leaf
+def _stretch(counts: Records) -> float:
+    return _MOST_STRETCH * math.exp(uniform(counts) * math.log(_LEAST_STRETCH / _MOST_STRETCH))
+
+
+@leaf
 def _ends_sweep(agenda: Agenda) -> bool:
     return bool(agenda.counts[0].round % len(agenda.actors) == 0)
 
@@ -110,7 +119,7 @@ def _make_move(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rul
     kept = stage.control[0].stepping or is_kept(totals, totals.moves)
     for at in range(size_of(agenda, actor)):
         player = player_of(agenda, actor, at)
-        for seat in stage.seats[agenda.first[player] : agenda.first[player + 1]]:
+        for seat in stage.seats[stage.first[player] : stage.first[player + 1]]:
             if sheet.planned[seat] == efforts[seat]:
                 continue
             if kept:

@@ -10,11 +10,13 @@ import numpy as np
 
 from contribgames.dynamics.agenda import Agenda, Records, player_of, size_of
 from contribgames.dynamics.options import MOST_ROUNDS
+from contribgames.runtime.arrays import Ints
 from contribgames.runtime.kernels import leaf
 
 RANDOM, CONCURRENT, ROUND_ROBIN = range(3)
 
 _RARE = 0.25  # With fewer turns than this to expect in a round, skipping is the quicker way.
+_DENSE = 4  # Drawing a pick on demand costs as much as drawing this many in a row.
 
 
 @leaf
@@ -69,7 +71,7 @@ def draw_concurrent(agenda: Agenda) -> None:
     """
     counts, expected = agenda.counts[0], 0.0
     counts.draw, counts.due = counts.draw + 1, 0
-    restless, dense = agenda.restless[: counts.restless], 2 * counts.restless > len(agenda.players)
+    restless = agenda.restless[: counts.restless]
     for actor in restless:
         expected += _chance(agenda, actor)
         if expected >= _RARE:
@@ -85,36 +87,60 @@ def draw_concurrent(agenda: Agenda) -> None:
             player.drawn, player.pick = counts.draw, chosen
     else:
         counts.round += 1
-    _collect(agenda, dense)
-    counts.work += len(restless)
+    if expected >= _RARE and _DENSE * len(restless) > len(agenda.players):
+        _let_all_pick(agenda)
+    else:
+        _ask_for_picks(agenda)
     if expected < _RARE and uniform(counts) * counts.due >= 1:
         counts.due = 0
 
 
 @leaf
-def _collect(agenda: Agenda, by_player: bool) -> None:
-    """List the restless actors that all their players pick, going through the players or the actors."""
-    counts, players = agenda.counts[0], agenda.players
-    for index in range(len(players) if by_player else counts.restless):
-        actor = _pick(agenda, counts, index) if by_player else agenda.restless[index]
-        if by_player and (agenda.actors[actor].place < 0 or player_of(agenda, actor, 0) != index):
-            continue
+def _let_all_pick(agenda: Agenda) -> None:
+    counts, actors, players, first, due = (
+        agenda.counts[0],
+        agenda.actors,
+        agenda.players,
+        agenda.first,
+        agenda.due,
+    )
+    for player in range(len(players)):
+        players[player].pick = _choice(agenda.choices, first[player], first[player + 1], counts)
+    count = 0
+    for player in range(len(players)):  # Without branches, which would be mispredicted.
+        due[count] = pick = players[player].pick
+        actors[pick].missing -= 1
+        count += (actors[pick].missing == 0) & (actors[pick].place >= 0)
+    for player in range(len(players)):
+        actors[players[player].pick].missing += 1
+    counts.due = count
+    counts.work += len(players)
+
+
+@leaf
+def _ask_for_picks(agenda: Agenda) -> None:
+    """Draw only the picks that decide whether a restless actor has a turn."""
+    counts, first = agenda.counts[0], agenda.first
+    for actor in agenda.restless[: counts.restless]:
         for at in range(size_of(agenda, actor)):
-            if _pick(agenda, counts, player_of(agenda, actor, at)) != actor:
+            player = player_of(agenda, actor, at)
+            entry = agenda.players[player]
+            if entry.drawn != counts.draw:
+                entry.drawn, entry.pick = (
+                    counts.draw,
+                    _choice(agenda.choices, first[player], first[player + 1], counts),
+                )
+            if entry.pick != actor:
                 break
         else:
             agenda.due[counts.due] = actor
             counts.due += 1
+    counts.work += counts.restless
 
 
 @leaf
-def _pick(agenda: Agenda, counts: Records, player: int) -> int:
-    entry = agenda.players[player]
-    if entry.drawn != counts.draw:
-        first, end = agenda.first[player], agenda.first[player + 1]
-        position = first + int(uniform(counts) * (end - first + 1))
-        entry.drawn, entry.pick = counts.draw, (agenda.joins[position] if position < end else player)
-    return int(entry.pick)
+def _choice(choices: Ints, low: int, high: int, counts: Records) -> int:
+    return int(choices[low + int(uniform(counts) * (high - low))])
 
 
 @leaf
@@ -122,5 +148,5 @@ def _chance(agenda: Agenda, actor: int) -> float:
     ways = 1.0
     for at in range(size_of(agenda, actor)):
         player = player_of(agenda, actor, at)
-        ways *= agenda.first[player + 1] - agenda.first[player] + 1
+        ways *= agenda.first[player + 1] - agenda.first[player]
     return max(1 / ways, 1e-300)

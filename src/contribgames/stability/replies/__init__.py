@@ -45,7 +45,7 @@ def rule_for(arena: Arena, sheet: Sheet, kind: str) -> Rule:
 def respond(rule: Rule, actor: int, stretch: float) -> bool:
     """Say whether an actor moves, and plan all its players' efforts if so.
 
-    A joint move goes the share `stretch` of the way on to the whole budgets, if all still gain there.
+    A joint move overshoots by the share `stretch` of its largest rise in effort, if all still gain then.
     """
     return _KERNELS[type(rule)][0](rule, actor, stretch)
 

@@ -148,8 +148,8 @@ def respond_concave(rule: ConcaveRule, actor: int, stretch: float) -> bool:
         return False
     _plan(mine, planned)
     _plan(theirs, planned)
-    if stretch > 0:
-        agreed += stretch * (min(my_budget, their_budget, mine[here].limit) - agreed)
+    if rises and stretch > 0:
+        agreed = min(agreed + stretch * (agreed - mine[here].used), my_budget, their_budget, mine[here].limit)
         _fill_up_to(mine, max(0.0, my_budget - agreed), exponent, here, 0.0)
         _fill_up_to(theirs, max(0.0, their_budget - agreed), exponent, there, 0.0)
         mine[here].trial = theirs[there].trial = agreed

@@ -58,8 +58,11 @@ def respond_improving(rule: ImprovingRule, actor: int, stretch: float) -> bool:
             wanted[0], wanted[1] = table.ends[0].answer, table.ends[1].answer
             moves = _plan_if_all_gain(board, desk, sheet, notes, low, high)
     if moves and stretch > 0:
-        for at, player in enumerate(members):
-            wanted[at] = (1 - stretch) * sheet.planned[low + at] + stretch * board.budgets[player]
+        rise = 0.0
+        for seat in range(low, high):
+            rise = max(rise, sheet.planned[seat] - sheet.efforts[seat])
+        for seat in range(low, high):
+            wanted[seat - low] = sheet.planned[seat] + stretch * rise
         _plan_if_all_gain(board, desk, sheet, notes, low, high)
     return moves
 

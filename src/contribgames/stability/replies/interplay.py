@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from contribgames.model.arena import Arena
-from contribgames.rewards.expression import Expr
+from contribgames.rewards.algebra import ONE
+from contribgames.rewards.expression import Expr, X
 from contribgames.rewards.forms import Form, Inner, Outer
 from contribgames.rewards.traits import CONCAVE_OF_MINIMUM, Trait
 from contribgames.runtime.arrays import Floats, Ints
@@ -32,6 +33,9 @@ def interplay_of(arena: Arena) -> Ints:
     for index, form in enumerate(rewards.forms):
         if (chosen := rewards.form_of == index).any():
             complements, substitutes = _of_form(form, rewards.constants[chosen])
+            if not form.shape.rebuilt(_without_totals).variables:  # For g(total), the curvature of g decides.
+                complements = complements | rewards.have(Trait.CONVEX)[chosen]
+                substitutes = substitutes | rewards.have(Trait.CONCAVE)[chosen]
             flags[chosen] = COMPLEMENTS * complements + SUBSTITUTES * substitutes
     flags[rewards.scale < 0] = 0
     flags[rewards.have(Trait.OF_MINIMUM)] |= COMPLEMENTS
@@ -47,6 +51,18 @@ def _of_form(form: Form, constants: Floats) -> tuple[Any, Any]:
     return _facts(form.shape, constants)[1:]
 
 
+def _without_totals(node: Expr) -> Expr:
+    """Write a constant in place of a multiple of the sum of the efforts."""
+    if node.op == "all_sum" and node.args[0].op == "effort":
+        return ONE
+    terms = [arg for arg in node.args if arg.variables] if node.op == "add" else []
+    if [sorted(term.variables) for term in terms] in ([["x"], ["y"]], [["y"], ["x"]]):
+        one, other = (term.substituted({"y": X}) for term in terms)
+        plain = one.op == "x" or (one.op == "mul" and [arg.op for arg in one.args if arg.variables] == ["x"])
+        return ONE if plain and one.key == other.key else node
+    return node
+
+
 def _facts(node: Expr, constants: Floats) -> _Facts:
     if node.op in ("const", "column"):
         return _Facts(_number(node, constants) >= 0, True, True)
@@ -59,6 +75,9 @@ def _facts(node: Expr, constants: Floats) -> _Facts:
     elif node.op in ("mul", "all_prod"):
         scaled = node.op == "mul" and sum(bool(arg.variables) for arg in node.args) == 1
         facts = _Facts(rises, rises & complements, rises & substitutes & scaled)
+    elif node.op in ("min", "all_min", "max", "all_max"):
+        least, separate = node.op.endswith("min"), rises & all(map(_has_one_effort, node.args))
+        facts = _Facts(rises, separate & least, separate & (not least))
     else:
         facts = _bent(node, parts[0], constants)
     return _Facts(facts.rises, True, True) if _has_one_effort(node) else facts

@@ -49,11 +49,20 @@ def plan_jointly(board: Board, desk: Desk, sheet: Sheet, notes: Notes, project: 
     """Look for mutual best responses from which all members of a project gain.
 
     With a `tolerance` of 0, take short cuts and rule nothing out. Otherwise `RULED_OUT` proves that none
-    pays more than that, provided that the members share no other project.
+    pays more than that, provided that nobody gains alone and the members share no other project.
     """
     efforts, low, high = sheet.efforts, board.machine.starts[project], board.machine.starts[project + 1]
     members, flags, outcome = board.members[low:high], notes.interplay[project], NOT_FOUND
     copy_efforts(board.first, board.seats, members, efforts, notes.saved)
+    if tolerance > 0 and flags & SUBSTITUTES and high - low == 2:
+        # Both ends would have to give more, and one who will not do so now will not as the other does.
+        for seat in range(low, high):
+            proven = _respond(board, desk, sheet, notes, seat, _FAVOUR)[2]
+            if (
+                proven
+                and sheet.planned[seat] <= efforts[seat] + RESOLUTION * board.budgets[board.members[seat]]
+            ):
+                return RULED_OUT
     for backwards in range(1 if flags & COMPLEMENTS else 2):
         outcome = _descend(board, desk, sheet, notes, project, backwards, tolerance)
         if outcome == FOUND:
