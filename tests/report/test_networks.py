@@ -43,7 +43,7 @@ def test_the_ramp_reads_in_grey():
 def test_a_deviation_is_drawn_over_the_state():
     game = game_of({"a": 1, "b": 1, "c": 1}, ["ab", {"members": ["b", "c"], "reward": "3*x*y"}])
     ax = drawn(cg.check(game, state_of(game, ("e0", "a", 1), ("e0", "b", 1))))
-    assert {"Unstable (setwise): welfare 2", "b: 1 → 3", "c: 0 → 3", "1 → 0", "0 → 1"} <= set(texts(ax))
+    assert {"Unstable (pairwise): welfare 2", "b: 1 → 3", "c: 0 → 3", "1 → 0", "0 → 1"} <= set(texts(ax))
     thick = [points for points, width in strokes(ax, palette.DEVIATION) if width > 3]
     assert np.array([points[0] for points in thick]) == pytest.approx(
         np.array(players(ax, 3)[0].get_offsets()[1:])

@@ -25,8 +25,8 @@ def shown(result):
         ("product-path", cg.optimum, 1, ["Optimum: welfare 4"]),
         ("product-path", cg.prices, 2, ["Equilibrium: welfare 2.2", "Optimum: welfare 4"]),
         ("product-path", lambda game: cg.prices(game, concept="nash"), 3, ["Worst equilibrium: welfare 0"]),
-        ("linear-triangle", cg.solve, 1, ["No setwise equilibrium exists", "new effort"]),
-        ("linear-triangle", cg.prices, 1, ["No setwise equilibrium exists", "Optimum: welfare 18"]),
+        ("linear-triangle", cg.solve, 1, ["No pairwise equilibrium exists", "new effort"]),
+        ("linear-triangle", cg.prices, 1, ["No pairwise equilibrium exists", "Optimum: welfare 18"]),
     ],
 )
 def test_each_result_has_its_picture(name, call, panels, titles, tmp_path):

@@ -43,7 +43,8 @@ def test_exact_bounded_infinite_and_missing_prices_look_different(frame):
     assert spans == [[[pytest.approx(0.2), 1.5], [pytest.approx(0.2), 2.0]]]
     assert marks(ax, "x") == [(pytest.approx(0.8), ax.get_ylim()[1])]
     assert [label.get_text() for label in ax.get_xticklabels()] == ["x*y", "$a$*min(x,y)"]
-    assert {"players: 6", "players: 12", "Left out: 2 games without a value."} <= set(texts(ax))
+    assert {"players: 6", "players: 12"} <= set(texts(ax))
+    assert "Left out: 1 game without an equilibrium and 1 game without a value." in words(ax)
     assert has_bound(ax)
 
 

@@ -51,6 +51,15 @@ class Measures:
         return [name for name in _varying(self.table) if name not in (self.x, self.by)]
 
     @property
+    def without_equilibrium(self) -> int:
+        """How many games lack a value, and are proven to have no equilibrium."""
+        columns = [
+            self.table[name] for name in ("prices_status", "solve_status") if name in self.table.columns
+        ]
+        proven = [[status == "none" for status in column] for column in columns]
+        return int((np.any(proven, axis=0) & np.isnan(self.lower)).sum())
+
+    @property
     def bound_of_two_applies(self) -> bool:
         """The paper's bound is for graphs, and for concepts that let pairs move."""
 

@@ -2,6 +2,7 @@
 
 import re
 
+from contribgames.model.concepts import Concept, as_spoken
 from contribgames.model.game import Game
 from contribgames.rewards.tokens import tokenize
 
@@ -29,6 +30,10 @@ def before_and_after(before: float, after: float) -> str:
     """Write a change with as many digits as it takes to show."""
     digits = next((count for count in range(4, 12) if brief(before, count) != brief(after, count)), 12)
     return f"{brief(before, digits)} → {brief(after, digits)}"
+
+
+def spoken(game: Game, concept: Concept) -> Concept:
+    return as_spoken(concept, game._arena.network.largest_size)
 
 
 def formula_of(game: Game, project: int) -> str:

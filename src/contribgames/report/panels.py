@@ -16,7 +16,7 @@ from contribgames.model.state import State, efforts_in
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.optima import Optimum
 from contribgames.pricing.result import Bounds, Prices
-from contribgames.report.names import brief
+from contribgames.report.names import brief, spoken
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.words import counted
 from contribgames.stability.moves import Move
@@ -97,9 +97,11 @@ def _panel_of(thing: object) -> Panel:
     if isinstance(thing, Verdict):
         move = thing.deviations[0]._move if thing.deviations else None
         word = {"stable": "Stable", "unstable": "Unstable", "unknown": "Stability unknown"}[thing.status]
-        return Panel(thing.state.game, f"{word} ({thing.concept})", thing.state, move)
+        return Panel(
+            thing.state.game, f"{word} ({spoken(thing.state.game, thing.concept)})", thing.state, move
+        )
     if isinstance(thing, Solution):
-        found = capitalised(equilibrium_name(thing.guarantee or thing.concept))
+        found = capitalised(equilibrium_name(spoken(thing.game, thing.guarantee or thing.concept)))
         return Panel(thing.game, _no_state(thing) if thing.state is None else found, thing.state)
     if isinstance(thing, Optimum):
         return Panel(thing.state.game, optimum_name(thing.status == "optimal"), thing.state)
@@ -121,7 +123,7 @@ def optimum_name(proven: bool) -> str:
 
 
 def _no_state(result: Solution | Prices) -> str:
-    name = equilibrium_name(result.concept)
+    name = equilibrium_name(spoken(result.game, result.concept))
     return f"No {name} exists" if result.status == "none" else f"Unknown whether a {name} exists"
 
 
@@ -156,7 +158,7 @@ def _prices_headline(prices: Prices) -> str:
     if prices.status in ("none", "unknown") or prices.anarchy is None or prices.stability is None:
         return _no_state(prices)
     anarchy, stability = in_brief(prices.anarchy), in_brief(prices.stability)
-    return f"Price of anarchy {anarchy}, of stability {stability} ({prices.concept})"
+    return f"Price of anarchy {anarchy}, of stability {stability} ({spoken(prices.game, prices.concept)})"
 
 
 def in_brief(bounds: Bounds) -> str:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from contribgames.model.concepts import MOVERS, equilibrium_name
+from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
 from contribgames.pricing.result import Bounds
-from contribgames.report.names import brief, shortened
+from contribgames.report.names import brief, shortened, spoken
 from contribgames.report.page.findings import Findings
 from contribgames.report.panels import capitalised, in_brief
 from contribgames.runtime.words import counted, figure, listed
@@ -55,9 +55,9 @@ class Summary:
     @property
     def opening(self) -> list[str]:
         solution = self.findings.solution
-        name = equilibrium_name(solution.concept)
+        name = equilibrium_name(self._concept)
         if solution.state is not None:
-            guarantee = solution.guarantee or solution.concept
+            guarantee = spoken(solution.game, solution.guarantee or solution.concept)
             found = f"A {equilibrium_name(guarantee)} was found and checked: {MOVERS[guarantee]}."
             return [found, self._compared(solution.state.welfare)]
         if solution.status == "none":
@@ -95,7 +95,7 @@ class Summary:
     @property
     def prices_remark(self) -> str:
         prices = self.findings.prices
-        name = equilibrium_name(prices.concept)
+        name = equilibrium_name(self._concept)
         meaning = f"How much welfare self-interest costs, over every {name}; a price of 1 means none."
         return {
             "exact": meaning,
@@ -124,7 +124,7 @@ class Summary:
                 sentence(f"rewards: {found.description.reward_class}"),
                 *self._formulas,
             ],
-            "Concept": [sentence(f"{equilibrium_name(solution.concept)}: {MOVERS[solution.concept]}")],
+            "Concept": [sentence(f"{equilibrium_name(self._concept)}: {MOVERS[self._concept]}")],
             "Equilibrium": [sentence(solution.method), *proof],
             "Optimum": [sentence(found.optimum.method)],
             "Prices": [f"{name}: {bounds}." for bounds, name, _ in self._bounds if not bounds.exact]
@@ -141,6 +141,10 @@ class Summary:
             ],
             "Notes on the input": list(found.game.notes) or ["None."],
         }
+
+    @property
+    def _concept(self) -> Concept:
+        return spoken(self.findings.game, self.findings.solution.concept)
 
     @property
     def _formulas(self) -> list[str]:

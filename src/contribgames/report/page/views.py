@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from contribgames.model.concepts import MOVERS
 from contribgames.model.state import State
+from contribgames.report.names import spoken
 from contribgames.report.page.findings import Findings
 from contribgames.report.panels import Panel, optimum_name
 from contribgames.runtime.words import figure
@@ -37,7 +38,7 @@ def views_of(findings: Findings) -> list[View]:
     if solution.state is None:
         closest = solution.closest
         return [View("Most stable state seen", closest.state, "", closest), best] if closest else [best]
-    stable = f"Here {MOVERS[solution.guarantee or solution.concept]}."
+    stable = f"Here {MOVERS[spoken(findings.game, solution.guarantee or solution.concept)]}."
     views, welfare = [View("Equilibrium", solution.state, stable), best], solution.state.welfare
     for word, state, bounds, sign in (
         ("Worst", prices.worst_state, prices.worst, -1),
@@ -45,7 +46,7 @@ def views_of(findings: Findings) -> list[View]:
     ):
         if state is not None and bounds is not None and sign * (state.welfare - welfare) > 1e-4 * welfare:
             name = f"{word} equilibrium{'' if bounds.exact else ' found'}"
-            views.append(View(name, state, f"Here {MOVERS[prices.concept]}."))
+            views.append(View(name, state, f"Here {MOVERS[spoken(findings.game, prices.concept)]}."))
     return views
 
 

@@ -128,7 +128,9 @@ def _draw_key(ax: Axes, measures: Measures, series: list[str], place: dict[str, 
 
 
 def _note(measures: Measures) -> str:
-    missing = int(np.isnan(measures.lower).sum())
-    notes = [f"Left out: {counted(missing, 'game')} without a value."] * bool(missing)
+    none = measures.without_equilibrium
+    causes = {"without an equilibrium": none, "without a value": int(np.isnan(measures.lower).sum()) - none}
+    missing = [f"{counted(count, 'game')} {cause}" for cause, count in causes.items() if count]
+    notes = [f"Left out: {listed(missing)}."] * bool(missing)
     notes += [f"Pooled over {listed(measures.pooled)}."] * bool(measures.pooled)
     return " ".join(notes)

@@ -3,17 +3,22 @@
 const MOST_LISTED = 30;
 const MOST_MATCHES = 8;
 
-const tableRow = (head, ...cells) => html("tr", {}, html("th", { scope: "row" }, head), ...cells.map((cell) => html("td", {}, cell)));
+const tableRow = (head, ...cells) =>
+  html("tr", {}, html("th", { scope: "row" }, head), ...cells.map((cell) => html("td", {}, cell)));
 
 function tellAbout(game, player, state) {
   if (player === null) {
-    byId("details").replaceChildren(html("p", { class: "aside" }, "Point at a player, click one, or find one by name."));
+    byId("details").replaceChildren(
+      html("p", { class: "aside" }, "Point at a player, click one, or find one by name."),
+    );
     return;
   }
   const facts = [
     tableRow("Budget", figure(game.budgets[player])),
     tableRow("Projects", figure(game.degrees[player])),
-    ...[...new Set([state, ...game.states])].map((one) => tableRow(`Utility, ${one.name.toLowerCase()}`, figure(one.utilities[player]))),
+    ...[...new Set([state, ...game.states])].map((one) =>
+      tableRow(`Utility, ${one.name.toLowerCase()}`, figure(one.utilities[player])),
+    ),
   ];
   const seats = game.seatsByEffort(player, state).slice(0, MOST_LISTED);
   const heads = ["Project with", "Gives", "Others", ...(state.rewards ? ["Pays"] : [])];
@@ -49,12 +54,17 @@ function startSearch(game) {
     names ??= game.names.map(plain);
     const ranks = [[], [], [], []];
     names.forEach((name, player) => {
-      const rank = game.names[player] === field.value ? 0 : name === wanted ? 1 : name.startsWith(wanted) ? 2 : 3;
+      const rank =
+        game.names[player] === field.value ? 0 : name === wanted ? 1 : name.startsWith(wanted) ? 2 : 3;
       if (name.includes(wanted)) ranks[rank].push(player);
     });
     const found = ranks.flat();
     const more = found.length - MOST_MATCHES;
-    const remark = !found.length ? "No player on this page has such a name." : more > 0 ? `and ${figure(more)} more` : "";
+    const remark = !found.length
+      ? "No player on this page has such a name."
+      : more > 0
+        ? `and ${figure(more)} more`
+        : "";
     list.replaceChildren(
       ...found.slice(0, MOST_MATCHES).map((player) => playerButton(game, player)),
       remark && html("span", { class: "aside" }, remark),

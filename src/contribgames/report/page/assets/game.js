@@ -39,7 +39,7 @@ function openingScene(game) {
   return { players: placed(players, points), joints: placed(projects, joints), seats, note };
 }
 
-const MOST_AROUND = 48;
+const MOST_AROUND = 40;
 const MOST_OF_A_TEAM = 12;
 
 // Sets a player in the middle of a ring of its partners, those that it gives most to first.
@@ -49,35 +49,56 @@ function sceneAround(game, centre, state) {
   for (const seat of game.seatsByEffort(centre, state)) {
     if (ring.size >= MOST_AROUND || projects.length >= MOST_AROUND) break;
     const project = game.projectOf[seat];
-    const others = game.seatsOn(project).map((other) => game.members[other]).filter((player) => player !== centre);
+    const others = game
+      .seatsOn(project)
+      .map((other) => game.members[other])
+      .filter((player) => player !== centre);
     others.slice(0, MOST_OF_A_TEAM).forEach((player) => ring.add(player));
     projects.push(project);
   }
   const players = new Map([[centre, [0, 0]]]);
   [...ring].forEach((player, at) => players.set(player, onCircle(at / ring.size, 1)));
-  const seats = projects.flatMap((project) => game.seatsOn(project).filter((seat) => players.has(game.members[seat])));
+  const seats = projects.flatMap((project) =>
+    game.seatsOn(project).filter((seat) => players.has(game.members[seat])),
+  );
   const note =
     `Shown: ${game.names[centre]}, with ${projects.length} of their ${counted(game.degrees[centre], "project")} ` +
     `and ${counted(ring.size, "partner")}. The rest of the network is left out; Reset goes back.`;
   return { players, joints: jointsAround(game, projects, players), seats, note };
 }
 
-const onCircle = (share, radius) => [1.25 * radius * Math.cos(2 * Math.PI * share), radius * Math.sin(2 * Math.PI * share)];
+const onCircle = (share, radius) => [
+  1.25 * radius * Math.cos(2 * Math.PI * share),
+  radius * Math.sin(2 * Math.PI * share),
+];
 
 function jointsAround(game, projects, players) {
+  const pointsOf = (project) =>
+    game
+      .seatsOn(project)
+      .map((seat) => players.get(game.members[seat]))
+      .filter(Boolean);
   const joints = new Map();
+  // Hubs stand evenly on an inner ring, in the order of the directions in which their members lie.
+  const direction = (project) =>
+    (Math.atan2(...middleOf(pointsOf(project)).reverse()) / (2 * Math.PI) + 1) % 1;
+  const hubs = projects
+    .filter((project) => game.isHub(project))
+    .sort((one, other) => direction(one) - direction(other));
+  const turn =
+    hubs.reduce((sum, project, at) => sum + direction(project) - at / hubs.length, 0) / hubs.length;
+  hubs.forEach((project, at) => joints.set(project, onCircle(turn + at / hubs.length, 0.5)));
+  // Parallel edges would coincide, so each further one steps aside.
   const taken = new Map();
-  projects.forEach((project, at) => {
-    const points = game.seatsOn(project).map((seat) => players.get(game.members[seat])).filter(Boolean);
-    const [x, y] = points.length > 1 ? middleOf(points) : onCircle((at + 0.5) / projects.length, 0.25);
-    const share = game.isHub(project) && points.length > 1 ? 0.7 : 1;
-    // Projects of the same members would coincide, so each further one steps aside.
+  for (const project of projects.filter((one) => !game.isHub(one))) {
+    const [x, y] = middleOf(pointsOf(project));
     const earlier = taken.get(`${x} ${y}`) ?? 0;
     taken.set(`${x} ${y}`, earlier + 1);
     const aside = 0.16 * Math.ceil(earlier / 2) * (-1) ** earlier;
-    joints.set(project, [share * (x - aside * y), share * (y + aside * x)]);
-  });
+    joints.set(project, [x - aside * y, y + aside * x]);
+  }
   return joints;
 }
 
-const middleOf = (points) => [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+const middleOf = (points) =>
+  [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);

@@ -2,7 +2,12 @@
 
 class Page {
   constructor(game, ramp) {
-    Object.assign(this, { game, chosen: null, opening: openingScene(game), picture: new Picture(game, ramp) });
+    Object.assign(this, {
+      game,
+      chosen: null,
+      opening: openingScene(game),
+      picture: new Picture(game, ramp),
+    });
     game.states = game.states.map((state) => withMove(state, state.move));
     this.stepper = new Stepper(game.run, () => this.show());
     this.scaleStates = [...game.states, this.stepper.stateAfter(game.run.steps.length)];
@@ -29,7 +34,10 @@ class Page {
     const movers = [...(this.state.move?.gains.keys() ?? [])];
     const isShown = (scene) => movers.every((player) => scene.players.has(player));
     if (isShown(this.picture.scene)) return;
-    this.picture.setScene(isShown(this.opening) ? this.opening : sceneAround(this.game, movers[0], this.state));
+    this.picture.setScene(
+      isShown(this.opening) ? this.opening : sceneAround(this.game, movers[0], this.state),
+    );
+    this.chosen = movers[0];
   }
 
   draw() {
@@ -60,7 +68,8 @@ class Page {
     const players = [...this.picture.scene.players.keys()];
     const step = { n: 1, p: -1 }[event.key.toLowerCase()];
     const at = players.indexOf(this.chosen);
-    if (step && players.length) this.choose(players.at((Math.max(at, step > 0 ? -1 : 0) + step) % players.length));
+    if (step && players.length)
+      this.choose(players.at((Math.max(at, step > 0 ? -1 : 0) + step) % players.length));
     if (event.key === "Enter" && this.chosen !== null) this.choose(this.chosen, true);
     if (event.key === "Escape") this.choose(null);
     if (event.key === "0") this.reset();
@@ -69,7 +78,8 @@ class Page {
   listen() {
     const { element, viewport } = this.picture;
     const playerAt = (target) => JSON.parse(target.closest("[data-player]")?.dataset.player ?? "null");
-    const hover = (player) => (player ?? this.chosen) === this.picture.marked || this.point(player ?? this.chosen);
+    const hover = (player) =>
+      (player ?? this.chosen) === this.picture.marked || this.point(player ?? this.chosen);
     element.addEventListener("pointermove", (event) => event.buttons || hover(playerAt(event.target)));
     element.addEventListener("pointerleave", () => hover(null));
     element.addEventListener("click", (event) => viewport.dragged || this.choose(playerAt(event.target)));
@@ -98,6 +108,7 @@ try {
   document.body.dataset.ready = "";
 } catch (error) {
   byId("failure").hidden = false;
-  byId("failure").textContent = `This browser cannot show the picture and the table (${error.message}); a current one can.`;
+  byId("failure").textContent =
+    `This browser cannot show the picture and the table (${error.message}); a current one can.`;
   throw error;
 }

@@ -19,7 +19,11 @@ class Picture {
     this.viewport.fit([...players.values(), ...joints.values()]);
     const points = [...players.values(), ...this.hubs().map((project) => joints.get(project))];
     const nearest = points.map((one) =>
-      points.reduce((least, other) => (other === one ? least : Math.min(least, Math.hypot(one[0] - other[0], one[1] - other[1]))), Infinity),
+      points.reduce(
+        (least, other) =>
+          other === one ? least : Math.min(least, Math.hypot(one[0] - other[0], one[1] - other[1])),
+        Infinity,
+      ),
     );
     const spacing = nearest.sort((one, other) => one - other)[Math.floor(points.length / 10)] ?? Infinity;
     this.radius = Math.min(15, Math.max(3, 0.27 * spacing * this.viewport.fitted));
@@ -33,7 +37,8 @@ class Picture {
   draw(state, states) {
     const { game, scene } = this;
     const players = [...scene.players.keys()];
-    const most = (key, places) => largest([state, ...states].map((one) => largest(places.map((at) => one[key][at]))));
+    const most = (key, places) =>
+      largest([state, ...states].map((one) => largest(places.map((at) => one[key][at]))));
     const moved = scene.seats.map((seat) => state.move?.changes.get(seat) ?? 0);
     this.state = state;
     this.tops = {
@@ -42,7 +47,10 @@ class Picture {
       budget: largest(players.map((player) => game.budgets[player])) || 1,
     };
     this.strands = this.drawnStrands();
-    this.marks = [...this.hubs().map((project) => this.hub(project)), ...players.map((player) => this.disc(player))];
+    this.marks = [
+      ...this.hubs().map((project) => this.hub(project)),
+      ...players.map((player) => this.disc(player)),
+    ];
     this.lines = svg("g", {}, ...this.strands.map((strand) => strand.element));
     this.labels = svg("g");
     this.element.replaceChildren(this.lines, ...this.marks.map((mark) => mark.element), this.labels);
@@ -52,12 +60,12 @@ class Picture {
 
   drawnStrands() {
     const { game, state } = this;
-    const layers = { idle: [], unpaid: [], paid: [], under: [], moved: [], withdrawn: [] };
+    const layers = { idle: [], unpaid: [], paid: [], under: [], moved: [], within: [], withdrawn: [] };
     const width = (effort) => Math.max(effort ? 0.5 : 0.8, (0.9 * this.radius * effort) / this.tops.effort);
     for (const seat of this.scene.seats) {
       const project = game.projectOf[seat];
-      const add = (kind, thickness) =>
-        layers[kind].push({
+      const add = (kind, thickness, layer = kind) =>
+        layers[layer].push({
           project,
           owner: game.members[seat],
           towards: this.scene.joints.get(project),
@@ -65,8 +73,10 @@ class Picture {
           element: svg("path", { d: this.curve(seat), class: kind, style: `--width: ${thickness}` }),
         });
       const effort = state.efforts[seat];
-      add(effort === 0 ? "idle" : state.pays[project] ? "paid" : "unpaid", width(effort));
       const after = state.move?.changes.get(seat);
+      // An effort that grows stays in sight, within the new one.
+      const kind = effort === 0 ? "idle" : state.pays[project] ? "paid" : "unpaid";
+      add(kind, width(effort), effort > 0 && after > effort ? "within" : kind);
       if (after > 0) add("moved", width(after));
       if (after === 0) ["under", "withdrawn"].forEach((kind) => add(kind, 2));
     }
@@ -84,24 +94,51 @@ class Picture {
 
   hub(project) {
     const radius = Math.max(2.5, this.radius / 2);
-    const shown = this.game.seatsOn(project).filter((seat) => this.scene.players.has(this.game.members[seat]));
+    const shown = this.game
+      .seatsOn(project)
+      .filter((seat) => this.scene.players.has(this.game.members[seat]));
     const partial = shown.length < this.game.sizes[project];
-    const box = { x: -radius, y: -radius, width: 2 * radius, height: 2 * radius, class: partial ? "partial" : "" };
-    const title = svg("title", {}, `${this.game.projectNames[project]}: ${counted(this.game.sizes[project], "member")}`);
-    return { project, radius, partial, point: this.scene.joints.get(project), element: svg("g", {}, svg("rect", box, title)) };
+    const box = {
+      x: -radius,
+      y: -radius,
+      width: 2 * radius,
+      height: 2 * radius,
+      class: partial ? "partial" : "",
+    };
+    const title = svg(
+      "title",
+      {},
+      `${this.game.projectNames[project]}: ${counted(this.game.sizes[project], "member")}`,
+    );
+    return {
+      project,
+      radius,
+      partial,
+      point: this.scene.joints.get(project),
+      element: svg("g", {}, svg("rect", box, title)),
+    };
   }
 
   disc(player) {
     const radius = this.radius * Math.max(0.3, Math.sqrt(this.game.budgets[player] / this.tops.budget));
     const fill = this.colour(this.state.utilities[player] / (this.tops.utility || 1));
-    const element = svg("g", { "data-player": player }, svg("circle", { r: radius + 4, class: "reach" }), svg("circle", { r: radius, fill }));
+    const element = svg(
+      "g",
+      { "data-player": player },
+      svg("circle", { r: radius + 4, class: "reach" }),
+      svg("circle", { r: radius, fill }),
+    );
     const gain = this.state.move?.gains.get(player);
     element.classList.toggle("mover", gain !== undefined);
     const name = this.game.names[player];
-    const label = (name.length > 28 ? `${[...name].slice(0, 27).join("")}…` : name) + (gain ? `: ${gain}` : "");
+    const label =
+      (name.length > 28 ? `${[...name].slice(0, 27).join("")}…` : name) + (gain ? `: ${gain}` : "");
     const width = this.ruler.measureText(label).width * (gain ? 1.15 : 1);
     const point = this.scene.players.get(player);
-    const sides = clearSides(point, this.strands.filter((strand) => strand.owner === player));
+    const sides = clearSides(
+      point,
+      this.strands.filter((strand) => strand.owner === player),
+    );
     return { player, radius, gain, label, width, element, point, sides };
   }
 
@@ -136,7 +173,11 @@ class Picture {
       mark.at = viewport.onScreen(mark.point);
       mark.element.setAttribute("transform", `translate(${mark.at}) scale(${growth})`);
     }
-    const rank = (mark) => (mark.player === this.marked) * 8 + Boolean(mark.gain) * 4 + !mark.dim * 2 - 1 / (1 + this.game.degrees[mark.player]);
+    const rank = (mark) =>
+      (mark.player === this.marked) * 8 +
+      Boolean(mark.gain) * 4 +
+      !mark.dim * 2 -
+      1 / (1 + this.game.degrees[mark.player]);
     this.labels.replaceChildren(...labelsFor(this.marks, rank, growth, viewport.size));
   }
 
@@ -145,12 +186,21 @@ class Picture {
     const entry = (...parts) => html("span", {}, ...parts);
     const has = (kind) => this.lines.querySelector(`.${kind}`);
     const entries = [
-      entry("Utility 0", sample(`width: 70px; height: 9px; background: linear-gradient(90deg, ${this.ramp})`), figure(this.tops.utility, 3)),
+      entry(
+        "Utility 0",
+        sample(`width: 70px; height: 9px; background: linear-gradient(90deg, ${this.ramp})`),
+        figure(this.tops.utility, 3),
+      ),
       entry("Area: budget"),
-      entry(sample("background: var(--effort)"), `Width of a half: that end's effort, up to ${figure(this.tops.effort, 3)}`),
+      entry(
+        sample("background: var(--effort)"),
+        `Width of a half: that end's effort, up to ${figure(this.tops.effort, 3)}`,
+      ),
       has("unpaid") && entry(sample("background: var(--unpaid)"), "effort that earns nothing"),
-      this.hubs().length && entry(sample("width: 9px; height: 9px; background: var(--effort)"), "team, or project of one"),
-      this.marks.some((mark) => mark.partial) && entry(sample("width: 9px; height: 9px; border: 1px solid"), "team with more members than shown"),
+      this.hubs().length &&
+        entry(sample("width: 9px; height: 9px; background: var(--effort)"), "team, or project of one"),
+      this.marks.some((mark) => mark.partial) &&
+        entry(sample("width: 9px; height: 9px; border: 1px solid"), "team with more members than shown"),
       has("moved") && entry(sample("background: var(--deviation)"), "a mover's new effort"),
       has("withdrawn") && entry(sample("height: 0; border-top: 2px dashed var(--deviation)"), "withdrawn"),
     ];

@@ -2,7 +2,10 @@
 
 function withMove(state, move) {
   const paired = (keys, values) => new Map(keys.map((key, at) => [key, values[at]]));
-  return { ...state, move: move && { changes: paired(move.seats, move.efforts), gains: paired(move.players, move.gains) } };
+  return {
+    ...state,
+    move: move && { changes: paired(move.seats, move.efforts), gains: paired(move.players, move.gains) },
+  };
 }
 
 class Stepper {
@@ -10,7 +13,10 @@ class Stepper {
     Object.assign(this, { run, slider: byId("step") });
     this.slider.max = run.steps.length;
     this.slider.addEventListener("input", changed);
-    for (const [id, step] of [["step-back", -1], ["step-on", 1]]) {
+    for (const [id, step] of [
+      ["step-back", -1],
+      ["step-on", 1],
+    ]) {
       byId(id).addEventListener("click", () => {
         this.slider.value = this.made + step;
         changed();
@@ -27,7 +33,8 @@ class Stepper {
     const state = { ...start };
     for (const key of Object.keys(steps[0]?.updates ?? {})) {
       state[key] = [...start[key]];
-      for (const { updates } of steps.slice(0, count)) updates[key][0].forEach((at, place) => (state[key][at] = updates[key][1][place]));
+      for (const { updates } of steps.slice(0, count))
+        updates[key][0].forEach((at, place) => (state[key][at] = updates[key][1][place]));
     }
     const next = steps[count];
     state.caption = `Welfare ${figure(this.run.welfare[count])}. ${next ? `Next: ${next.move.told}` : ending}`;
@@ -43,10 +50,14 @@ class Stepper {
     const [low, high] = [Math.min(...welfare), Math.max(...welfare)];
     const x = (count) => 110 + ((chart.clientWidth - 120) * count) / (steps.length || 1);
     const y = (value) => 74 - (64 * (value - low)) / (high - low || 1);
-    const outline = welfare.map((value, count) => (count ? `H${x(count)} V${y(value)}` : `M${x(0)} ${y(value)}`));
+    const outline = welfare.map((value, count) =>
+      count ? `H${x(count)} V${y(value)}` : `M${x(0)} ${y(value)}`,
+    );
     chart.replaceChildren(
       svg("text", { x: 0, y: 46 }, "Welfare"),
-      ...[...new Set([low, high])].map((value) => svg("text", { x: 100, y: y(value) + 4, "text-anchor": "end" }, figure(value, 5))),
+      ...[...new Set([low, high])].map((value) =>
+        svg("text", { x: 100, y: y(value) + 4, "text-anchor": "end" }, figure(value, 5)),
+      ),
       svg("path", { class: "line", d: outline.join(" ") }),
       svg("circle", { class: "now", r: 4.5, cx: x(this.made), cy: y(welfare[this.made]) }),
     );

@@ -25,9 +25,13 @@ class Viewport {
   }
 
   fit(points) {
-    const ends = [0, 1].map((axis) => [Math.min, Math.max].map((end) => end(...points.map((point) => point[axis]))));
+    const ends = [0, 1].map((axis) =>
+      [Math.min, Math.max].map((end) => end(...points.map((point) => point[axis]))),
+    );
     const margins = [Math.min(80, this.size[0] / 8), 46];
-    const scales = ends.map(([low, high], axis) => (this.size[axis] - 2 * margins[axis]) / Math.max(high - low, 0));
+    const scales = ends.map(
+      ([low, high], axis) => (this.size[axis] - 2 * margins[axis]) / Math.max(high - low, 0),
+    );
     this.fitted = Math.max(1e-3, Math.min(280, ...scales));
     this.zoom = 1;
     this.shift = ends.map(([low, high], axis) => this.size[axis] / 2 - (this.fitted * (low + high) || 0) / 2);
@@ -78,7 +82,9 @@ class Viewport {
 
   press(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const step = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] }[event.key];
+    const step = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] }[
+      event.key
+    ];
     const factor = { "+": 1.4, "=": 1.4, "-": 1 / 1.4 }[event.key];
     if (step) this.panBy(step);
     if (factor) this.zoomBy(factor);
