@@ -57,7 +57,8 @@ def samples(*names):
 
 SHEET = (
     '<worksheet><row r="1"><c r="A1" t="s"><v>0</v></c><c t="inlineStr"><is><t>Target</t></is></c></row>'
-    '<row><c r="A2" t="str"><f>1</f><v>a</v></c><c r="B2" t="b"><v>1</v></c><c><v>1.5E-3</v></c></row></worksheet>'
+    '<row><c r="A2" t="str"><f>1</f><v>a</v></c><c r="B2" t="b"><v>1</v></c><c><v>1.5E-3</v></c></row>'
+    "</worksheet>"
 )
 
 TARGETS = {

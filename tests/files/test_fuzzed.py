@@ -1,10 +1,11 @@
 """Damaged input gives a game or an InputError, and nothing else."""
 
+import json
 import random
 
 import pytest
 
-from tests.files.targets import TARGETS
+from tests.files.targets import SAMPLES, TARGETS, read_beside, read_game
 
 PIECES = [
     b"",
@@ -49,3 +50,39 @@ def faults(run, inputs):
 def test_seeded_mutations(target):
     (run, seeds), draw = TARGETS[target], random.Random(target)
     assert faults(run, [mutated(draw.choice(seeds), draw) for _ in range(100)]) == []
+
+
+ODD_VALUES = [
+    None,
+    True,
+    -1,
+    1.5,
+    10**400,
+    float("nan"),
+    float("inf"),
+    "",
+    "x",
+    [],
+    [[]],
+    [{}],
+    {},
+    {"id": []},
+]
+
+
+def with_one_value_replaced(value):
+    yield from ODD_VALUES
+    if isinstance(value, dict):
+        for key in value:
+            yield {other: entry for other, entry in value.items() if other != key}
+            yield from (value | {key: changed} for changed in with_one_value_replaced(value[key]))
+    elif isinstance(value, list) and value:
+        yield from ([changed, *value[1:]] for changed in with_one_value_replaced(value[0]))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("sample", ["game.json", "state.json", "both.hif", "both.node-link.json"])
+def test_any_value_anywhere_in_json(sample):
+    documents = with_one_value_replaced(json.loads(SAMPLES[sample]))
+    inputs = [json.dumps(document).encode() for document in documents]
+    assert faults(read_game, inputs) + faults(read_beside, inputs) == []

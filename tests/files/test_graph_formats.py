@@ -25,6 +25,7 @@ NUMBERED = {"1-2": 1.5, "2-3": 2}
             {'a"&é R&D-b': 1.5, "b-c": 2},
         ),
         (GML.replace('"c"', '"a"'), {"0-1": 1.5, "-2-1": 2}),
+        (GML.replace("id 0", "id 0 Modularity Class 3"), PATH),
         (GRAPHML, PATH),
         (GEXF, PATH),
         (VERTICES + '*Arcs :1 "likes"\n1 2 1.5 c Red\n*Edges\n2 3 c Blue\n*Edgeslist\n3 2\n', PATH),

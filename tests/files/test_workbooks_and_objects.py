@@ -1,4 +1,3 @@
-
 import igraph
 import networkx as nx
 import numpy as np

@@ -6,6 +6,7 @@ MOST_BYTES = 2**31
 # Past this size, a packed file may grow at most by this factor.
 FREE_BYTES, MOST_GROWTH = 2**24, 200
 LONGEST_LINE = 2**24
+MOST_COLUMNS = 50_000
 DEEPEST = 100
 MOST_DECLARED = 20_000_000
 

@@ -8,7 +8,7 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.files.options import Options
 from contribgames.files.tables import vocabulary
-from contribgames.files.tables.headers import mostly_numbers, without_totals
+from contribgames.files.tables.headers import mostly_numbers, recurs, without_totals
 from contribgames.files.tables.matrices import mostly_flags
 from contribgames.files.tables.names import coded_names, note_lookalikes
 from contribgames.files.tables.table import Table
@@ -86,7 +86,8 @@ def _reading(table: Table, ends: tuple[int, int], others: list[str]) -> str:
     if table.header is not None:
         return f"Took the first row as a header, and {quoted(table.names[at] for at in ends)} as the players."
     more = f", then {quoted(others)}" if others else ""
-    return f"There is no header (see --header): each row has two players{more}."
+    first = f"; the first joins {quoted(table.columns[at][0] for at in ends)}" if len(table) else ""
+    return f"There is no header (see --header): each row has two players{more}{first}."
 
 
 def _check_complete(table: Table) -> None:
@@ -134,7 +135,13 @@ def _check_even(table: Table, ids: Sequence[str]) -> None:
     if not table.ragged or not short.any():
         return
     last = [cell for cell in table.columns[-1].take(np.flatnonzero(~short)).head() if cell]
-    if table.width == 3 and all(map(is_number, last)) and not all(map(str.isdecimal, [*ids, *last])):
+    may_be_title = short[0] and not short[1:].any() and not recurs(table, 0)
+    if (
+        table.width == 3
+        and not may_be_title
+        and all(map(is_number, last))
+        and not all(map(str.isdecimal, [*ids, *last]))
+    ):
         return
     row = int(np.argmax(short != short[0]))
     raise InputError(

@@ -22,7 +22,7 @@ def read(source: Source) -> Draft:
     if "array" in banner:
         shape, ends, weights, table = _dense(table, "symmetric" in banner, source.options.decimal)
     else:
-        shape, ends, weights, table = _sparse(table, source.options.decimal)
+        shape, ends, weights, table = _sparse(table, "symmetric" in banner, source.options.decimal)
     if shape[0] != shape[1]:
         used = weights.columns.get("weight", np.ones(len(ends))) != 0
         players, projects = Ids.numbered(shape[0], ""), Ids.numbered(shape[1], "")
@@ -31,10 +31,12 @@ def read(source: Source) -> Draft:
     return edges.draft(source.options.repeats)
 
 
-def _sparse(table: Table, decimal: str | None) -> tuple[tuple[int, int], Ints, Numbers, Table]:
+def _sparse(
+    table: Table, symmetric: bool, decimal: str | None
+) -> tuple[tuple[int, int], Ints, Numbers, Table]:
     first = [cell for cell in table.row(0) if cell] if len(table) else []
     remark = list(table.commented_header)
-    has_size = len(first) == 3 and all(map(str.isdecimal, first))
+    has_size = len(first) == 3 and all(map(str.isdecimal, first)) and (not symmetric or first[0] == first[1])
     remarks_size = len(remark) == 3 and all(map(str.isdecimal, remark))
     if has_size and not (remarks_size and remark[2] == str(len(table)) and first[2] != str(len(table) - 1)):
         size, table = first, table.take(slice(1, None))

@@ -17,8 +17,9 @@ from contribgames.model.building.values import shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.words import counted
 
-_WORD = re.compile(r'"((?:[^"]|"(?!\s|$))*+)"|(\S+)')
+_WORD = re.compile(r'"((?:[^"]|"(?!\s|$))*+)"?|(\S+)')
 _SECTION = re.compile(r"\*\s*([A-Za-z]*)(.*)")
+_LOOKS = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "ic", "bc", "x_fact", "y_fact")
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 _OTHERS = ("partition", "vector", "permutation", "cluster", "hierarchy", "description")
 
@@ -91,8 +92,11 @@ class _Network:
         for self.line, line in lines:
             number, *rest = _words(line)
             vertex, label = self.numbered(number), rest[0] if rest else ""
-            if rest and '"' not in line:  # Without quotes, a label runs up to the coordinates.
-                length = next((at for at, word in enumerate(rest) if at and is_value(word)), len(rest))
+            if rest and '"' not in line:  # Without quotes, a label runs up to the coordinates or the looks.
+                length = next(
+                    (at for at, word in enumerate(rest) if at and (is_value(word) or word in _LOOKS)),
+                    len(rest),
+                )
                 label = " ".join(rest[:length])
             elif line.count('"') == 1:
                 raise InputError("a quote opens and is not closed")

@@ -22,6 +22,8 @@ def read(source: Source) -> Draft:
 
 
 def draft_of_table(table: Table, options: Options) -> Draft:
+    if options.header is None and table.header is None:
+        table = _without_preface(table)
     table = headed(table, options.header, partial(_is_known, options), partial(_seems_header, options))
     if not table.width:
         raise InputError("it holds no data")
@@ -42,9 +44,42 @@ def _layout(table: Table, options: Options) -> str:
         return "memberships"
     if options.end_columns or (vocabulary.named_ends(table.names) and not matrices.is_labelled_square(table)):
         return "edges"
-    if vocabulary.team_columns(table.names):
+    if (team := vocabulary.team_columns(table.names)) and not _has_partners(table, *team):
         return "memberships"
     return matrices.kind_of(table) or "edges"
+
+
+def _has_partners(table: Table, player: int, project: int) -> bool:
+    """In "person,friend,group", the first two columns are the ends of edges."""
+    if {player, 1 - player} != {0, 1} or project < 2:
+        return False
+    names, others = table.columns[player].head(), table.columns[1 - player].head()
+    return any(
+        name in names and name != own and not is_value(name) for name, own in zip(others, names, strict=True)
+    )
+
+
+def _without_preface(table: Table) -> Table:
+    """Drop a first row that is no edge: pandas' column numbers, or the counts of nodes and edges."""
+    if len(table) < 3 or not 2 <= table.width <= 8:
+        return table
+    first, body = table.row(0), table.take(slice(1, None))
+    indexed = not first[0]
+    if first[indexed:] == [str(at) for at in range(table.width - indexed)]:
+        if not any(map(is_value, body.columns[indexed].head())):
+            table.notes.append("Skipped the first row, which numbers the columns.")
+            return body.select(range(indexed, table.width))
+    elif first[1] == str(len(body)) and first[0].isdecimal() and not any(first[2:]):
+        first_ends, second_ends = (column.plain_numbers() for column in body.columns[:2])
+        if first_ends is not None and second_ends is not None:
+            largest = max(first_ends.max(), second_ends.max())
+            # Among a few edges, such a row may be one of them.
+            if 0 <= float(first[0]) - largest <= 1 and (len(body) > min(largest + 1, 20) or table.width > 2):
+                table.notes.append(
+                    "Skipped the first row, which counts the nodes and edges (see --no-header)."
+                )
+                return body
+    return table
 
 
 def _is_known(options: Options, row: Sequence[str]) -> bool:
@@ -75,10 +110,12 @@ def _seems_header(options: Options, table: Table) -> bool:
         is_numeric and not is_value(cell) for cell, is_numeric in zip(first[2:], numeric[2:], strict=False)
     ):
         return True
-    if all(numeric[:2]) or any(cell.casefold() in vocabulary.AMOUNTS for cell in first):
+    if (all(numeric[:2]) and not is_value(first[0])) or any(
+        cell.casefold() in vocabulary.AMOUNTS for cell in first
+    ):
         return True
     if paired := vocabulary.paired_ends(first):
         ids = [*body.columns[paired[0]].head(), *body.columns[paired[1]].head()]
         return bool(ids) and not any(vocabulary.key_of(name).startswith(paired[2]) for name in ids)
     roles = {*vocabulary.ROLES, *vocabulary.PROJECTS}
-    return all(vocabulary.key_of(cell) in roles and not cell[-1].isdigit() for cell in first[:2])
+    return any(vocabulary.key_of(cell) in roles and not cell[-1].isdigit() for cell in first[:2])

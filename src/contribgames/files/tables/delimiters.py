@@ -69,6 +69,8 @@ def _only_numbers(lines: Sequence[str]) -> bool:
 def _has_decimal_commas(lines: Sequence[str]) -> bool:
     """Tell "a b 1,5" from a line that commas separate."""
     rows = [line.split() for line in lines]
-    if any(len(row) < 3 or not all(is_number(word) for word in row if "," in word) for row in rows):
+    if any(
+        len(row) < 3 or not all(is_number(w) and w.strip(",") == w for w in row if "," in w) for row in rows
+    ):
         return False
     return _only_numbers(lines) or all("," not in row[0] + row[1] or is_number(row[1]) for row in rows)

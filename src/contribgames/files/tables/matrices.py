@@ -53,6 +53,10 @@ def is_header(first: Sequence[str], body: Table) -> bool:
 
 def kind_of(table: Table) -> str | None:
     """Return "matrix" or "incidence", or `None` for a table of edges."""
+    if table.width == len(table) == 2:
+        (first_own, there), (back, second_own) = table.row(0), table.row(1)
+        mirrored = first_own == second_own == "0" and there == back and is_number(there)
+        return "matrix" if mirrored and (table.header is not None or not there.isdecimal()) else None
     if table.width < 3 or not len(table):
         return None
     flags, first = mostly_flags(_sample(table, 1)), table.columns[0].head()
@@ -64,7 +68,7 @@ def kind_of(table: Table) -> str | None:
     named = not any(map(is_number, first))
     flags &= 2 * sum(map(is_flag, second := table.columns[1].head())) > len(second)
     if table.header is not None:
-        distinct = len(set(first)) == len(first) and table.width > 3
+        distinct = len(set(first)) == len(first)
         numeric = all(map(is_value, _sample(table, 1)))
         cornered = not table.names[0] and (flags or (named and numeric))
         return "incidence" if cornered or (flags and (named or distinct)) else None

@@ -7,6 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from contribgames.errors import InputError
+from contribgames.files.limits import MOST_COLUMNS
 from contribgames.model.building.cells import Cells
 from contribgames.model.building.fields import Fields
 from contribgames.model.building.values import check_spread, find_name, quoted, shown
@@ -89,7 +90,10 @@ class Table:
 
 
 def columns_of(rows: Sequence[Sequence[str]]) -> list[Cells]:
-    check_spread(len(rows) * max(map(len, rows), default=0), sum(map(len, rows)))
+    width = max(map(len, rows), default=0)
+    if width > MOST_COLUMNS:
+        raise InputError(f"a row has {width:,} cells, and the limit is {MOST_COLUMNS:,}")
+    check_spread(len(rows) * width, sum(map(len, rows)))
     return [Cells(list(map(str.strip, column))) for column in zip_longest(*rows, fillvalue="")]
 
 

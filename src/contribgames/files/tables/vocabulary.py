@@ -17,13 +17,14 @@ _ENDS = {
     "i": ("j",),
 }
 _FILLER = re.compile(r"(?<=.)(?:node|vertex|id|name)+$")
-_NUMBERED = re.compile(r"(.{2,}?)(1|a|x|i|one|from)")
+_NUMBERED = re.compile(r"(.{2,}?|[vx](?=1))(1|a|x|i|one|from)")
 _SECOND = {"1": "2", "a": "b", "x": "y", "i": "j", "one": "two", "from": "to"}
 
 PLAYERS = ("player", "member", "person", "author", "actor", "user", "node", "name", "id", "label")
 PROJECTS = ("project", "team", "group", "committee", "hyperedge", "edge")
 ROLES = {*PLAYERS, "friend", "partner", "coauthor", "colleague", "contact", "student", "advisor", "employee"}
 ROLES |= {"manager", "parent", "child", "character", "vertex", "neighbor", "neighbour", "first", "second"}
+ROLES |= {"club", "paper", "movie", "event", "item", "speaker", "listener", "supervisor", "mentor"}
 AMOUNTS = ("weight", "value", "count", "strength", "budget", "effort")
 TOTALS = ("total", "totals", "sum", "grand total")
 
