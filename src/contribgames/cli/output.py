@@ -50,7 +50,7 @@ class Output:
         _option(metavar="FORMAT", help=f"The format to write; without -o, to print: {', '.join(WRITERS)}."),
     ] = None
     table: Annotated[
-        str | None, _option(metavar="NAME", help="The table to write: efforts, players or projects.")
+        str | None, _option(metavar="NAME", help="The table to write, such as efforts, players or projects.")
     ] = None
 
     def __post_init__(self) -> None:
