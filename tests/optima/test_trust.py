@@ -125,3 +125,11 @@ def test_results_print_and_turn_into_json():
 def test_a_bad_time_limit_is_refused(time_limit):
     with pytest.raises(cg.InputError, match="time limit"):
         cg.optimum(cg.Game.from_arrays([0], [1], reward="x*y"), time_limit=time_limit)
+
+
+def test_the_linear_solver_gives_the_same_in_its_own_process(monkeypatch):
+    game = cg.Game.from_dict(small_game(1, ["min(efforts)"], budgets=[1, 2]))
+    best = cg.optimum(game).welfare
+    monkeypatch.setattr(packing, "_MOST_ENTRIES_IN_PROCESS", 0)
+    result = cg.optimum(game)
+    assert (result.method, result.welfare) == ("linear programming", pytest.approx(best))

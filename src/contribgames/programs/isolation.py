@@ -34,14 +34,15 @@ def isolated(
         pickle.dump(sys.path, question)
         pickle.dump((function, arguments), question)
         question.seek(0)
-        # `run` kills the process at the time-out, and on Ctrl-C.
-        finished = subprocess.run(
-            [sys.executable, "-P", "-c", _WORKER],
-            stdin=question,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            timeout=min(deadline.remaining, 1e6),
-            check=True,
-        )
-        return cast(Answer, pickle.loads(finished.stdout))
+        command = [sys.executable, "-P", "-c", _WORKER]
+        with subprocess.Popen(
+            command, stdin=question, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as worker:
+            try:
+                answer = worker.communicate(timeout=min(deadline.remaining, 1e6))[0]
+            finally:  # Also at the time-out, and on Ctrl-C.
+                worker.kill()
+                worker.wait()
+        if answer and worker.returncode == 0:
+            return cast(Answer, pickle.loads(answer))
     return None

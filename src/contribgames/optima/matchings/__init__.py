@@ -1,5 +1,5 @@
 """Matchings of greatest weight, fractional and whole, on a graph that knows nothing of games.
 
-The kernels work in integers and return to Python often. So they are exact over any range of weights
-that matters, and can be stopped with a valid bound, which no library that we know offers.
+They are our own kernels rather than a library's, because they have to keep 52 bits of each weight, and
+to stop at a deadline with a valid bound.
 """

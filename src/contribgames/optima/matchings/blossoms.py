@@ -14,7 +14,8 @@ from contribgames.runtime.kernels import leaf
 
 Nodes: TypeAlias = Any
 
-OUTER, FREE, INNER = 1, 0, -1
+# NumPy integers, since Numba compiles a function again for each plain constant that it is called with.
+OUTER, FREE, INNER = np.array([1, 0, -1])
 
 _NODE = np.dtype(
     [(name, np.int64) for name in ("dual", "shift", "mark")]

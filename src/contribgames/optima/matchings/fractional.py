@@ -73,8 +73,7 @@ def _admit(graph: Graph, goods: Ints, held: Ints, reached: Ints, heap: Heap, wai
 @leaf
 def _augment(graph: Graph, goods: Ints, held: Ints, reached: Ints, heap: Heap, bidder: int) -> int:
     """Run Dijkstra's search until a free good, or a bidder who gives up, ends the path; return the work."""
-    best = offset = count = 0
-    work: int = 0
+    best = offset = count = work = 0
     last_good, quitter = -1, bidder
     while True:
         work += graph.first[bidder + 1] - graph.first[bidder]
@@ -104,7 +103,7 @@ def _augment(graph: Graph, goods: Ints, held: Ints, reached: Ints, heap: Heap, b
     if last_good >= 0 and goods[last_good, _OWNER] >= 0:
         held[quitter] = -1
     _hand_over(graph, goods, held, last_good)
-    return work
+    return int(work)
 
 
 @leaf

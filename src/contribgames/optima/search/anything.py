@@ -19,12 +19,12 @@ def solve_anything(arena: Arena, unit: float, deadline: Deadline) -> tuple[Outco
     state = StateVariables(program, arena)
     gains = [state.formula(project).gain(Side.AT_MOST) for project in range(arena.network.project_count)]
     program.maximize(total(gains), unit)
-    outcome = program.solve(gap=AIM)
+    outcome = program.solve(gap=2 * AIM)
     efforts = state.solution() if outcome.has_solution else None
     if outcome.status != "solved":
         return outcome, efforts
     # The solver's rounding can lose a solution, so a closed gap counts only if a second way closes it too.
-    second = program.solve(gap=AIM, second_opinion=True)
+    second = program.solve(gap=2 * AIM, second_opinion=True)
     if second.has_solution:
         found = [state.solution()] if efforts is None else [efforts, state.solution()]
         efforts = max(found, key=lambda candidate: arena.gains(candidate).sum())

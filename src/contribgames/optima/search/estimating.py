@@ -13,6 +13,7 @@ from contribgames.optima.search.relaxation import Relaxation
 from contribgames.runtime.clock import Deadline, OutOfTime
 from contribgames.runtime.ordering import descending
 
+_FEW_PROJECTS = 20  # The solver finds good states for such a game sooner than a matching is compiled.
 _MANY_SWEEPS = 1_000
 _MOST_SECONDS_TO_SETTLE = 10.0
 
@@ -46,9 +47,10 @@ def _steps(original: Arena, ledger: Ledger, deadline: Deadline) -> Iterator[None
     yield
     relaxation.bound_at(prices, deadline.share(0.6))
     yield
-    matched = best_matching(original, deadline.share(0.3)).efforts
-    ledger.consider(improve(arena, matched, deadline.share(0.2), FEW_SWEEPS))
-    yield
+    if network.project_count > _FEW_PROJECTS:
+        matched = best_matching(original, deadline.share(0.3)).efforts
+        ledger.consider(improve(arena, matched, deadline.share(0.2), FEW_SWEEPS))
+        yield
     ledger.consider(
         improve(arena, ledger.efforts, deadline.share(0.7, _MOST_SECONDS_TO_SETTLE), _MANY_SWEEPS)
     )
