@@ -50,6 +50,13 @@ def test_controls_are_spelled_out_and_any_script_is_kept(tmp_path):
     assert shown <= set(svg_texts(tmp_path / "names.svg"))
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_character_that_our_font_lacks_comes_from_another(tmp_path):
+    name = "\N{MATHEMATICAL SCRIPT CAPITAL A}"  # Matplotlib's STIX fonts have it, and DejaVu Sans does not.
+    ax = cg.draw(game_of({name: 1}, []), tmp_path / "name.png")
+    assert [len(text.get_fontfamily()) for text in ax.texts if text.get_text() == name] == [3]
+
+
 def test_names_are_escaped_in_tikz(tmp_path):
     cg.draw(awkward_game(), tmp_path / "names.tikz")
     text = (tmp_path / "names.tikz").read_text(encoding="utf-8")

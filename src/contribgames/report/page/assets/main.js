@@ -10,7 +10,7 @@ class Page {
     });
     game.states = game.states.map((state) => withMove(state, state.move));
     this.stepper = new Stepper(game.run, () => this.show());
-    this.scaleStates = [...game.states, this.stepper.stateAfter(game.run.steps.length)];
+    this.lastStep = this.stepper.stateAfter(game.run.steps.length);
     byId("network").style.setProperty("--height", `${game.opening.height}px`);
     this.picture.setScene(this.opening);
     this.show();
@@ -41,7 +41,8 @@ class Page {
   }
 
   draw() {
-    this.picture.draw(this.state, this.scaleStates);
+    const { states } = this.game;
+    this.picture.draw(this.state, states.includes(this.state) ? states : [...states, this.lastStep]);
     this.point(this.chosen);
   }
 
