@@ -62,11 +62,29 @@ def test_slowly_settling_responses_are_no_cycle(schedule):
     assert list(efforts_of(run.state).values()) == pytest.approx([0.5] * 6, abs=1e-3)
 
 
-def test_a_stall_that_cannot_be_proven_is_a_limit():
-    run = cg.simulate(cg.example("prisoners-dilemma"))
-    assert run.status == "limit"
-    assert "was not ruled out" in run.reason
+@pytest.mark.parametrize("schedule", SCHEDULES)
+def test_dominant_strategies_stall_on_parallel_projects(schedule):
+    run = cg.simulate(cg.example("prisoners-dilemma"), schedule=schedule)
+    assert (run.status, run.state) == ("stalled", example_state("prisoners-dilemma", "dominant"))
     assert set(run.deviations[0].players) == {"v", "w"}
+
+
+def test_a_stall_that_cannot_be_proven_is_a_limit():
+    """Efforts are complements in one term and substitutes in the other, so responses bound nothing."""
+    game = game_of("sqrt(x+y)+weight*x*y", [1] * 4, [(0, 1, 0.01), (1, 2, 0.01), (2, 3, 0.01), (3, 0, 0.01)])
+    run = cg.simulate(game, start="even")
+    assert (run.status, run.moves) == ("limit", 0)
+    assert "was not ruled out" in run.reason
+    assert run.deviations
+
+
+def test_a_series_gives_the_time_that_is_left_to_a_run_that_had_too_little(at_the_third_report, monkeypatch):
+    game = seeded_game("weight*sqrt(min(x,y))", 0, players=300, edges=1_500)
+    at_the_third_report(
+        lambda: monkeypatch.setattr(clock, "_compiling_seconds", clock._compiling_seconds - 300)
+    )
+    runs = cg.simulate_many(game, 5, time_limit=1_000)
+    assert (runs.converged_share, runs.notes, runs.rounds[0]) == (1, (), cg.simulate(game).rounds)
 
 
 @pytest.mark.parametrize("schedule", SCHEDULES)

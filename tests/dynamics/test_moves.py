@@ -138,6 +138,47 @@ def test_every_better_move_pays_its_movers_and_keeps_the_budgets(reward):
     assert run.moves > 2
 
 
+def corner_utilities(game, choices):
+    rows = [{"project": project, "player": player, "effort": 1} for player, project in choices.items()]
+    return cg.State.from_records(game, rows).utilities
+
+
+def has_joint_best_response_at_a_corner(game, state):
+    """Try every part of every team, each mover putting all its budget on one project."""
+    choices = {row["player"]: row["project"] for row in state.to_records()}
+    options = {v: [e for e in game.projects if v in game.members(e)] for v in game.players}
+    groups = {
+        group for e in game.projects for k in (2, 3) for group in itertools.combinations(game.members(e), k)
+    }
+    for group in groups:
+        for picks in itertools.product(*map(options.get, group)):
+            moved = choices | dict(zip(group, picks, strict=True))
+            earned = corner_utilities(game, moved)
+            if all(earned[v] > state.utilities[v] + 1e-9 for v in group) and all(
+                corner_utilities(game, moved | {v: e})[v] <= earned[v] + 1e-9
+                for v in group
+                for e in options[v]
+            ):
+                return True
+    return False
+
+
+@pytest.mark.parametrize("reward", ["sum(efforts)", "sum(efforts)^2", "max(efforts)"])
+def test_a_stall_among_overlapping_teams_leaves_no_joint_best_response(reward):
+    stalls = 0
+    for seed in range(12):
+        draws = random.Random(seed)
+        members = [draws.sample("abcd", size) for size in (3, 2, 2, 2, 1, 1, 1)]
+        game = teams(
+            f"weight*{reward}", members, [draws.choice([2, 3, 4, 5, 6]) + 6 // len(m) for m in members]
+        )
+        run = cg.simulate(game, seed=seed, max_rounds=300)
+        if run.status == "stalled":
+            stalls += 1
+            assert not has_joint_best_response_at_a_corner(game, run.state)
+    assert stalls
+
+
 def test_part_of_a_team_can_make_a_better_move():
     game = teams("weight*sum(efforts)", ["abc", "a", "b", "c"], [2, 3, 3, 9])
     run = cg.Run(game, moves="better")

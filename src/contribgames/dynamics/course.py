@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.dynamics.endings import Ending, Lap
+from contribgames.dynamics.endings import UNCHECKED, Ending, Lap
 from contribgames.dynamics.engine import BARRED, MOVED, RESTED, SWEPT
 from contribgames.dynamics.options import MOST_ROUNDS, Options
 from contribgames.dynamics.process import Process
@@ -13,7 +13,7 @@ from contribgames.dynamics.resting import SHOWN, Advice, Refinement, after_rest,
 from contribgames.model.arena import Arena
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.clock import Deadline, OutOfTime
 from contribgames.runtime.words import counted
 from contribgames.stability.inspection import Finding, Standard, inspect
 
@@ -28,7 +28,8 @@ class Course:
     ) -> None:
         """A course with a `precision` of its own replays a lap of another, and looks for no cycle."""
         self.process = Process(arena, efforts, options, precision or options.tolerance / _FINER)
-        self._arena, self._options = arena, options
+        self.in_series: tuple[int, int] | None = None  # How many runs of how many came before this one.
+        self._arena, self._options, self._replays = arena, options, precision is not None
         self._visits = None if precision or options.schedule != "round-robin" else _Visits(self.process)
         self._next_check = MOST_ROUNDS if precision else _MOVES_TO_A_CHECK * (self.process.actor_count + 1)
 
@@ -50,13 +51,20 @@ class Course:
                 ending = self._at_last_round(deadline)
             elif event == SWEPT:
                 ending = self._after_sweep(deadline)
-            done = (process.round_of_last_move, self._options.max_rounds) if self._options.max_rounds else ()
-            progress.report(f"Round {process.round_of_last_move:,}, {counted(process.moves, 'move')}", *done)
+            self._report()
         return ending
+
+    def _report(self) -> None:
+        last, rounds = self._options.max_rounds, self.process.round_of_last_move
+        done = self.in_series or ((rounds, last) if last else ())
+        progress.report(f"Round {rounds:,}, {counted(self.process.moves, 'move')}", *done)
 
     def _at_rest(self, deadline: Deadline) -> Ending | None:
         process = self.process
-        outcome = after_rest(self._arena, process.efforts, self._options, process.precision, deadline)
+        try:
+            outcome = after_rest(self._arena, process.efforts, self._options, process.precision, deadline)
+        except OutOfTime:
+            return UNCHECKED
         if isinstance(outcome, Advice):
             process.advise(outcome.moves)
         elif isinstance(outcome, Refinement):
@@ -68,7 +76,7 @@ class Course:
 
     def _at_last_round(self, deadline: Deadline) -> Ending:
         last = self._options.last_round
-        if self._next_check == MOST_ROUNDS:
+        if self._replays:
             return Ending("limit", "the lap is over")
         finding = self._check(deadline)
         if finding.status == "stable":

@@ -30,5 +30,7 @@ class Ending:
     lap: Lap | None = None
 
 
+# After these three, a run can go on.
 OUT_OF_TIME = Ending("limit", "the time ran out")
+UNCHECKED = Ending("limit", "the players came to rest, but the time ran out before that state was judged")
 INTERRUPTED = Ending("limit", "the run was interrupted")

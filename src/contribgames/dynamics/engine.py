@@ -71,7 +71,7 @@ def play(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rule: Rul
                         sheet.planned[seat] = stage.advice[seat]
             calm(agenda, actor)
             control.asked += 1
-            if advised or respond(rule, np.int64(actor), stretch):
+            if advised or respond(rule, actor, stretch):
                 agenda.due[control.willing] = actor
                 control.willing += 1
         elif control.willing:
@@ -131,7 +131,7 @@ def _make_move(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rul
                 )
                 row.seat, row.before, row.effort = seat, efforts[seat], sheet.planned[seat]
                 totals.rows += 1
-            efforts[seat], project = sheet.planned[seat], np.int64(stage.project_of[seat])
+            efforts[seat], project = sheet.planned[seat], stage.project_of[seat]
             members = agenda.members[agenda.starts[project] : agenda.starts[project + 1]]
             totals.welfare += len(members) * notice(rule, project)
             agenda.counts[0].work += len(members)

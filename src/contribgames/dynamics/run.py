@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from contribgames.dynamics.endings import INTERRUPTED, OUT_OF_TIME, Ending, Status
+from contribgames.dynamics.endings import INTERRUPTED, OUT_OF_TIME, UNCHECKED, Ending, Status
 from contribgames.dynamics.options import Options
 from contribgames.dynamics.simulation import Simulation
 from contribgames.dynamics.starts import starting_state
@@ -128,7 +128,7 @@ class Run:
         return f"<Run after {counted(self.rounds, 'round')} and {counted(self.moves, 'move')}>"
 
     def _advance(self, deadline: Deadline, stepping: bool) -> None:
-        if self._ending in (None, OUT_OF_TIME, INTERRUPTED):
+        if self._ending in (None, OUT_OF_TIME, UNCHECKED, INTERRUPTED):
             try:
                 self._ending = self._course.advance(deadline, stepping)
             except OutOfTime:

@@ -47,7 +47,7 @@ class Simulation(Result):
     @property
     def interrupted(self) -> bool:
         """Whether Ctrl-C ended the run."""
-        return self._ending is INTERRUPTED
+        return self.reason == INTERRUPTED.reason
 
     @cached_property
     def deviations(self) -> tuple[Deviation, ...]:

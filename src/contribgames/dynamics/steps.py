@@ -87,4 +87,7 @@ def _told(player: Hashable, changes: list[dict[str, Any]]) -> str:
 
 def steps_of(game: Game, rows: Rows) -> tuple[Step, ...]:
     moves = np.split(rows, np.flatnonzero(np.diff(rows["move"])) + 1) if len(rows) else []
-    return tuple(Step(*move[["move", "round", "welfare"]][0].tolist(), game, move) for move in moves)
+    return tuple(
+        Step(int(move["move"][0]), int(move["round"][0]), float(move["welfare"][0]), game, move)
+        for move in moves
+    )

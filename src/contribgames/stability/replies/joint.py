@@ -26,7 +26,7 @@ from contribgames.stability.replies.sheet import Sheet
 
 FOUND, RULED_OUT, NOT_FOUND = range(3)
 
-_FAVOUR = 1e-11  # Breaks a tie for or against the project.
+FAVOUR = 1e-11  # Breaks a tie for or against the project.
 _MOST_QUICK_PASSES, _MOST_SETTLING_PASSES, _MOST_WORK = 60, 200, 3_000_000
 # A response that is nearly best for its player can still be worth far more than that to a partner.
 _SETTLED = 1e-14
@@ -57,7 +57,7 @@ def plan_jointly(board: Board, desk: Desk, sheet: Sheet, notes: Notes, project: 
     if tolerance > 0 and flags & SUBSTITUTES and high - low == 2:
         # Both ends would have to give more, and one who will not do so now will not as the other does.
         for seat in range(low, high):
-            proven = _respond(board, desk, sheet, notes, seat, _FAVOUR)[2]
+            proven = respond_favouring(board, desk, sheet, notes, seat, FAVOUR)[2]
             if (
                 proven
                 and sheet.planned[seat] <= efforts[seat] + RESOLUTION * board.budgets[board.members[seat]]
@@ -109,7 +109,9 @@ def _descend(
         for turn in range(high - low):
             seat = high - 1 - turn if backwards else low + turn
             against = (quick and flags & MODEST) or (opposed and not falling and turn == 0)
-            gain, scale, proven = _respond(board, desk, sheet, notes, seat, -_FAVOUR if against else _FAVOUR)
+            gain, scale, proven = respond_favouring(
+                board, desk, sheet, notes, seat, -FAVOUR if against else FAVOUR
+            )
             exact &= proven
             bounds = falling or (turn == 0 and (opposed or (passes == 0 and bool(flags & RISING))))
             share = gain / scale if scale > 0 else 0.0
@@ -123,7 +125,8 @@ def _descend(
                 step = max(step, abs(notes.steps[turn]) / board.budgets[board.members[seat]])
         passes += 1
         if step <= RESOLUTION or desk.work[0] > last_work or (quick and passes == _MOST_QUICK_PASSES):
-            if least > sheet.precision[0] + 2 * passes * step:  # More than the remaining steps may take away.
+            # The gain must be more than the remaining steps could take away, or the favour could cause.
+            if least > sheet.precision[0] + 2 * passes * (step + FAVOUR):
                 return FOUND
             return RULED_OUT if ceiling <= tolerance and exact and step <= RESOLUTION else NOT_FOUND
         if quick and passes % 3 == 0 and step < last_step:  # Jump to where a geometric series would end.
@@ -135,7 +138,7 @@ def _descend(
 
 
 @leaf
-def _respond(
+def respond_favouring(
     board: Board, desk: Desk, sheet: Sheet, notes: Notes, favoured: int, favour: float
 ) -> tuple[float, float, bool]:
     """Plan the best response of a seat's player; return its gain, its scale, and if it is proven best."""

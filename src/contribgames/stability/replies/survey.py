@@ -10,6 +10,7 @@ from contribgames.runtime.arrays import Bools, Floats, Ints, frozen
 from contribgames.runtime.clock import Deadline
 from contribgames.stability.moves import Move, replay, seats_of
 from contribgames.stability.replies import convex
+from contribgames.stability.replies.dominance import is_pinned
 from contribgames.stability.replies.general import AloneRule, general_parts
 from contribgames.stability.replies.interplay import COMPLEMENTS, interplay_of
 from contribgames.stability.replies.joint import FOUND, RULED_OUT, plan_jointly, settle
@@ -48,7 +49,8 @@ class Survey:
             outcome = plan_jointly(*self._rule, project, self._tolerance)
             if outcome == FOUND:
                 moves += self._planned(network.members_of(project))
-            undecided += not (outcome == RULED_OUT and self._is_provable(project))
+            if not (moves or (outcome == RULED_OUT and self._is_provable(project))):
+                undecided += self._has_two_unpinned(project, deadline)
             if len(moves) >= _ENOUGH:
                 break
         return moves, undecided
@@ -59,7 +61,7 @@ class Survey:
 
     @cached_property
     def _complements(self) -> Bools:
-        return (interplay_of(self._arena) & COMPLEMENTS) != 0
+        return (interplay_of(self._arena) & COMPLEMENTS).astype(bool)
 
     def _is_listed(self) -> bool:
         """Say whether the closed rule for convex rewards has already listed every candidate."""
@@ -74,6 +76,16 @@ class Survey:
         return bool(self._complements[project]) and len(np.unique(projects)) + network.sizes[
             project
         ] - 1 == len(projects)
+
+    def _has_two_unpinned(self, project: int, deadline: Deadline) -> bool:
+        """A joint move needs two members who change something that they share."""
+        network, unpinned = self._arena.network, 0
+        for player in (members := network.members_of(project)).tolist():
+            deadline.enforce()
+            unpinned += not is_pinned(self._rule, network, player, members)
+            if unpinned == 2:
+                return True
+        return False
 
     def _planned(self, players: Ints) -> list[Move]:
         efforts = self._rule.sheet.planned[seats_of(self._arena, players)]
