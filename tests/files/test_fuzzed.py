@@ -1,10 +1,13 @@
 """Damaged input gives a game or an InputError, and nothing else."""
 
+import io
 import json
 import random
 
 import pytest
 
+import contribgames as cg
+from tests.files.inputs import GAME
 from tests.files.targets import SAMPLES, TARGETS, read_beside, read_game
 
 PIECES = [
@@ -86,3 +89,10 @@ def test_any_value_anywhere_in_json(sample):
     documents = with_one_value_replaced(json.loads(SAMPLES[sample]))
     inputs = [json.dumps(document).encode() for document in documents]
     assert faults(read_game, inputs) + faults(read_beside, inputs) == []
+
+
+def test_a_parquet_file_that_makes_polars_abort():
+    data = bytearray(SAMPLES["state.parquet"])
+    data[275] = 23
+    with pytest.raises(cg.InputError, match="damaged"):
+        cg.load_state(GAME, io.BytesIO(data))

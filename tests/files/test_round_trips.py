@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import contribgames as cg
 from tests.files.reading import meaning
 
-FORMATS = ["json", "csv", "tsv", "xlsx", "parquet", "graphml", "gexf", "hif", "node-link"]
+FORMATS = ["json", "csv", "tsv", "xlsx", "graphml", "gexf", "hif", "node-link"]
 AWKWARD = ["=1+1", "'=x", "-5", "@a", "+", "#tag", "%", "NA", "007", "1.0", "a,b", 'say "hi"', "a;b", "a\tb"]
 AWKWARD += ["two\nlines", "<r>&</r>", "_x000D_", "source", "target", "project:1", "林", "{}", "*Vertices 3"]
 
@@ -47,7 +47,7 @@ def check_round_trip(state, path, format):
     again = cg.load_game(path)
     assert len(again.projects) == len(state.game.projects)
     assert notes or meaning(again) == meaning(state.game)
-    for table in [None, "projects"] if format in FORMATS[1:5] else [None]:
+    for table in [None, "projects"] if format in ("csv", "tsv", "xlsx", "parquet") else [None]:
         cg.save(state, path, format=format, table=table)
         assert cg.load_state(state.game, path) == state
     if format != "json":
@@ -92,6 +92,13 @@ def test_other_libraries_objects_read_back(state):
         == meaning(cg.load_game(game.to_polars()))[1]
         == meaning(game)[1]
     )
+
+
+@settings(SEEDED, max_examples=2)  # Each reading starts a process.
+@given(state=states(plain_names).filter(lambda state: state.to_records()))
+def test_parquet_reads_back(state, tmp_path_factory):
+    notes = check_round_trip(state, tmp_path_factory.getbasetemp() / "saved", "parquet")
+    assert all("without a project" in note for note in notes)
 
 
 def test_standard_output(capsys):

@@ -68,6 +68,8 @@ def test_polars_and_python_agree(delimiter, monkeypatch):
                 *["# remark", "from to weight".replace(" ", delimiter)][column:],
                 *map(delimiter.join, rows),
             ]
+            for _ in range(draw.randrange(3)):
+                lines.insert(draw.randrange(6, 14), draw.choice(["", " ", "# remark", "%", "#tight"]))
             text = "\n".join(lines) + draw.choice(["", "\n", "\n\n"])
             monkeypatch.setattr(delimited, "LARGE", 10**9)
             small = outcome(text)

@@ -25,13 +25,7 @@ _TYPES = ("undirected", "directed", "asc")
 
 
 def draft_of(document: Any, name: str, options: Options) -> Draft:
-    checked_object(document, "a HIF file", ("incidences",), _KEYS)
-    kind, metadata = document.get("network-type", "undirected"), document.get("metadata", {})
-    if kind not in _TYPES:
-        raise InputError(f"'network-type' must be 'undirected', 'directed' or 'asc', not {shown(kind)}")
-    if not isinstance(metadata, Mapping):
-        raise InputError(f"'metadata' must be an object, not {shown(metadata)}")
-    check_stamp(metadata.get("format"))
+    kind, metadata = _heading(document)
     nodes, edges = _described(document, "node"), _described(document, "edge")
     incidences = _entries(document, "incidences", ("edge", "node"), ("direction",))
     for entry in incidences:
@@ -61,6 +55,17 @@ def draft_of(document: Any, name: str, options: Options) -> Draft:
         None if efforts is None or (incidences and np.isnan(efforts).all()) else efforts,
         notes,
     ).draft()
+
+
+def _heading(document: Any) -> tuple[str, Mapping[str, Any]]:
+    checked_object(document, "a HIF file", ("incidences",), _KEYS)
+    kind, metadata = document.get("network-type", "undirected"), document.get("metadata", {})
+    if kind not in _TYPES:
+        raise InputError(f"'network-type' must be 'undirected', 'directed' or 'asc', not {shown(kind)}")
+    if not isinstance(metadata, Mapping):
+        raise InputError(f"'metadata' must be an object, not {shown(metadata)}")
+    check_stamp(metadata.get("format"))
+    return kind, metadata
 
 
 def _entries(

@@ -29,14 +29,8 @@ def read(table: Table, options: Options) -> Draft:
         raise InputError("the column of players is empty")
     note_lookalikes(table, players)
     note_lookalikes(table, projects, "projects")
-    if (lone := np.flatnonzero(project_of < 0)).size:
-        table.notes.append(
-            f"Kept the players of {counted(len(lone), 'row')} without a project ({table.place(lone[0])})."
-        )
-    if (vacant := np.flatnonzero(player_of < 0)).size:
-        table.notes.append(
-            f"Skipped {counted(len(vacant), 'row')} without a player ({table.place(vacant[0])})."
-        )
+    _note_gaps(table, project_of, "without a project; their players stay")
+    _note_gaps(table, player_of, "without a player")
     fields = table.fields([player_column, *project_columns], options.decimal)
     formulas = fields.formulas()
     numbers = fields.numbers()
@@ -44,7 +38,7 @@ def read(table: Table, options: Options) -> Draft:
     parameters.notes = numbers.notes
     parameters.columns.pop("budget", None)
     own_parameters(parameters, formulas is not None)
-    first_rows = np.unique(project_of, return_index=True)[1][int(lone.size > 0) :]
+    first_rows = np.unique(project_of, return_index=True)[1][int((project_of < 0).any()) :]
     seats = (player_of >= 0) & (project_of >= 0)
     efforts, place = numbers.columns.get("effort"), fields.place
     return Teams(
@@ -59,6 +53,11 @@ def read(table: Table, options: Options) -> Draft:
         table.notes,
         lambda project: place(int(first_rows[project])),
     ).draft()
+
+
+def _note_gaps(table: Table, ids: Ints, kind: str) -> None:
+    if (rows := np.flatnonzero(ids < 0)).size:
+        table.notes.append(f"Skipped {counted(len(rows), 'row')} {kind} ({table.place(rows[0])}).")
 
 
 def _columns(table: Table, options: Options) -> tuple[int, list[int]]:

@@ -80,6 +80,14 @@ def extended(columns: Sequence[Cells], width: int, text: str, splitter: Splitter
     ]
 
 
+def without_remarks(text: str, comments: bool) -> tuple[str, Ints, int]:
+    """Drop the empty lines and plain comments. Return the rest, its lines from 0, and the comments' count."""
+    lines = pl.Series([text]).str.split("\n").item()
+    remarks = lines.str.contains(r"^[#%](?:[ \t#%]|$)") & comments
+    kept = ~remarks & lines.str.contains(r"[^ \t]")
+    return lines.filter(kept).str.join("\n").item(), kept.arg_true().to_numpy(), int(remarks.sum())
+
+
 def _regular(delimiter: str, width: int) -> str:
     mark = rf"\x{ord(delimiter):02x}"
     if delimiter == WHITESPACE:

@@ -12,6 +12,7 @@ from contribgames.files.tables.splitting import Splitter
 from contribgames.files.tables.table import Table, columns_of, without_empty_rows
 from contribgames.model.building.numbers import is_number
 from contribgames.model.building.values import shown
+from contribgames.runtime.arrays import Ints
 from contribgames.runtime.words import counted
 
 # From this many characters on, Polars earns back the time that importing it takes.
@@ -112,14 +113,23 @@ def _in_bulk(source: Source, splitter: Splitter, text: str) -> Table | None:
         return None
     if not rows or _like_records(splitter, rows, comments):
         return None
-    from contribgames.files.tables.bulk import extended
+    from contribgames.files.tables import bulk
 
-    table = _table(source, splitter, rows, comments)
-    longer = extended(table.columns, len(rows[-1][1]), text[len(head) :], splitter)
-    if longer is None:
-        return None
-    later = head.count("\n") + 1 + np.arange(len(longer[0]) - len(table))
-    return replace(table, columns=longer, numbers=np.concatenate([table.numbers, later]))
+    table, width, tail = _table(source, splitter, rows, comments), len(rows[-1][1]), text[len(head) :]
+    if (longer := bulk.extended(table.columns, width, tail, splitter)) is not None:
+        later: Ints = np.arange(len(longer[0]) - len(table))
+    else:
+        tail, later, remarks = bulk.without_remarks(tail, source.options.comments is not False)
+        if (longer := bulk.extended(table.columns, width, tail, splitter)) is None:
+            return None
+        table = replace(table, notes=_skipped(len(comments) + remarks))
+    return replace(
+        table, columns=longer, numbers=np.concatenate([table.numbers, head.count("\n") + 1 + later])
+    )
+
+
+def _skipped(comments: int) -> list[str]:
+    return [f"Skipped {counted(comments, 'comment line')}."] if comments else []
 
 
 def _table(source: Source, splitter: Splitter, rows: Rows, comments: Comments) -> Table:
@@ -134,5 +144,5 @@ def _table(source: Source, splitter: Splitter, rows: Rows, comments: Comments) -
         commented_header=[cell.strip() for cell in last or ()],
         ragged=len(set(map(len, cells))) > 1,
         escaped=True,
-        notes=[f"Skipped {counted(len(comments), 'comment line')}."] if comments else [],
+        notes=_skipped(len(comments)),
     )

@@ -1,17 +1,12 @@
-"""A table from a pandas or Polars data frame, or from a Parquet file."""
+"""A table from a pandas or Polars data frame."""
 
-import io
 from typing import Any
 
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files import limits
-from contribgames.files.source import Source
 from contribgames.files.tables.table import Table, without_empty_rows
 from contribgames.model.building.cells import Cells, text_of
-
-_MOST_CELLS = limits.MOST_BYTES // 8
 
 
 def is_frame(thing: Any) -> bool:
@@ -30,22 +25,6 @@ def read_frame(frame: Any, name: str, decimal: str | None) -> Table:
     rows = np.arange(1, len(columns[0]) + 1 if columns else 0)
     marked = frozenset([*whole, *[""] * (unnamed and set(names[:2]) <= set(whole))])
     return without_empty_rows(Table(columns, rows, f"{name}, row", None if unnamed else names, whole=marked))
-
-
-def read_parquet(source: Source) -> Table:
-    import polars as pl
-
-    if not source.data.endswith(b"PAR1") or len(source.data) < 12:
-        raise InputError("it starts like a Parquet file, but is cut off")
-    try:
-        lazy = pl.scan_parquet(io.BytesIO(source.data))
-        cells = lazy.select(pl.len()).collect().item() * len(lazy.collect_schema())
-        if cells > min(_MOST_CELLS, limits.unpacked_limit(len(source.data)) // 4):
-            raise InputError(f"it declares {cells:,} cells, which is past the limit for its size")
-        frame = lazy.collect()
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise InputError(f"the Parquet file is damaged: {str(error).partition(chr(10))[0]}") from None
-    return read_frame(frame, source.name, source.options.decimal)
 
 
 def _of_pandas(frame: Any) -> tuple[list[str], list[Cells], list[str]]:

@@ -28,7 +28,7 @@ def read_table(
     if is_workbook(source):
         return _sheet(source, is_header, sheets)
     if is_parquet(source):
-        from contribgames.files.tables.frames import read_parquet
+        from contribgames.files.tables.parquet import read_parquet
 
         return read_parquet(source)
     from contribgames.files.tables.delimited import read_delimited

@@ -47,12 +47,18 @@ def json_id(name: Hashable) -> Hashable:
 
 def dump(document: dict[str, Any], stream: IO[bytes]) -> None:
     """Write one entry of each list to a line, which keeps a large file readable and comparable."""
-    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=str).encode
+    encoder = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=str)
+
+    def encode(value: Any) -> str:
+        try:
+            return encoder.encode(value)
+        except TypeError:
+            return encoder.encode(_with_text_keys(value))
 
     def written(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n  " + ",\n  ".join(encode(_with_text_keys(entry)) for entry in value) + "\n ]"
-        return encode(_with_text_keys(value))
+            return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
+        return encode(value)
 
     body = ",\n ".join(f"{encode(key)}: {written(value)}" for key, value in document.items())
     # A lone surrogate becomes the escape that JSON has for it.

@@ -55,7 +55,7 @@ def checked_column(values: Any, count: int, what: str) -> Floats:
     return column
 
 
-def checked_id(value: Any, what: str) -> Hashable:
+def checked_id(value: object, what: str) -> Hashable:
     """Return a name that can be looked up. JSON writes a tuple as a list, so a list becomes a tuple."""
     if type(value) is str or type(value) is int:
         return value
@@ -63,9 +63,11 @@ def checked_id(value: Any, what: str) -> Hashable:
         value = value.item()
     if isinstance(value, list | tuple):
         return tuple(checked_id(part, what) for part in value)
-    if value is None or not isinstance(value, Hashable) or (value == value) is not True:
-        raise InputError(f"{what} must be text or a number, not {shown(value)}")
-    return value
+    # Neither NaN nor pandas' NA equals itself.
+    endless = isinstance(value, float) and math.isinf(value)
+    if value is not None and isinstance(value, Hashable) and (value == value) is True and not endless:
+        return value
+    raise InputError(f"{what} must be text or a number, not {shown(value)}")
 
 
 def positions_of(names: Sequence[Hashable], noun: str) -> dict[Hashable, int]:
