@@ -20,6 +20,7 @@ _HOMES = {
     "Optimum": "optima",
     "Prices": "pricing.result",
     "Reduction": "catalog",
+    "Response": "stability.responding",
     "Run": "dynamics",
     "Runs": "dynamics",
     "Simulation": "dynamics",
@@ -55,6 +56,7 @@ __all__ = [
     "Optimum",
     "Prices",
     "Reduction",
+    "Response",
     "Run",
     "Runs",
     "Simulation",
@@ -94,7 +96,7 @@ if TYPE_CHECKING:
     from contribgames.pricing.result import Bounds, Prices
     from contribgames.report import draw
     from contribgames.stability.checking import check
-    from contribgames.stability.responding import best_response
+    from contribgames.stability.responding import Response, best_response
     from contribgames.stability.verdict import Deviation, Verdict
 else:
 

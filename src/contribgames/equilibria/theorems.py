@@ -1,4 +1,4 @@
-"""What theory guarantees, class by class. All of it is about setwise equilibria, which on a graph are pairwise."""
+"""What theory guarantees for each class, of setwise equilibria, which on a graph are pairwise."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass

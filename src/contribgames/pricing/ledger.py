@@ -8,7 +8,7 @@ from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.words import listed
 
 WORST, BEST = SIDES = (-1, 1)
-_CLOSED = 5e-5
+_CLOSED = 1e-5
 _FOUND = "an equilibrium found"
 
 

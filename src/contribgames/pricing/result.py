@@ -10,7 +10,7 @@ from contribgames.model.results import Result, json_number
 from contribgames.model.state import State
 from contribgames.runtime.words import figure
 
-EXACT_WITHIN = 1e-4  # Equilibria are known up to a tolerance, and their welfare to about its root.
+EXACT_WITHIN = 1e-3  # Equilibria are known up to a tolerance, and their welfare to about its root.
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Bounds:
 
     @property
     def exact(self) -> bool:
-        """Whether the ends meet, to a relative 1e-4."""
+        """Whether the ends meet, to a relative 1e-3."""
         return self.lower >= self.upper * (1 - EXACT_WITHIN)
 
     def to_dict(self) -> dict[str, Any]:
@@ -39,7 +39,12 @@ class Bounds:
         if self.lower == math.inf:
             return "infinite"
         if self.exact:
-            return f"{self.upper:.5g}" if self.upper < 1e4 else figure(self.upper)
+            middle = (self.lower + self.upper) / 2
+            return (
+                figure(float(f"{middle:.5g}"))
+                if self.lower >= self.upper * (1 - 2e-5)
+                else f"about {figure(float(f'{middle:.4g}'))}"
+            )
         lower = f"at least {figure(self.lower)} ({self.lower_source})"
         return (
             lower

@@ -38,12 +38,22 @@ def gain(
 
 
 class ProjectFormula:
-    """A project's shape as a tree over numbered leaves, each of which stands for a term."""
+    """A project's shape as a tree over numbered leaves, each of which stands for a term.
+
+    If `blurred`, a root may be that of any number within the program's leeway of its base.
+    A root is so steep at 0 that the solver would otherwise lose the states whose efforts are minute.
+    """
 
     def __init__(
-        self, program: Program, rewards: Rewards, project: int, efforts: Sequence[Term | float]
+        self,
+        program: Program,
+        rewards: Rewards,
+        project: int,
+        efforts: Sequence[Term | float],
+        blurred: bool = False,
     ) -> None:
         self.program, self.rewards, self.project = program, rewards, project
+        self.blurred = blurred
         self._leaves: list[Term] = []
         self._terms: dict[tuple[str, Side], Term] = {}
         self.seats = [self.leaf(Term.of(effort)) for effort in efforts]
@@ -137,6 +147,12 @@ class ProjectFormula:
             return Term.of(float(bounds.low))
         from pyscipopt.scip import buildGenExprObj
 
+        if self.blurred and 0 < exponent < 1 and low < 1e-6 * base.size:
+            root = self.program.variable(1.0)
+            again = Term(buildGenExprObj(root.expression) ** (1 / exponent), 0.0, 1.0)
+            self.program.at_most(*self.program.loosened(again, base / base.size))
+            self.program.at_most(*self.program.loosened(base / base.size, again))
+            return root * float(bounds.high)
         scaled = buildGenExprObj(base.expression * (1 / base.size)) ** exponent
         return self._named(scaled, bounds.low, bounds.high, side, np.power(base.size, exponent).item())
 

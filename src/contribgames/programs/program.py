@@ -12,6 +12,17 @@ from contribgames.runtime.clock import Deadline
 
 _LARGEST_COEFFICIENT = 1e13  # From about 1e15 on, SCIP treats numbers as infinite in places.
 
+_WAYS = {
+    "constraints/nonlinear/varboundrelax": ("b", "r"),
+    "constraints/nonlinear/varboundrelaxamount": (1e-8, 1e-9),
+    "misc/allowstrongdualreds": (True, False),
+    "presolving/donotaggr": (False, True),
+    "presolving/donotmultaggr": (False, True),
+    "randomization/permutationseed": (0, 1),
+    "randomization/permutevars": (False, True),
+    "randomization/randomseedshift": (0, 1),
+}
+
 
 class NumericalTrouble(Exception):
     """The program cannot be stated in numbers that the solver can be trusted with."""
@@ -50,10 +61,14 @@ class Program:
                 "misc/usesymmetry": 0,
                 "heuristics/mpec/freq": -1,
                 "heuristics/multistart/freq": -1,
+                # These two take most of the time at the root, and save little of it later.
+                "propagating/obbt/freq": -1,
+                "separating/aggregation/freq": -1,
             }
         )
         self._solved = False
         self._contradictory = False
+        self._to_beat = -math.inf
         self._objective_unit, self._objective_offset = 1.0, 0.0
 
     def _editable(self) -> Any:
@@ -110,6 +125,19 @@ class Program:
         if slack > 0:
             self.at_most(small, large + slack * (1 - switch), unit or max(small.size, large.size))
 
+    def loosened(self, small: Term, large: Term) -> tuple[Term, Term]:
+        """Return the sides of `small <= large` with the program's leeway; a plain program has none."""
+        return small, large
+
+    def only_if(self, small: Term | float, large: Term | float) -> Term:
+        """Return a binary that can be 1 only where `small <= large`."""
+        small, large = Term.of(small), Term.of(large)
+        if small.low > large.high + 1e-6 * max(small.size, large.size):
+            return Term.of(0.0)
+        switch = self.binary()
+        self.at_most_if(switch, small, large)
+        return switch
+
     def any_of(self, conditions: Sequence[tuple[Term, Term]], unless: Iterable[Term] = ()) -> None:
         """Require `small <= large` for one of the pairs, unless one of some 0/1 terms is 1."""
         if any(small.high <= large.low for small, large in conditions):
@@ -118,9 +146,7 @@ class Program:
         if len(conditions) == 1 and not unless:
             self.at_most(*conditions[0])
             return
-        switches = [self.binary() for _ in conditions]
-        for switch, (small, large) in zip(switches, conditions, strict=True):
-            self.at_most_if(switch, small, large)
+        switches = [self.only_if(small, large) for small, large in conditions]
         self.at_most(1.0, total([*switches, *unless]), unit=1.0)
 
     def add(self, constraint: Any) -> None:
@@ -148,10 +174,26 @@ class Program:
         self._objective_offset = 0.0
         self._editable().setObjective(self._scaled(objective, self._objective_unit), "maximize")
 
+    def must_beat(self, value: float, close_enough: float) -> None:
+        """Ignore solutions up to a value, below which no bound then falls; stop at a bound close enough."""
+        self._to_beat = value
+        self._editable().setObjlimit((value - self._objective_offset) / self._objective_unit)
+        self._model.setParam("limits/dual", (close_enough - self._objective_offset) / self._objective_unit)
+
     def solve(
-        self, deadline: Deadline | None = None, *, gap: float = 1e-7, solutions: int = -1, nodes: int = -1
+        self,
+        deadline: Deadline | None = None,
+        *,
+        gap: float = 1e-7,
+        solutions: int = -1,
+        nodes: int = -1,
+        second_opinion: bool = False,
     ) -> Outcome:
-        """Search until the relative gap closes, enough solutions or nodes are seen, or the time is up."""
+        """Search until the relative gap closes, enough solutions or nodes are seen, or the time is up.
+
+        Now and then the solver's rounding loses a solution. A `second_opinion` takes another way
+        through the program, so a bound or an "infeasible" that both give can be relied on.
+        """
         if self._contradictory:
             return Outcome("infeasible", -math.inf, False)
         seconds = min((deadline or self.deadline).remaining, self.deadline.remaining, 1e9)
@@ -159,7 +201,9 @@ class Program:
             return Outcome("stopped", math.inf, False)
         model = self._editable()
         model.setParams({"limits/time": seconds, "limits/gap": gap, "limits/solutions": solutions})
-        model.setParam("limits/nodes", nodes)
+        model.setParams(
+            {"limits/nodes": nodes, **{name: ways[second_opinion] for name, ways in _WAYS.items()}}
+        )
         self._solved = True
         try:
             with silenced():
@@ -172,13 +216,27 @@ class Program:
         if status == "userinterrupt":
             raise KeyboardInterrupt
         if status == "infeasible":
-            return Outcome("infeasible", -math.inf, False)
-        if status not in ("optimal", "gaplimit", "timelimit", "sollimit", "memlimit", "nodelimit"):
+            return Outcome("infeasible", self._to_beat, False)
+        if status not in (
+            "optimal",
+            "gaplimit",
+            "timelimit",
+            "sollimit",
+            "memlimit",
+            "nodelimit",
+            "duallimit",
+        ):
             return Outcome("failed", math.inf, False)
         bound = self._model.getDualbound()
         bound = math.inf if abs(bound) >= 1e19 else bound * self._objective_unit + self._objective_offset
-        solved = status in ("optimal", "gaplimit")
-        return Outcome("solved" if solved else "stopped", bound, self._model.getNSols() > 0)
+        solved = status in ("optimal", "gaplimit", "duallimit")
+        return Outcome("solved" if solved else "stopped", max(bound, self._to_beat), self._has_solution())
+
+    def _has_solution(self) -> bool:
+        if not self._model.getNSols():
+            return False
+        value = self._model.getSolObjVal(self._model.getBestSol())
+        return bool(value * self._objective_unit + self._objective_offset > self._to_beat)
 
     def value(self, term: Term) -> float:
         """Return a term's value in the best solution of the last solve."""

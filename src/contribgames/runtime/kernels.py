@@ -58,7 +58,9 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            loaded = super().load_overload(sig, target_context)
+            # Two processes that save at once can leave the index pointing at each other's code.
+            return loaded if loaded is None or tuple(loaded.signature.args) == tuple(sig) else None
         except Exception:
             with contextlib.suppress(OSError):
                 self.flush()

@@ -23,7 +23,7 @@ def alpha_bounds(
     deadline: Deadline,
     precision: float = 2e-5,
 ) -> tuple[float, float]:
-    """Bracket α, starting from the finding for α = 1. Moves raise the lower end, and proofs lower the upper."""
+    """Bracket α, starting from the finding for α = 1. Moves raise one end, and proofs lower the other."""
     if finding.status == "stable":
         return 1.0, 1.0
     utilities = arena.utilities(efforts)

@@ -79,6 +79,7 @@ def lay_out(board: Board, desk: Desk, player: int, without: int) -> tuple[int, f
         free -= item.held
         total += item.gain
         count += 1
+        desk.work[0] += (machine.starts[curve.project + 1] - machine.starts[curve.project]) // 16
     desk.work[0] += count + 1
     return count, total, (free if free > RESOLUTION * board.budgets[player] else 0.0)
 

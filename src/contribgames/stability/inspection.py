@@ -31,11 +31,12 @@ class Finding:
 
 @dataclass(frozen=True)
 class Standard:
-    """What a state is held to. A move counts if it gives each mover more than its margin and the tolerance."""
+    """What a state is held to. A move counts if each mover gains more than its margin and the tolerance."""
 
     concept: Concept
     tolerance: float
     margins: Floats | None = None
+    thorough: bool = False  # Look for moves of groups even where single players have some.
 
 
 def inspect(
@@ -82,7 +83,7 @@ def _search(
     inquiry = Inquiry(part.arena, np.array(searched[part.seats]), tolerance, local_margins, deadline)
     search, moves = Search(inquiry, concept), list[Move]()
     try:
-        for stage in search.stages():
+        for stage in search.stages(standard.thorough):
             for found in filter(inquiry.pays, stage):
                 move = replay_in_whole(found, part, arena, efforts)
                 if move.pays(tolerance, margins):

@@ -14,7 +14,7 @@ from contribgames.stability.singles import CONTENT, try_alone
 
 
 class _Peeling(NamedTuple):
-    """The real `state` and what each project pays in it, and the groups `players[starts[g]:starts[g + 1]]`."""
+    """The real `state` with its `gains`, and the groups `players[starts[g]:starts[g + 1]]`."""
 
     state: Floats
     gains: Floats

@@ -28,10 +28,10 @@ class Search:
         self.used_solver = False
         self._left: dict[tuple[int, ...], None] = {}
 
-    def stages(self) -> list[Iterator[Move]]:
-        if self.concept == "nash":
-            return [self.singles(), self.solver()]
-        stages = [self.singles(), self.edges(), self.teams(), self.solver()]
+    def stages(self, thorough: bool) -> list[Iterator[Move]]:
+        """A search ends with the first stage that finds a move. If `thorough`, the cheap ones are one."""
+        cheap = [self.singles(), self.edges(), self.teams()][: 1 if self.concept == "nash" else 3]
+        stages = [itertools.chain(*cheap), self.solver()] if thorough else [*cheap, self.solver()]
         return [*stages, self.anyone()] if self.concept == "strong" else stages
 
     def singles(self) -> Iterator[Move]:

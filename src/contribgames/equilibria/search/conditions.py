@@ -1,142 +1,88 @@
 """First-order conditions that every equilibrium meets.
 
-A player's *price* is the least slope among the projects that it funds, and 0 if it has effort to
-spare. At a kink, a funded project counts with its steeper side and any project with its flatter side,
-which is true of every kink, convex or concave. A condition used outside its hypotheses would cut off
-real equilibria, so each method states them.
+A condition used outside its hypotheses would cut off real equilibria, so each states them.
 """
 
-from functools import cached_property
-
+from contribgames.equilibria.search.player import Player
 from contribgames.model.concepts import Concept
-from contribgames.programs.slopes import Fraction, slope
+from contribgames.programs.slopes import Fraction
 from contribgames.programs.states import StateVariables
 from contribgames.programs.terms import Term, total
 from contribgames.rewards.traits import Trait
 
 
-def add_conditions(variables: StateVariables, concept: Concept) -> None:
+def add_conditions(variables: StateVariables, players: list[Player], concept: Concept) -> None:
+    """Add the conditions of single players, and of the edges of a simple graph."""
     network, rewards = variables.arena.network, variables.arena.rewards
-    players = [_Player(variables, player) for player in range(network.player_count)]
     for player in players:
         player.add_nash_conditions()
-    if concept == "nash":
-        return
-    for edge in range(network.project_count):
+    for edge in range(network.project_count) if concept != "nash" else ():
         seats = range(network.starts[edge], network.starts[edge + 1])
-        ends = [(players[network.members[seat]], seat) for seat in seats]
-        movable = all(seat in player.seats for player, seat in ends)
+        ends = [(player, seat) for seat in seats if seat in (player := players[network.members[seat]]).seats]
         # A pair that shares anything else may be held back, or helped, by that.
-        if len(ends) == 2 and network.is_simple[edge] and movable:
+        if len(ends) == 2 and network.is_simple[edge] and not rewards.traits[edge] & Trait.OF_MAXIMUM:
             if rewards.traits[edge] & Trait.OF_MINIMUM:
                 _add_minimum_condition(ends)
             elif rewards.traits[edge] & Trait.MONOTONE and not variables.formula(edge).shape.has_kinks:
-                _add_smooth_condition(ends)
+                _add_smooth_condition(ends, bool(rewards.traits[edge] & Trait.VANISHING))
 
 
-def _add_minimum_condition(ends: list[tuple["_Player", int]]) -> None:
+def _add_minimum_condition(ends: list[tuple[Player, int]]) -> None:
     """Both ends gain by raising the minimum together, unless its slope is at most the price of one."""
     steepness = ends[0][0].flatter(ends[0][1])
-    ends[0][0].program.any_of([_at_most(steepness, player.price) for player, _ in ends])
+    ends[0][0].program.any_of([player.compared(steepness, player.price) for player, _ in ends])
 
 
-def _add_smooth_condition(ends: list[tuple["_Player", int]]) -> None:
+def _add_smooth_condition(ends: list[tuple[Player, int]], vanishing: bool) -> None:
     """Unless an end gives everything, each end's slope as a share of its price adds up to at most 1."""
     program = ends[0][0].program
-    nobody_all_in = 1 - total(player.all_in(seat) for player, seat in ends)
-    shares = [program.variable(1.0) for _ in ends]
-    program.at_most(total(shares), 2 - nobody_all_in, 1.0)
-    for share, (player, seat), (partner, opposite) in zip(shares, ends, ends[::-1], strict=True):
-        price = player.price_without(seat)
-        program.at_most(*_at_most(player.flatter(seat), Fraction(share * price.numerator, price.denominator)))
-        rising = player.flatter(seat).numerator.low > 0 and partner.flatter(opposite).numerator.low > 0
-        finite = price.denominator.fixed and partner.price.denominator.fixed
-        if rising and finite and price is player.price:  # Implied, but it spares the solver much branching.
-            program.at_most(player.funds(seat), 1 - nobody_all_in, 1.0)
-
-
-def _at_most(small: Fraction, large: Fraction) -> tuple[Term, Term]:
-    return small.numerator * large.denominator, large.numerator * small.denominator
-
-
-class _Player:
-    def __init__(self, variables: StateVariables, player: int) -> None:
-        self.variables, self.program, self.player = variables, variables.program, player
-        self.network = variables.arena.network
-        self.budget = float(self.network.budgets[player])
-        mine = self.network.seats_of_player(player).tolist()
-        self.seats = [seat for seat in mine if not variables.efforts[seat].fixed]
-        self._slopes: dict[tuple[int, bool], Fraction] = {}
-        self._funds: dict[int, Term] = {}
-
-    def add_nash_conditions(self) -> None:
-        """No project rises faster than the price. Alone, a player cannot raise a minimum at all."""
-        for seat in self.seats:
-            if not self._needs_others(seat):
-                self.program.at_most(*_at_most(self.flatter(seat), self.price))
-
-    @cached_property
-    def price(self) -> Fraction:
-        return self._price_of(self.seats)
-
-    def price_without(self, seat: int) -> Fraction:
-        """What the player gives up on its other projects. Only at a kink can that be above its price."""
-        others = [other for other in self.seats if other != seat]
-        kinked = any(self._is_kinked(other) or self._needs_others(other) for other in others)
-        return self._price_of(others) if kinked else self.price
-
-    def _price_of(self, funders: list[int]) -> Fraction:
-        slopes = [self._slope(seat, steeper=True) for seat in self.seats]
-        if all(steepness.denominator.low > 0 for steepness in slopes):
-            top = max(steepness.numerator.high / steepness.denominator.low for steepness in slopes)
-            level = self.program.variable(1.0)
-            price = Fraction(level * max(top, 0.0), Term.of(1.0))
-        else:  # The price may be infinite: it is level / (1 - level) times a typical slope.
-            level = self.program.variable(1.0)
-            price = Fraction(level * max(steepness.numerator.size for steepness in slopes), 1 - level)
-        self.program.at_most(level, self._spends_all, 1.0)
-        for seat in funders:
-            self.program.at_most_if(self.funds(seat), *_at_most(price, self._slope(seat, steeper=True)))
-        return price
-
-    @cached_property
-    def _spends_all(self) -> Term:
-        switch = self.program.binary()
-        self.program.at_most(switch * self.budget, self.variables.spent[self.player], self.budget)
-        return switch
-
-    def funds(self, seat: int) -> Term:
-        """Return a binary that is 1 if the seat has any effort."""
-        if seat not in self._funds:
-            effort = self.variables.efforts[seat]
-            self._funds[seat] = self.program.binary()
-            self.program.at_most(effort, self._funds[seat] * effort.high)
-        return self._funds[seat]
-
-    def all_in(self, seat: int) -> Term:
-        """Return a binary that is 0 unless the seat has the whole budget."""
-        switch = self.program.binary()
-        self.program.at_most(switch * self.budget, self.variables.efforts[seat], self.budget)
-        return switch
-
-    def flatter(self, seat: int) -> Fraction:
-        return self._slope(seat, steeper=False)
-
-    def _slope(self, seat: int, steeper: bool) -> Fraction:
-        key = (seat, steeper and self._is_kinked(seat))
-        if key not in self._slopes:
-            project = int(self.network.project_of[seat])
-            self._slopes[key] = slope(
-                self.variables.formula(project), seat - int(self.network.starts[project])
-            )
-        return self._slopes[key]
-
-    def _is_kinked(self, seat: int) -> bool:
-        return self.variables.formula(int(self.network.project_of[seat])).shape.has_kinks
-
-    def _needs_others(self, seat: int) -> bool:
-        project = self.network.project_of[seat]
-        return bool(
-            self.variables.arena.rewards.traits[project] & Trait.OF_MINIMUM
-            and self.network.sizes[project] > 1
+    all_in = total(player.all_in(seat) for player, seat in ends)
+    slopes = [player.flatter(seat) for player, seat in ends]
+    plain = all(
+        player.price.denominator.fixed and player.price_without(seat) is player.price for player, seat in ends
+    )
+    if plain:  # An end that funds the edge in part then has a share of 1, so one of the slopes is 0.
+        flat = total(
+            program.only_if(*program.loosened(steepness.numerator, Term.of(0.0))) for steepness in slopes
         )
+        for player, seat in ends:
+            program.at_most(player.funds(seat), all_in + flat, 1.0)
+    if not (plain and vanishing):  # If the reward vanishes, both slopes are 0 where nobody funds it.
+        shares = [program.variable(1.0) for _ in ends]
+        program.at_most(total(shares), 1 + all_in, 1.0)
+        for share, steepness, (player, seat) in zip(shares, slopes, ends, strict=True):
+            program.at_most(*player.compared(steepness, _times(share, player.price_without(seat))))
+
+
+def add_group_condition(group: list[Player]) -> None:
+    """No small step raises the utilities of a whole group, which must be free to move together.
+
+    By Fritz John's rule, the state then meets the first-order conditions for maximising some weighted
+    sum of their utilities, with a price for each one's effort. This holds for any rewards.
+    """
+    program, network = group[0].program, group[0].network
+    unit = max(player.steeper(seat).numerator.size for player in group for seat in player.seats)
+    weights, prices = ([program.variable(1.0) for _ in group] for _ in range(2))
+    program.equal(total([*weights, *prices]), 1.0)
+    seated: dict[int, list[tuple[int, int]]] = {}
+    for at, player in enumerate(group):
+        program.at_most(prices[at], player.spends_all, 1.0)
+        for seat in network.seats_of_player(player.player).tolist():
+            seated.setdefault(int(network.project_of[seat]), []).append((at, seat))
+    for project, members in seated.items():
+        weight = total(weights[at] for at, _ in members).within(0.0, 1.0)
+        movers = [(at, seat) for at, seat in members if seat in group[at].seats]
+        # A minimum changes only by the effort of all its members, and rises only if they are all here.
+        jointly = bool(movers) and group[movers[0][0]].needs_others(movers[0][1])
+        for payers in [movers] if jointly else [[mover] for mover in movers]:
+            player, seat = group[payers[0][0]], payers[0][1]
+            cost = Fraction(unit * total(prices[at] for at, _ in payers).within(0.0, 1.0), Term.of(1.0))
+            if not jointly or len(movers) == network.sizes[project]:
+                program.at_most(*player.compared(_times(weight, player.flatter(seat)), cost))
+            program.at_most_if(
+                player.funds(seat), *player.compared(cost, _times(weight, player.steeper(seat)))
+            )
+
+
+def _times(factor: Term, fraction: Fraction) -> Fraction:
+    return Fraction(factor * fraction.numerator, fraction.denominator)

@@ -2,44 +2,52 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from contribgames.equilibria.search.relaxation import Relaxation
 from contribgames.model.arena import Arena
-from contribgames.programs.program import NumericalTrouble, Outcome
+from contribgames.programs.program import NumericalTrouble
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.clock import Deadline, OutOfTime
 from contribgames.stability.climbing import climb
 from contribgames.stability.inspection import OUT_OF_TIME, Finding, Standard, inspect
+from contribgames.stability.moves import Move
 
 MOST_SEATS = 30_000  # Beyond this, the program would fill the memory and not be solved anyway.
-_GAP = 2e-5
-_CUTS_A_ROUND = 6
+_GAP = 4e-4
+_CUTS_A_ROUND = 12
+_IMPRECISE = "the search is at the limit of its precision"
 
 
 @dataclass
 class Hunt:
     """The search for any equilibrium (`direction` 0), the best (1) or the worst (-1).
 
-    Welfare counts above that of no effort, times the direction. No exact equilibrium scores above
-    `bound`, and `found` is the best state that passed the check.
+    A state's *score* is its welfare above that of no effort, times the direction. `found` is the best
+    state that passed the check, and no exact equilibrium scores above `bound`, which starts at `limit`.
     """
 
     arena: Arena
     standard: Standard
     direction: int = 0
     found: Floats | None = None
-    bound: float = math.inf
+    limit: float = math.inf
     first_order: bool = True
     doubt: str = ""
     seen: list[Floats] = field(default_factory=list)
+    _opinions: list[float] = field(default_factory=lambda: [math.inf, math.inf])
 
     @property
     def score(self) -> float:
         return -math.inf if self.found is None else self.direction * self.arena.welfare_gain(self.found)
+
+    @property
+    def bound(self) -> float:
+        """The solver is believed only as far as its first and its second opinion agree."""
+        return min(self.limit, max(self._opinions))
 
     @property
     def refuted(self) -> bool:
@@ -47,11 +55,7 @@ class Hunt:
 
     @property
     def settled(self) -> bool:
-        if self.found is None or self.direction == 0:
-            return self.found is not None or self.refuted
-        return self.bound - self.score <= 2 * _GAP * abs(self.score) + 1e-12 * float(
-            self.arena.rewards.full.max()
-        )
+        return self._closes(self.bound)
 
     def run(self, deadline: Deadline) -> None:
         if self.settled:
@@ -59,48 +63,78 @@ class Hunt:
         if len(self.arena.network.members) > MOST_SEATS:
             self.doubt = "a connected component is too large for the exact search"
             return
+        progress.report("Setting up the exact search")
         try:
             relaxation = Relaxation(self.arena, self.standard.concept, deadline, self.first_order)
             if self.direction:
-                objective = self.direction * relaxation.welfare_gain()
-                relaxation.program.maximize(
-                    objective, abs(self.score) if 0 < abs(self.score) < math.inf else None
-                )
-            while not self.settled and not self.doubt:
-                progress.report(f"Exact search, round {len(self.seen) + 1}")
-                self._round(relaxation, deadline)
+                unit = abs(self.score) if 0 < abs(self.score) < math.inf else None
+                relaxation.program.maximize(self.direction * relaxation.welfare_gain(), unit)
+            # Even a bound that does not close the search needs the second opinion.
+            self._ask(relaxation, False, deadline.share(0.7 if self.direction else 1.0))
+            if not self.settled and self._opinions[0] < self.limit:
+                self._ask(relaxation, True, deadline)
         except OutOfTime:
             self.doubt = OUT_OF_TIME
         except NumericalTrouble as trouble:
             self.doubt = str(trouble)
+        self.doubt = "" if self.settled else self.doubt or (OUT_OF_TIME if deadline.expired else _IMPRECISE)
 
-    def _round(self, relaxation: Relaxation, deadline: Deadline) -> None:
-        outcome = self._solve(relaxation, deadline)
-        if self.direction or outcome.status == "infeasible":
-            self.bound = min(self.bound, outcome.bound)
-        if self.settled:
-            return
-        if not outcome.has_solution:
+    def _closes(self, bound: float) -> bool:
+        if self.found is None or self.direction == 0:
+            return self.found is not None or bound == -math.inf
+        return bound - self.score <= self._margin
+
+    @property
+    def _margin(self) -> float:
+        return 1.1 * _GAP * abs(self.score) + 1e-12 * float(self.arena.rewards.full.max())
+
+    def _ask(self, relaxation: Relaxation, second: bool, deadline: Deadline) -> None:
+        """Solve, check and cut until one opinion closes the search, or no more progress is made."""
+        while not self._closes(min(self.limit, self._opinions[second])):
+            progress.report("Exact search, second opinion" if second else "Exact search")
+            score = self.score
+            # Some time is left to check the solution.
+            state = self._better_solution(relaxation, second, deadline.share(0.95))
+            if state is None:
+                return
+            moves = self._examine(state, deadline)
+            if moves and (sharp := _sharpened(relaxation, deadline.share(0.2))) is not None:
+                sharp_moves = self._examine(sharp, deadline)
+                state, moves = (sharp, sharp_moves) if sharp_moves else (state, moves)
+            new_cuts = 0 if self.settled else sum(relaxation.forbid(state, move) for move in moves)
+            if not new_cuts and self.score == score:
+                return
+
+    def _better_solution(self, relaxation: Relaxation, second: bool, deadline: Deadline) -> Floats | None:
+        """Return a solution that beats the best equilibrium found, and note the solver's bound."""
+        if self.direction and self.found is not None:
+            relaxation.program.must_beat(self.score + self._margin / 200, self.score + 0.99 * self._margin)
+        state = None
+        # The first solution may be far from the best, and a short search for a better one saves rounds.
+        for solutions, nodes in ((1, -1), (-1, 300))[: 2 if self.direction else 1]:
+            outcome = relaxation.program.solve(
+                deadline, gap=_GAP, solutions=solutions, nodes=nodes, second_opinion=second
+            )
+            if self.direction or outcome.status == "infeasible":
+                self._opinions[second] = min(self._opinions[second], outcome.bound)
+            if not outcome.has_solution:
+                break
+            state = relaxation.variables.solution(noise=1e-7)
+        if state is None and outcome.status in ("failed", "stopped"):
             self.doubt = "the global solver failed" if outcome.status == "failed" else OUT_OF_TIME
-            return
-        state = relaxation.variables.solution(noise=1e-7)
+        return state
+
+    def _examine(self, state: Floats, deadline: Deadline) -> tuple[Move, ...]:
         self.seen.append(state)
         finding = self._consider(state, deadline)
-        for tidy in self._tidied(state, deadline) if finding.status != "stable" else []:
+        for tidy in self._tidied(state, deadline) if finding.status != "stable" else ():
             if self._consider(tidy, deadline).status == "stable":
                 break
-        if self.settled:
-            return
-        new_cuts = sum(relaxation.forbid(state, move) for move in finding.moves)
-        if not new_cuts and (finding.status != "stable" or outcome.status == "solved"):
-            self.doubt = OUT_OF_TIME if deadline.expired else "the search is at the limit of its precision"
-
-    def _solve(self, relaxation: Relaxation, deadline: Deadline) -> Outcome:
-        turn = deadline.share(0.9)  # Leaves time to check the solution.
-        return relaxation.program.solve(turn, gap=_GAP, solutions=-1 if self.direction else 1)
+        return finding.moves
 
     def _consider(self, state: Floats, deadline: Deadline) -> Finding:
-        finding = inspect(self.arena, state, self.standard, deadline.share(0.5), _CUTS_A_ROUND)
+        standard = replace(self.standard, thorough=True)
+        finding = inspect(self.arena, state, standard, deadline.share(0.5), _CUTS_A_ROUND)
         if finding.status == "stable" and self.direction * self.arena.welfare_gain(state) > self.score:
             self.found = state
         return finding
@@ -113,3 +147,10 @@ class Hunt:
             tidy = climb(self.arena, tidy, self.standard.tolerance / 100, deadline.share(0.2), sweeps=30)
             if not np.array_equal(tidy, last):
                 yield (last := tidy)
+
+
+def _sharpened(relaxation: Relaxation, deadline: Deadline) -> Floats | None:
+    """A solution may be unstable only because it uses the program's leeway."""
+    with relaxation.program.sharpened():
+        outcome = relaxation.program.solve(deadline, gap=_GAP, nodes=200)
+        return relaxation.variables.solution(noise=1e-8) if outcome.has_solution else None
