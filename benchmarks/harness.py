@@ -83,3 +83,11 @@ def random_graph(edges: int, kind: str = "random") -> Edges:
     sources, targets = ends[:, distinct[:edges]]
     weights = np.ones(len(sources)) if kind == "unweighted" else random.uniform(1, 10, len(sources))
     return Edges(kind, players, sources.copy(), targets.copy(), weights)
+
+
+def real_graph() -> Edges:
+    import networkx
+
+    graph = networkx.convert_node_labels_to_integers(networkx.les_miserables_graph())
+    sources, targets, weights = np.array(list(graph.edges(data="weight"))).T
+    return Edges("Les Misérables", len(graph), sources, targets, weights.astype(float))

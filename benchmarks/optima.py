@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 import contribgames as cg
-from benchmarks.harness import Edges, Row, faster, random_graph, seconds, timed
+from benchmarks.harness import Edges, Row, faster, random_graph, real_graph, seconds, timed
 
 PRODUCT, LINEAR, ROOT = "weight*x*y", "weight*min(x,y)", "weight*sqrt(min(x,y))"
 _KINDS = ("random", "heavy-tailed", "unweighted")
@@ -79,14 +79,6 @@ _RACES = (
 )
 
 
-def _real_network() -> Edges:
-    import networkx
-
-    graph = networkx.convert_node_labels_to_integers(networkx.les_miserables_graph())
-    sources, targets, weights = np.array(list(graph.edges(data="weight"))).T
-    return Edges("Les Misérables", len(graph), sources, targets, weights.astype(float))
-
-
 def _race(edges: Edges, reward: str, name: str, peer: Peer, target: float | None) -> Row:
     ours, result = timed(partial(_optimum, edges, reward), repeats=5)
     theirs, welfare = timed(peer, repeats=1)
@@ -101,7 +93,7 @@ def _race(edges: Edges, reward: str, name: str, peer: Peer, target: float | None
 
 def run(quick: bool) -> Iterator[Row]:
     for reward, size, name, peer, target in _RACES:
-        graphs = [random_graph(500 if quick else size, kind) for kind in _KINDS] + [_real_network()]
+        graphs = [random_graph(500 if quick else size, kind) for kind in _KINDS] + [real_graph()]
         # NetworkX is too slow to run on every graph, and HiGHS on a large one full of ties.
         if not quick and peer is _highs:
             graphs[2] = random_graph(size // 5, "unweighted")

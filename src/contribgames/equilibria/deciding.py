@@ -1,6 +1,7 @@
 """Decides whether an arena has an equilibrium: direct methods, then improvement, then the exact search."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -27,7 +28,6 @@ class Decision:
 
     arena: Arena
     standard: Standard
-    efforts: Floats
     methods: dict[str, None] = field(default_factory=dict)
     proof: Finding | None = None
     obstruction: Obstruction | None = None
@@ -35,9 +35,13 @@ class Decision:
     troubled: Part | None = None
     others: list[Floats] = field(default_factory=list)
 
+    @cached_property
+    def efforts(self) -> Floats:
+        return self.arena.no_effort()
+
 
 def decide(arena: Arena, standard: Standard, deadline: Deadline) -> Decision:
-    decision, components = Decision(arena, standard, arena.no_effort()), Components(arena)
+    decision, components = Decision(arena, standard), Components(arena)
     try:
         left = _apply_direct_methods(decision, components, deadline)
         if decision.proof or decision.obstruction:

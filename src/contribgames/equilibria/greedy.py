@@ -8,6 +8,7 @@ import numpy as np
 
 from contribgames.equilibria.method import Method
 from contribgames.model.arena import Arena
+from contribgames.model.connections import seats_in
 from contribgames.model.paper import cite
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.clock import Deadline
@@ -16,48 +17,72 @@ from contribgames.runtime.ordering import descending
 from contribgames.stability.certificates.greedy import applies
 
 _SAMPLE = 4_096
+_BLOCK = 128
 
 
 def run(arena: Arena, _tolerance: float, deadline: Deadline) -> Floats:
-    """Sort only the best quarter of the open projects at a time: funding those closes most of the rest."""
+    """Sort only the best sixth of the open projects at a time: funding those closes most of the rest."""
     network, full = arena.network, arena.rewards.full
-    efforts, busy = arena.no_effort(), np.zeros(network.player_count, bool)
-    waiting = np.arange(network.project_count)
-    values = full
-    while len(waiting):
+    teams = (network.starts, network.all_pairs, network.members)
+    busy, funded = np.zeros(network.player_count, bool), np.zeros(network.project_count, bool)
+    waiting, values = np.empty(network.project_count, np.int32), full
+    while len(values):
         deadline.enforce()
         sample = np.sort(values[:: 1 + len(values) // _SAMPLE])
-        least = sample[3 * len(sample) // 4] if len(values) > _SAMPLE else sample[0]
-        batch = np.flatnonzero(values >= least)
-        batch = waiting[batch[descending(values[batch])]]
-        _fund(network.starts, network.members, network.budgets, batch, busy, efforts)
-        waiting = waiting[: _keep_open(network.starts, network.members, busy, waiting)]
+        batch = np.flatnonzero(values >= sample[5 * len(sample) // 6 if len(values) > _SAMPLE else 0])
+        batch = batch[descending(values[batch])]
+        _fund(*teams, batch if values is full else waiting[batch].astype(np.int64), busy, funded)
+        waiting = waiting[: _keep_open(*teams, busy, waiting, values is full)]
         values = full[waiting]
+    efforts = arena.no_effort()
+    _give_everything(*teams, network.budgets, np.flatnonzero(funded), efforts)
     return efforts
 
 
 @leaf
-def _fund(starts: Ints, members: Ints, budgets: Floats, order: Ints, busy: Bools, efforts: Floats) -> None:
-    for project in order:
-        taken = False
-        for seat in range(starts[project], starts[project + 1]):
-            taken |= busy[members[seat]]
-        if not taken:
-            for seat in range(starts[project], starts[project + 1]):
-                busy[members[seat]], efforts[seat] = True, budgets[members[seat]]
+def _is_open(starts: Ints, paired: bool, members: Ints, busy: Bools, project: int) -> bool:
+    if paired:
+        return not (busy[members[2 * project]] | busy[members[2 * project + 1]])
+    taken = False
+    for seat in range(starts[project], starts[project + 1]):
+        taken |= busy[members[seat]]
+    return not taken
 
 
 @leaf
-def _keep_open(starts: Ints, members: Ints, busy: Bools, projects: Ints) -> int:
-    """Move the projects whose members are all free to the front, and return their number."""
+def _fund(starts: Ints, paired: bool, members: Ints, order: Ints, busy: Bools, funded: Bools) -> None:
+    for block in range(0, len(order), _BLOCK):
+        # This first pass has no branches, so the memory fetches a whole block's members at once.
+        kept = block
+        for at in range(block, min(block + _BLOCK, len(order))):
+            project = order[kept] = order[at]
+            kept += _is_open(starts, paired, members, busy, project)
+        for project in order[block:kept]:
+            if _is_open(starts, paired, members, busy, project):
+                funded[project] = True
+                for seat in seats_in(starts, paired, project):
+                    busy[members[seat]] = True
+
+
+@leaf
+def _keep_open(
+    starts: Ints, paired: bool, members: Ints, busy: Bools, waiting: Ints, everything: bool
+) -> int:
+    """List at the front those waiting projects, or those of all, whose members are free; return how many."""
     kept = 0
-    for project in projects:
-        taken = False
-        for seat in range(starts[project], starts[project + 1]):
-            taken |= busy[members[seat]]
-        projects[kept] = project
-        kept += not taken
+    for at in range(len(waiting)):
+        project = waiting[kept] = at if everything else waiting[at]
+        kept += _is_open(starts, paired, members, busy, project)
     return kept
+
+
+@leaf
+def _give_everything(
+    starts: Ints, paired: bool, members: Ints, budgets: Floats, projects: Ints, efforts: Floats
+) -> None:
+    for project in projects:
+        for seat in seats_in(starts, paired, project):
+            efforts[seat] = budgets[members[seat]]
 
 
 METHOD = Method(f"greedy, by {cite('thm.convex', 'thm:convexMinExists')}", applies, run)

@@ -8,6 +8,12 @@ from contribgames.runtime.kernels import kernel, leaf
 _LARGEST_TEAM_TO_SCAN = 1_000
 
 
+@leaf
+def seats_in(starts: Ints, paired: bool, project: int) -> range:
+    """Return a project's seats; if all projects are `paired`, without a look at the memory."""
+    return range(2 * project, 2 * project + 2) if paired else range(starts[project], starts[project + 1])
+
+
 def sort_seats(members: Ints, player_count: int) -> tuple[Ints, Ints]:
     first, seats = np.zeros(player_count + 2, np.int64), np.empty(len(members), np.int32)
     _counting_sort(members, first, seats)

@@ -51,7 +51,7 @@ class Game(Exportable):
                 f"player {players[player]!r} has the budget {budget:g}; it must be finite and 0 or more"
             )
         self._arena = Arena(
-            network, compile_rewards(formulas, network.seat_budgets(), network.starts, locate)
+            network, compile_rewards(formulas, network.seat_budgets(), network.starts, network.sizes, locate)
         )
         self._input_notes = tuple(notes)
 

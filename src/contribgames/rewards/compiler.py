@@ -50,7 +50,7 @@ class _Refusal(Exception):
 
 
 def compile_rewards(
-    formulas: Formulas, budgets: Floats, starts: Ints, locate: Callable[[int], str]
+    formulas: Formulas, budgets: Floats, starts: Ints, sizes: Ints, locate: Callable[[int], str]
 ) -> Rewards:
     """Analyse every project's reward, and refuse one that is shown to be invalid.
 
@@ -60,7 +60,7 @@ def compile_rewards(
     count = len(starts) - 1
     numbers, skeleton_of = _split_numbers(formulas, locate)
     forms, parts = [CONSTANT_FORM], []
-    for batch in _batches(skeleton_of, formulas.text_of, budgets, starts):
+    for batch in _batches(skeleton_of, formulas.text_of, budgets, starts, sizes):
         try:
             with np.errstate(all="ignore"):
                 analysis, arrays = _compile_batch(_bound_tree(formulas, numbers, batch), batch.teams)
@@ -73,13 +73,14 @@ def compile_rewards(
         parts.append((batch.projects, analysis.columns, {**arrays, "form_of": len(forms)}))
         forms.append(analysis.form)
     constants = np.zeros((count, max((len(columns) for _, columns, _ in parts), default=0)))
-    table = {name: np.zeros(count, dtype) for name, dtype in _TYPES.items()}
-    for projects, columns, arrays in parts:
+    for projects, columns, _ in parts:
         for position, column in enumerate(columns):
             constants[projects, position] = column
-        for name, values in arrays.items():
-            if np.ndim(values) or values:
-                table[name][projects] = values
+    nothing = np.zeros(count)
+    table = {
+        name: _column([(projects, arrays[name]) for projects, _, arrays in parts], nothing, dtype)
+        for name, dtype in _TYPES.items()
+    }
     _mark_constants(table)
     fixed = {name: frozen(array, array.dtype) for name, array in table.items()}
     return Rewards(tuple(forms), constants=frozen(constants, float), **fixed)
@@ -95,13 +96,24 @@ _TYPES = {
 }
 
 
+def _column(parts: list[tuple[Ints | slice, Any]], nothing: Floats, dtype: type) -> Any:
+    """Put the batches' values together. A lone batch's array, like the zeros, is shared and not copied."""
+    if len(parts) == 1 and dtype is float and (np.ndim(values := parts[0][1]) or not values):
+        return np.broadcast_to(values, nothing.shape) if np.ndim(values) else nothing
+    column: Any = np.empty(len(nothing), dtype)
+    for projects, values in parts:
+        column[projects] = values
+    return column
+
+
 def _mark_constants(table: dict[str, Any]) -> None:
     """A reward that no effort can raise belongs to every class, whatever its formula."""
     idle = np.flatnonzero(table["full"] <= 0)
     idle = idle[(table["scale"][idle] == 0) | (table["traits"][idle] & int(Trait.MONOTONE) != 0)]
-    for name in ("form_of", "scale", "base", "full"):
-        table[name][idle] = 0
-    table["traits"][idle] = EVERY_CLASS
+    if len(idle):
+        for name, value in (("form_of", 0), ("scale", 0), ("base", 0), ("full", 0), ("traits", EVERY_CLASS)):
+            table[name] = table[name].copy()
+            table[name][idle] = value
 
 
 def _located(
@@ -124,8 +136,9 @@ def _split_numbers(formulas: Formulas, locate: Callable[[int], str]) -> tuple[li
     return numbers, np.array(skeleton_of, dtype=np.int64)
 
 
-def _batches(skeleton_of: Ints, text_of: Ints, budgets: Floats, starts: Ints) -> Iterator[_Batch]:
-    sizes = np.diff(starts)
+def _batches(
+    skeleton_of: Ints, text_of: Ints, budgets: Floats, starts: Ints, sizes: Ints
+) -> Iterator[_Batch]:
     if len(sizes) and not skeleton_of.any() and min(sizes.min(), 3) == min(sizes.max(), 3):
         yield _Batch(slice(None), Teams(budgets, starts))
         return

@@ -35,6 +35,8 @@ class Rewards:
 
     def have(self, traits: int) -> Bools:
         """Say for each project whether it has all these traits."""
+        if self.all_have(traits):
+            return np.ones(len(self.traits), bool)
         have: Bools = (self.traits & int(traits)) == traits
         return have
 

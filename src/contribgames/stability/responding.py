@@ -61,8 +61,8 @@ def best_response(
     A pair's best move is the one that makes the smaller of its two gains largest.
 
     >>> import contribgames as cg
-    >>> triangle = cg.Game.from_arrays(list("abc"), list("bca"), reward="w*(x+y)", parameters={"w": [1, 2, 3]})
-    >>> cg.best_response(triangle, cg.State.from_records(triangle, []), "a")
+    >>> game = cg.Game.from_arrays(list("abc"), list("bca"), reward="w*(x+y)", parameters={"w": [1, 2, 3]})
+    >>> cg.best_response(game, cg.State.from_records(game, []), "a")
     Best response: a puts 1 on ... (c and a), and earns 3 instead of 0.
     """
     from contribgames.stability.best_moves import best_alone, best_by_solver

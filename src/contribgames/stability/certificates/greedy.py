@@ -7,9 +7,10 @@ who already earns as much, so the best-paid mover of any coalition cannot gain.
 import numpy as np
 
 from contribgames.model.arena import Arena
+from contribgames.model.connections import seats_in
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.rewards.traits import CONVEX_OF_MINIMUM, CONVEX_VANISHING
-from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.arrays import Bools, Floats, Ints, frozen
 from contribgames.runtime.kernels import leaf
 
 REASON = (
@@ -29,46 +30,40 @@ def applies(arena: Arena) -> Bools:
 
 
 def holds(arena: Arena, efforts: Floats, tolerance: float) -> Bools:
-    network = arena.network
+    network, full = arena.network, arena.rewards.full
     marked, earned = np.zeros(network.project_count, bool), np.zeros(network.player_count)
-    _mark(
-        network.starts,
-        network.members,
-        network.budgets,
-        arena.rewards.full,
-        efforts,
-        tolerance,
-        earned,
-        marked,
-    )
+    teams = (network.starts, network.all_pairs, network.members, network.budgets)
+    _mark(*teams, full, frozen(efforts, float), 1 - tolerance / 2, earned, marked)
     return marked
 
 
 @leaf
 def _mark(
     starts: Ints,
+    paired: bool,
     members: Ints,
     budgets: Floats,
     full: Floats,
     efforts: Floats,
-    tolerance: float,
+    enough: float,
     earned: Floats,
     marked: Bools,
 ) -> None:
     for project in range(len(full)):
-        funded = True
-        for seat in range(starts[project], starts[project + 1]):
-            if efforts[seat] == 0 or efforts[seat] < (1 - RESOLUTION) * budgets[members[seat]]:
-                funded = False
-                break
-        if funded:
-            marked[project] = True
-            for seat in range(starts[project], starts[project + 1]):
-                earned[members[seat]] = full[project]
+        if efforts[2 * project if paired else starts[project]] > 0:
+            funded = True
+            for seat in seats_in(starts, paired, project):
+                funded &= efforts[seat] >= (1 - RESOLUTION) * budgets[members[seat]]
+            marked[project] = funded
+            for seat in seats_in(starts, paired, project):
+                earned[members[seat]] += funded * full[project]
+    for project in range(len(full) if paired else 0):  # Most edges, with no branch that is hard to predict.
+        most = max(earned[members[2 * project]], earned[members[2 * project + 1]])
+        marked[project] |= (most >= enough * full[project]) & (
+            efforts[2 * project] + efforts[2 * project + 1] == 0
+        )
     for project in range(len(full)):
-        enough, blocked = full[project] * (1 - tolerance / 2), marked[project]
-        for seat in range(starts[project], starts[project + 1]):
-            player = members[seat]
-            idle = efforts[seat] == 0 or efforts[seat] <= RESOLUTION * budgets[player]
-            blocked |= idle & (earned[player] >= enough)
-        marked[project] = blocked
+        if not marked[project]:
+            for seat in seats_in(starts, paired, project):
+                idle = efforts[seat] <= RESOLUTION * budgets[members[seat]]
+                marked[project] |= idle & (earned[members[seat]] >= enough * full[project])

@@ -14,7 +14,7 @@ from contribgames.model.tolerance import RESOLUTION, ROUNDING
 from contribgames.rewards.bytecode import Machine, machine_for
 from contribgames.rewards.curves import Curves, load_profile, new_curves, slope
 from contribgames.rewards.traits import CONCAVE_OF_MINIMUM
-from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.arrays import Bools, Floats, Ints, frozen
 from contribgames.runtime.kernels import leaf
 
 REASON = (
@@ -34,7 +34,16 @@ def holds(arena: Arena, efforts: Floats, tolerance: float) -> Bools:
     tally, marked = np.zeros((network.player_count, 3)), applies(arena)
     tally[:, _LEVEL] = np.inf
     slopes = np.empty(network.project_count)
-    _measure(machine, new_curves(1), network.members, network.budgets, efforts, marked, tally, slopes)
+    _measure(
+        machine,
+        new_curves(1),
+        network.members,
+        network.budgets,
+        frozen(efforts, float),
+        marked,
+        tally,
+        slopes,
+    )
     levels = np.where(tally[:, _USED] < (1 - RESOLUTION) * network.budgets, 0.0, tally[:, _LEVEL])
     # A mover gives up at most its scale on each project, so this slack costs at most the tolerance.
     slack = max(ROUNDING, tolerance / 2 / tally[:, _FUNDED].max(initial=1))
