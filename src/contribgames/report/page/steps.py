@@ -15,6 +15,7 @@ from contribgames.stability.verdict import Deviation
 
 _MOST_STEPS = 300
 _MOST_VALUES = 40_000
+_SEATS_A_VALUE = 4  # Seats that stay as they are take no room, but replaying them takes time.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +57,11 @@ def _steps(run: Simulation) -> Iterator[Step]:
         seats, after = made._seats, efforts.copy()
         after[seats] = made._efforts
         movers, part = np.unique(network.members[seats]), arena.part(np.unique(network.project_of[seats]))
-        values += len(seats) + len(part.players)
+        all_seats = seats_of(arena, movers)
+        values += len(seats) + len(part.players) + len(all_seats) // _SEATS_A_VALUE
         if made.number != number or values > _MOST_VALUES:
             return
-        move = replay(arena, efforts, movers, after[seats_of(arena, movers)])
+        move = replay(arena, efforts, movers, after[all_seats])
         old, new = efforts[part.seats], after[part.seats]
         earned = _changed(utilities[part.players], part.arena.utilities(new) - part.arena.utilities(old))
         welfare += part.arena.welfare_gain(new) - part.arena.welfare_gain(old)
