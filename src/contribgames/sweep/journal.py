@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 _LONGEST_LINE = 1 << 20
-_ROWS_AT_ONCE = 1000
+_ROWS_AT_ONCE = 250
 
 
 @contextlib.contextmanager

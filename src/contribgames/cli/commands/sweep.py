@@ -1,5 +1,6 @@
 """`contribgames sweep`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +10,8 @@ from contribgames.cli import terminal
 from contribgames.cli.output import PICTURES, AsJson, check_writable, confirm, print_json, write
 from contribgames.errors import InputError
 from contribgames.runtime.words import counted, listed
+
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
 
 
 def _option(*names: str, metavar: str, help: str, panel: str) -> Any:
@@ -47,6 +50,8 @@ def sweep(
     from contribgames.sweep.summary import summarise
 
     _check_options(output, plot, workers, scheduler)
+    # Other commands are short, and put off collecting garbage. Dask leaves cycles behind with each task.
+    gc.set_threshold(min(gc.get_threshold()[0], _ALLOCATIONS_BETWEEN_COLLECTIONS))
     study = read_study(path)
     study.check_not_input(output)
     terminal.note(study.notes)
