@@ -114,3 +114,9 @@ def test_unilateral_moves_climb_the_potential(reward, schedule):
     assert len(potentials) > 2
     assert all(later >= earlier - 1e-12 for earlier, later in itertools.pairwise(potentials))
     assert (run.status, cg.check(game, run.state, concept="nash").status) == ("converged", "stable")
+
+
+@pytest.mark.parametrize("reward", ["weight^8*sqrt(min(x,y))", "weight*log(1+min(x,y))"])
+def test_a_concave_run_ends_where_the_quick_certificate_holds(reward):
+    game = seeded_game(reward, 0, players=300, edges=3_000)
+    assert cg.check(game, cg.simulate(game).state).method == "level certificate"

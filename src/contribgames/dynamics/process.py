@@ -71,6 +71,7 @@ class Process:
     def refine(self, precision: float) -> None:
         """At rest, let everyone think again about smaller gains."""
         self._sheet.precision[0] = precision
+        self._rule = rule_for(self.arena, self._sheet, self.options.kind)  # It may remember who was content.
         self._rewind()
         rouse(self._agenda, np.flatnonzero(self._agenda.actors["place"] == CALM))
 

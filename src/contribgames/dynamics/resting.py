@@ -8,9 +8,11 @@ from contribgames.dynamics.endings import Ending
 from contribgames.dynamics.options import Options
 from contribgames.model.arena import Arena
 from contribgames.model.concepts import MOVERS, as_spoken, equilibrium_name
+from contribgames.model.tolerance import DEFAULT_TOLERANCE
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.clock import Deadline
 from contribgames.runtime.words import counted
+from contribgames.stability.certificates import levels
 from contribgames.stability.inspection import Finding, Standard, inspect
 from contribgames.stability.moves import Move
 from contribgames.stability.replies.survey import Survey
@@ -43,13 +45,16 @@ def after_rest(
     arena: Arena, efforts: Floats, options: Options, precision: float, deadline: Deadline
 ) -> Ending | Advice | Refinement:
     """Raises `OutOfTime`."""
+    finer = Refinement(max(precision / 1_000, _FINEST))
+    if precision > _FINEST and _is_short_of_its_certificate(arena, efforts, options):
+        return finer
     wanted = SHOWN if options.kind == "best" and arena.network.is_simple_graph else _WANTED
     finding = inspect(arena, efforts, Standard(options.concept, options.tolerance), deadline, wanted)
     if finding.status == "stable":
         return converged(arena, options)
     deadline.enforce()
     if precision > _FINEST and all(_is_slight(move, options.tolerance) for move in finding.moves):
-        return Refinement(max(precision / 1_000, _FINEST))
+        return finer
     if finding.status == "unknown":
         return Ending("limit", f"the players came to rest, but the check stayed undecided: {finding.reason}")
     allowed = [move for move in finding.moves if options.kind != "best" or len(move.players) == 1]
@@ -76,6 +81,13 @@ def _without_quick_best_responses(
     doubt = f"the members of {counted(open_projects, 'project')}" if open_projects else "a single player"
     reason = f"the players came to rest outside an equilibrium; a best response of {doubt} was not ruled out"
     return Ending("limit", reason, shown)
+
+
+def _is_short_of_its_certificate(arena: Arena, efforts: Floats, options: Options) -> bool:
+    """A few more small moves are quicker than checking without it. A loose tolerance asks for fewer."""
+    converges = options.kind != "unilateral" and levels.applies(arena).all() and arena.network.is_simple_graph
+    tight = options.tolerance <= DEFAULT_TOLERANCE
+    return bool(converges and tight and not levels.holds(arena, efforts, options.tolerance).all())
 
 
 def _is_slight(move: Move, tolerance: float) -> bool:

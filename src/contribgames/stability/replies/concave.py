@@ -25,13 +25,17 @@ _GRAIN = 1e-13  # Of a budget: rounding moves an effort by less.
 
 
 class ConcaveRule(NamedTuple):
-    """Player v has the spots `first[v]:first[v + 1]`. The `exponent` is `LOGARITHM` for those."""
+    """Player v has the spots `first[v]:first[v + 1]`. The `exponent` is `LOGARITHM` for those.
+
+    `levels` holds the level of each player who is known to play a best response, and 0 if that is unknown.
+    """
 
     spots: Spots
     spot_of: Ints
     first: Ints
     members: Ints
     budgets: Floats
+    levels: Floats
     sheet: Sheet
     exponent: float
     largest_shift: float
@@ -55,7 +59,10 @@ def concave_rule(arena: Arena, sheet: Sheet) -> ConcaveRule | None:
     spots["seat"], spots["cap"] = seats, np.minimum(spots["limit"], sheet.efforts[seats ^ 1])
     spot_of[seats] = np.arange(len(seats))
     shift = float(columns["shift"].max())
-    return ConcaveRule(spots, spot_of, first, network.members, network.budgets, sheet, exponent, shift)
+    levels = np.zeros(network.player_count)
+    return ConcaveRule(
+        spots, spot_of, first, network.members, network.budgets, levels, sheet, exponent, shift
+    )
 
 
 def _family(arena: Arena) -> tuple[float, dict[str, Floats]] | None:
@@ -109,6 +116,7 @@ def notice_concave(rule: ConcaveRule, project: int) -> float:
     efforts = rule.sheet.efforts
     one, other = rule.spots[rule.spot_of[2 * project]], rule.spots[rule.spot_of[2 * project + 1]]
     one.cap, other.cap = min(one.limit, efforts[2 * project + 1]), min(one.limit, efforts[2 * project])
+    rule.levels[rule.members[2 * project]] = rule.levels[rule.members[2 * project + 1]] = 0.0
     before: float = one.pays
     used = min(one.cap, other.cap)
     if used == one.used:
@@ -124,8 +132,9 @@ def respond_concave(rule: ConcaveRule, actor: int, stretch: float) -> bool:
     share, shift = _FINER * rule.sheet.precision[0], rule.largest_shift / 10
     if actor < len(first) - 1:
         mine, budget = spots[first[actor] : first[actor + 1]], rule.budgets[actor]
-        fill(mine, budget, exponent, -1)
+        level = fill(mine, budget, exponent, -1)
         if not _raises(mine, share, _GRAIN * (budget + shift)):
+            rule.levels[actor] = level
             return False
         _plan(mine, planned)
         return exponent < 1 or _gains(mine, exponent, share)
@@ -135,6 +144,16 @@ def respond_concave(rule: ConcaveRule, actor: int, stretch: float) -> bool:
     here, there = rule.spot_of[seat] - first[one], rule.spot_of[seat + 1] - first[other]
     my_budget, their_budget = rule.budgets[one], rule.budgets[other]
     grain = _GRAIN * (min(my_budget, their_budget) + shift)
+    for player in (one, other):  # A player at its best who wants no more here cannot gain; hubs save most.
+        spot, level = mine[here], rule.levels[player]
+        if level == 0:
+            own, budget = spots[first[player] : first[player + 1]], rule.budgets[player]
+            level = fill(own, budget, exponent, -1)
+            level = rule.levels[player] = (
+                math.inf if _raises(own, share, _GRAIN * (budget + shift)) else level
+            )
+        if spot.weight * level - spot.shift <= spot.used * (1 + share) + grain:
+            return False
     wish = _fill_up_to(mine, my_budget, exponent, here, mine[here].limit)
     if not _raises(mine, share, grain):
         return False

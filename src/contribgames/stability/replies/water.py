@@ -18,11 +18,14 @@ SPOT = np.dtype([(name, np.float64) for name in _NUMBERS] + [("seat", np.int64)]
 
 
 @leaf
-def fill(mine: Spots, budget: float, exponent: float, last: int) -> None:
-    """Leave the best efforts in `trial`. Among ties, the spot `last` (or -1) gets the least."""
+def fill(mine: Spots, budget: float, exponent: float, last: int) -> float:
+    """Leave the best efforts in `trial`, and return the level, or infinity if there is none.
+
+    Among ties, the spot `last` (or -1) gets the least.
+    """
     if exponent == 1:
         _fill_in_order(mine, budget, last)
-        return
+        return math.inf
     ceiling = math.inf
     level = _level(mine, budget, ceiling)
     # Edges that would get less than nothing drop out, which lowers the level.
@@ -36,6 +39,7 @@ def fill(mine: Spots, budget: float, exponent: float, last: int) -> None:
     if spent > budget * (1 + 1e-14):
         for at in range(len(mine)):
             mine[at].trial *= budget / spent
+    return level
 
 
 @leaf
