@@ -1,6 +1,7 @@
 """The direct methods of `solve`, with its check, against their peers and against a sort."""
 
 import gc
+import itertools
 import multiprocessing
 import tracemalloc
 from collections.abc import Iterator
@@ -89,7 +90,7 @@ def _against_a_sort(edges: Edges, target: bool) -> Iterator[Row]:
 
 def _growth(graphs: list[Edges], reward: str) -> Iterator[Row]:
     times = [_time(edges, reward, 3 if edges is not graphs[-1] else 1)[0] for edges in graphs]
-    steps = [later / earlier for earlier, later in zip(times, times[1:], strict=False)]
+    steps = [later / earlier for earlier, later in itertools.pairwise(times)]
     gc.collect()
     tracemalloc.start()
     _solve(_loaded(graphs[1], reward))

@@ -64,15 +64,14 @@ class Deviation(Result):
     def _told(self, mover: int) -> str:
         game, move = self._start.game, self._move
         network = game._arena.network
-        raised = (move.efforts - self._start._efforts[move.seats]) * (
-            network.members[move.seats] == move.players[mover]
-        )
-        chosen = [at for at in np.argsort(-raised, kind="stable") if raised[at] > 1e-9 * raised.max()]
+        mine = network.members[move.seats] == move.players[mover]
+        raised = (move.efforts - self._start._efforts[move.seats]) * mine
+        count = int((raised > 1e-9 * raised.max(initial=0)).sum())
         places = [
             f"{figure(move.efforts[at])} on {game._project_name(network.project_of[move.seats[at]])}"
-            for at in chosen
+            for at in np.argsort(-raised, kind="stable")[: min(count, 2)]
         ]
-        action = f"puts {listed(places, most=2)}" if places else "raises no effort"
+        action = f"puts {listed(places, most=2, total=count)}" if places else "raises no effort"
         after, before = figure(move.before[mover] + move.gains[mover]), figure(move.before[mover])
         if after == before:
             return f"{self.players[mover]} {action}, and earns {move.gains[mover]:.3g} more than {before}"
