@@ -8,14 +8,34 @@ import numpy as np
 from contribgames.equilibria.deciding import Decision
 from contribgames.equilibria.improving import improve
 from contribgames.model.arena import Arena
+from contribgames.model.game import Game
+from contribgames.model.state import State
 from contribgames.optima import optimise
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.clock import Deadline
 from contribgames.stability.approximation import alpha_bounds
+from contribgames.stability.checking import judge
 from contribgames.stability.inspection import Standard, inspect
+from contribgames.stability.moves import replay_in_whole
+from contribgames.stability.verdict import Deviation, Verdict
 
 
-def closest_state(decision: Decision, deadline: Deadline) -> Floats:
+def closest_verdict(game: Game, decision: Decision, deadline: Deadline) -> Verdict:
+    """Judge the most stable state at hand. Deviations within the troubled component come first."""
+    arena, standard, part = decision.arena, decision.standard, decision.troubled
+    state = State(game, _closest_state(decision, deadline.share(0.6)))
+    found = (
+        inspect(part.arena, state._efforts[part.seats], standard, deadline.share(0.3)).moves if part else ()
+    )
+    verdict = judge(state, standard, deadline, alpha=True)
+    if not part or not found or verdict.status != "unstable":
+        return verdict
+    inside = [Deviation(state, replay_in_whole(move, part, arena, state._efforts)) for move in found]
+    outside = [other for other in verdict.deviations if other._move.players[0] not in part.players]
+    return replace(verdict, deviations=(*inside, *outside)[: len(inside) + 2])
+
+
+def _closest_state(decision: Decision, deadline: Deadline) -> Floats:
     """Choose for the troubled component and for the rest apart: α is the larger of theirs."""
     arena, standard, efforts = decision.arena, decision.standard, decision.efforts.copy()
     troubled = np.zeros(arena.network.project_count, bool)

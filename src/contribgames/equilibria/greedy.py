@@ -12,7 +12,7 @@ from contribgames.model.connections import seats_in
 from contribgames.model.paper import cite
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.clock import Deadline
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.kernels import inlined, leaf
 from contribgames.runtime.ordering import descending
 from contribgames.stability.certificates.greedy import applies
 
@@ -39,7 +39,7 @@ def run(arena: Arena, _tolerance: float, deadline: Deadline) -> Floats:
     return efforts
 
 
-@leaf
+@inlined
 def _is_open(starts: Ints, paired: bool, members: Ints, busy: Bools, project: int) -> bool:
     if paired:
         return not (busy[members[2 * project]] | busy[members[2 * project + 1]])

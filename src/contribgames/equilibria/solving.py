@@ -13,7 +13,7 @@ from contribgames.runtime.clock import Deadline
 from contribgames.runtime.words import listed
 from contribgames.stability.inspection import Standard
 
-_SECONDS_FOR_THE_CLOSEST = 8.0
+_SECONDS_FOR_THE_CLOSEST = 6.0
 
 
 def solve(
@@ -42,11 +42,9 @@ def solve(
     solution, decision = find_equilibrium(checked_game(game), standard, deadline.share(0.9))
     if solution.status == "found":
         return solution
-    from contribgames.equilibria.closest import closest_state
-    from contribgames.stability.checking import judge
+    from contribgames.equilibria.closest import closest_verdict
 
-    deadline = deadline.share(1.0, at_most=_SECONDS_FOR_THE_CLOSEST)
-    closest = judge(State(game, closest_state(decision, deadline.share(0.6))), standard, deadline, alpha=True)
+    closest = closest_verdict(game, decision, deadline.share(1.0, at_most=_SECONDS_FOR_THE_CLOSEST))
     if closest.status == "stable" and solution.status == "unknown":
         return replace(
             solution, status="found", state=closest.state, reason=closest.reason, guarantee=closest.concept

@@ -3,12 +3,12 @@
 import numpy as np
 
 from contribgames.runtime.arrays import Bools, Ints, frozen, groups_of, starts_of
-from contribgames.runtime.kernels import kernel, leaf
+from contribgames.runtime.kernels import inlined, kernel, leaf
 
 _LARGEST_TEAM_TO_SCAN = 1_000
 
 
-@leaf
+@inlined
 def seats_in(starts: Ints, paired: bool, project: int) -> range:
     """Return a project's seats; if all projects are `paired`, without a look at the memory."""
     return range(2 * project, 2 * project + 2) if paired else range(starts[project], starts[project + 1])

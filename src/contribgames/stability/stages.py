@@ -10,11 +10,12 @@ from contribgames.model.concepts import Concept
 from contribgames.rewards.traits import Trait
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Bools, Floats, Ints, positions_in, starts_of
-from contribgames.runtime.slices import in_slices
+from contribgames.runtime.slices import SLICE, in_slices
 from contribgames.stability.inquiry import Inquiry
 from contribgames.stability.moves import Move
 from contribgames.stability.singles import GAINS, UNDECIDED, adopt, scan_singles, try_alone
 
+_STRETCH = 100 * SLICE
 _BATCH = 1_000
 _SHARES = (1.0, 0.5, 0.25, 1 / 16, 1 / 256, 1e-4)
 
@@ -35,16 +36,23 @@ class Search:
         return [*stages, self.anyone()] if self.concept == "strong" else stages
 
     def singles(self) -> Iterator[Move]:
+        """Scan the players in stretches, so that the first finds are not lost to the time limit."""
         inquiry, count = self.inquiry, self.network.player_count
         board, desk, tolerance = inquiry.board, inquiry.desk, inquiry.tolerance
-        findings, gains = np.zeros(count, np.int64), np.zeros(count)
-        step = partial(scan_singles, board, desk, tolerance, inquiry.margins, findings, gains)
-        in_slices(step, np.arange(count), inquiry.deadline, "Checking players")
-        self._left |= {(player,): None for player in np.flatnonzero(findings == UNDECIDED).tolist()}
-        for player in _largest_first(np.flatnonzero(findings == GAINS), gains):
-            try_alone(board, desk, player, tolerance, inquiry.margins[player])
-            adopt(board, desk, len(self.network.seats_of_player(player)))
-            yield self._noted(inquiry.take_from_board(np.array([player])))
+        findings, gains, waiting = np.zeros(count, np.int64), np.zeros(count), np.arange(count)
+        while len(waiting):
+            done, turn, last_work = 0, inquiry.deadline.share(0.3), desk.work[0] + _STRETCH
+            while done < len(waiting) and (not done or (desk.work[0] < last_work and not turn.expired)):
+                inquiry.deadline.enforce()
+                if done:
+                    progress.report("Checking players", waiting[done], count)
+                done += scan_singles(board, desk, tolerance, inquiry.margins, findings, gains, waiting[done:])
+            scanned, waiting = waiting[:done], waiting[done:]
+            self._left |= {(player,): None for player in scanned[findings[scanned] == UNDECIDED].tolist()}
+            for player in _largest_first(scanned[findings[scanned] == GAINS], gains):
+                try_alone(board, desk, player, tolerance, inquiry.margins[player])
+                adopt(board, desk, len(self.network.seats_of_player(player)))
+                yield self._noted(inquiry.take_from_board(np.array([player])))
 
     def edges(self) -> Iterator[Move]:
         inquiry, rewards = self.inquiry, self.inquiry.arena.rewards
