@@ -64,6 +64,9 @@ _OTHER_NAMES = {
     "nodelink": "node-link",
 }
 
+# These would pass for edge lists, and mean something else.
+_LOOKALIKES = {".adjlist": "a list of neighbours", ".lgl": "LGL", ".sif": "Cytoscape's SIF"}
+
 
 def reader_name(format: Any) -> str:
     name = _spelled(format)
@@ -82,12 +85,17 @@ def recognised(start: str, suffix: str) -> str:
         raise InputError("it is XML or a web page, but neither GraphML nor GEXF")
     if foreign := re.match(
         _REMARKS
-        + r"(?:(?:strict )?(?:di)?graph\b[^\n,;]*\{|dl\s+n\s*=|nodedef>|\*node data|p (?:cnf|edge) \d|version https://git-lfs)",
+        + r"(?:/\*.*?\*/\s*)?(?:LEDA\.GRAPH|(?:strict )?(?:di)?graph\b[^\n,;]*\{|dl\s+n\s*=|nodedef>|\*node data|p (?:cnf|edge) \d|version https://git-lfs)",
         start,
         re.IGNORECASE,
     ):
         raise InputError(
             f"it starts with {foreign[0].split(chr(10))[-1]!r}, which is of no format that can be read"
+        )
+    if suffix in _LOOKALIKES:
+        raise InputError(
+            f"its name says that it is {_LOOKALIKES[suffix]}, which cannot be read; "
+            "if it has one edge to a line, give --format edges"
         )
     return next((name for name, reader in READERS.items() if suffix in reader.suffixes.split()), "table")
 

@@ -111,6 +111,8 @@ def _check_guess(table: Table, ends: tuple[int, int], names: Sequence[Hashable])
     )
     labels_last = table.width > 2 and set(table.columns[-1].head()) == set(table.names[:-1])
     flags = table.width > 3 and mostly_flags(first) and mostly_flags(second)
+    if [name.casefold() for name in table.names[:2]] in (["id", "label"], ["id", "name"]) and ends == (0, 1):
+        raise InputError(f"it looks like a table of players, which --budget can take; or else {_OPTIONS}")
     if table.header is not None and (labels_last or flags):
         raise InputError(
             f"it looks like a matrix whose first column does not label its rows; or else {_OPTIONS}"

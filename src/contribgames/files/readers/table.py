@@ -27,6 +27,8 @@ def draft_of_table(table: Table, options: Options) -> Draft:
     table = headed(table, options.header, partial(_is_known, options), partial(_seems_header, options))
     if not table.width:
         raise InputError("it holds no data")
+    if options.format in (None, "table", "matrix") and not _is_known(options, table.names):
+        table = matrices.with_shared_labels(table, options.format == "matrix")
     layout = options.format if options.format in _LAYOUTS else _layout(table, options)
     return _LAYOUTS[layout](table, options)
 

@@ -20,6 +20,7 @@ LARGE = 3_000_000
 HEAD = 200
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\n])"?[,;]*(?=\n)', re.IGNORECASE)
+_ROW_NUMBER = re.compile(r'"(\d+)".(?!"\d+")')
 _TAG = re.compile(r"[#%][^\s#%]")
 
 Rows = list[tuple[int, list[str]]]
@@ -35,6 +36,8 @@ def splitter_and_text(source: Source) -> tuple[Splitter, str]:
 
 def read_delimited(source: Source) -> Table:
     splitter, text = splitter_and_text(source)
+    if _has_quoted_row_numbers(splitter, text):
+        text = '""' + splitter.delimiter + text
     table = _in_bulk(source, splitter, text) if len(text) > LARGE else None
     if table is None:
         rows, comments = rows_and_comments(source, splitter, text)
@@ -42,6 +45,16 @@ def read_delimited(source: Source) -> Table:
             raise InputError(f"line {rows[-1][0]}: the last line is too short, so the file seems cut off")
         table = _table(source, splitter, rows, comments)
     return without_empty_rows(table)
+
+
+def _has_quoted_row_numbers(splitter: Splitter, text: str) -> bool:
+    """R's write.table gives its row numbers no heading, and quotes them although it quotes no other number."""
+    if not text.startswith('"'):
+        return False
+    header, *lines = _head(text).rstrip("\n").split("\n")
+    width = len(splitter.cells(header) or ()) + 1
+    numbers = {match[1] for line in lines if (match := _ROW_NUMBER.match(line))}
+    return len(numbers) == len(lines) > 0 and all(len(splitter.cells(line) or ()) == width for line in lines)
 
 
 def rows_and_comments(source: Source, splitter: Splitter, text: str) -> tuple[Rows, Comments]:

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 from contribgames.errors import InputError
 from contribgames.files.tables.table import Table
+from contribgames.model.building.cells import Cells
 from contribgames.model.building.numbers import is_number, is_value, number_of
 
 TICKS = {"x": "1", "yes": "1", "no": "0"}
 # A square of numbers up to this size may as well be a few edges.
 _SMALL = 5
+_CORNER = 50
 
 
 def label_key(name: Hashable) -> str:
@@ -49,6 +52,45 @@ def is_header(first: Sequence[str], body: Table) -> bool:
     # One more row than columns: numbers that label a square matrix, which has a zero diagonal.
     square = len(first) == len(body) > 3 and len(set(first)) == len(first)
     return square and all(_is_zero(column[at]) for at, column in enumerate(body.columns))
+
+
+def with_shared_labels(table: Table, is_matrix: bool) -> Table:
+    """pandas and R number the side of a matrix that has no names; give that side the other's labels."""
+    if table.header is None or table.names[0] or table.width != len(table) + 1 or len(table) < 3:
+        return table
+    rows, columns, entries = table.columns[0].texts(), table.names[1:], table.select(range(1, table.width))
+    if _same(rows, columns) or not (is_matrix or _is_adjacency(entries)):
+        return table
+    if _are_counted(columns) and not (_are_counted(rows) and all(map(str.isdecimal, columns))):
+        return replace(table, header=["", *rows])
+    return replace(table, columns=[Cells(columns), *entries.columns]) if _are_counted(rows) else table
+
+
+def _are_counted(labels: Sequence[str]) -> bool:
+    """Tell whether the labels are 0, 1, 2 or V1, V2, V3 and the like."""
+    return any(
+        all(label == form.format(number) for number, label in enumerate(labels, start))
+        for form, start in (("{}", 0), ("{}", 1), ("V{}", 1), ("X{}", 1))
+    )
+
+
+def _is_adjacency(entries: Table) -> bool:
+    """Judge a square of entries whose labels do not help."""
+    if not all(map(is_value, sample := _sample(entries, 0))):
+        return False
+    hollow, symmetric = _shape(entries)
+    if symmetric:
+        return hollow or len(entries) > _SMALL
+    return hollow and len(entries) > 3 and not all(map(is_flag, sample))
+
+
+def _shape(square: Table) -> tuple[bool, bool]:
+    """Tell whether the upper left corner has a zero diagonal, and whether it is symmetric."""
+    size = min(len(square), _CORNER)
+    rows = [[column[row] for column in square.columns[:size]] for row in range(size)]
+    # Rounding may change the last digits.
+    heads = [tuple(cell[:10] for cell in row) for row in rows]
+    return all(_is_zero(row[at]) for at, row in enumerate(rows)), heads == list(zip(*heads, strict=True))
 
 
 def kind_of(table: Table) -> str | None:
@@ -101,13 +143,14 @@ def _is_square(table: Table) -> bool:
     if table.width != len(table) or not all(map(is_value, _sample(table, 0))):
         return False
     rows = [table.row(row) for row in range(min(len(table), _SMALL + 1))]
-    hollow = all(_is_zero(row[at]) for at, row in enumerate(rows))
+    hollow, symmetric = _shape(table)
     if table.header is not None:
-        return hollow
+        fractions = not all(cell.isdecimal() for row in rows for cell in row[:2])
+        return hollow or (symmetric and (fractions or len(table) > _SMALL))
     if len(table) > _SMALL or not all(cell.isdecimal() for row in rows for cell in row[:2]):
         return True
     if all(is_flag(cell) for row in rows for cell in row):
         return True
-    if hollow and len(table) == 3 and rows != [list(column) for column in zip(*rows, strict=True)]:
+    if hollow and len(table) == 3 and not symmetric:
         raise InputError("it may be a matrix or three edges; give --format matrix or --format edges")
     return hollow

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 _ENDS = {
-    "source": ("target", "destination", "dest"),
+    "source": ("target", "destination", "dest", "cible"),
     "from": ("to",),
     "src": ("dst", "dest", "tgt", "trg"),
     "origin": ("destination",),
@@ -13,6 +13,10 @@ _ENDS = {
     "head": ("tail",),
     "citing": ("cited",),
     "follower": ("followee",),
+    "von": ("nach",),
+    "quelle": ("ziel",),
+    "origen": ("destino",),
+    "origem": ("destino",),
     "u": ("v",),
     "i": ("j",),
 }

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from contribgames.errors import InputError
+from contribgames.model.building.mirrors import unmirrored
 from contribgames.model.building.values import quoted, shown
 from contribgames.model.ids import Ids
-from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.words import counted, listed, suggestion
 
 if TYPE_CHECKING:
@@ -79,13 +80,10 @@ class Merger:
     def drop_mirrors(self) -> None:
         """If every record has its mirror image, keep the half that holds each pair's first record."""
         rising = self.ends[:, 0] < self.ends[:, 1]
-        if 2 * int(rising.sum()) != len(rising):
-            return
-        columns: list[Ints | Floats] = [self.pair_keys(self.ends), *self.parameters.values()]
-        up, down = (_sorted_rows(columns, half) for half in (rising, ~rising))
-        if all(np.array_equal(column[up], column[down], equal_nan=True) for column in columns):
+        rows = unmirrored(self.pair_keys(self.ends), rising, self.parameters, self.rewards)
+        if rows is not None:
             self.notes.append("Every edge is listed in both directions, so each pair counts once.")
-            self.keep(np.sort(np.minimum(up, down)))
+            self.keep(rows)
 
     def merge(self, repeats: str) -> None:
         keys = self.pair_keys(self.ends)
@@ -149,14 +147,6 @@ class Merger:
         distinct = set(names)
         complete = self.edges.are_projects or "" not in distinct
         return Ids.of(names) if complete and len(distinct) == len(names) else None
-
-
-def _sorted_rows(columns: Sequence[Ints | Floats], chosen: Bools) -> Ints:
-    rows = np.flatnonzero(chosen)
-    rows = rows[np.argsort(columns[0][rows])]
-    if (np.diff(columns[0][rows]) == 0).any():
-        rows = rows[np.lexsort([rows, *(column[rows] for column in reversed(columns))])]
-    return rows
 
 
 def _combined(values: Floats, starts: Ints, repeats: str) -> Floats:
