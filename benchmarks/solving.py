@@ -128,10 +128,19 @@ def _process_megabytes(count: int) -> float:
         return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
 
 
-def run(quick: bool) -> Iterator[Row]:
+def _network_in(path: str) -> Edges:
+    """Take the edges of a public network, and draw weights for them."""
+    network = cg.load_game(path, reward="x*y")._arena.network
+    sources, targets = network.members.reshape(-1, 2).T.astype(np.int64)
+    weights = np.random.default_rng(0).uniform(1, 10, len(sources))
+    return Edges(path.rsplit("/", 1)[-1], network.player_count, sources.copy(), targets.copy(), weights)
+
+
+def run(quick: bool, files: tuple[str, ...] = ()) -> Iterator[Row]:
     million = 10_000 if quick else 1_000_000
     graphs = [random_graph(million // 10), random_graph(million), random_graph(million * 10)]
     others = [random_graph(million, "heavy-tailed"), random_graph(million, "unweighted"), real_graph()]
+    others += [_network_in(path) for path in files if not path.endswith(".cnf")]
     for edges in (*graphs[1:], *others):
         yield from _against_matchers(edges, with_loop=edges is graphs[1], target=edges.name == "random")
     for edges in (graphs[1], *others):

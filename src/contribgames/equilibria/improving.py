@@ -15,7 +15,7 @@ def improve(
     arena: Arena, efforts: Floats, standard: Standard, rounds: int, deadline: Deadline
 ) -> tuple[Floats, Finding]:
     """Alternate best responses with joint moves; return the last state and the finding on it."""
-    visited = set()
+    visited: set[int] = set()
     while True:
         # Climbing past the tolerance keeps the check clear of moves that nearly count.
         sweeps = 5_000 if standard.concept == "nash" else 200

@@ -1,6 +1,6 @@
 """Who may move together."""
 
-from typing import Literal, TypeAlias, cast, get_args
+from typing import Literal, TypeAlias, get_args
 
 from contribgames.errors import InputError
 from contribgames.runtime.words import listed, suggestion
@@ -21,7 +21,7 @@ def checked_concept(concept: str) -> Concept:
     if concept not in CONCEPTS:
         hint = suggestion(str(concept), CONCEPTS)
         raise InputError(f"{concept!r} is no concept; the concepts are {listed(CONCEPTS)}.{hint}")
-    return cast(Concept, concept)
+    return concept
 
 
 def weakest(*concepts: Concept) -> Concept:

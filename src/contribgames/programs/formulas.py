@@ -107,7 +107,7 @@ class ProjectFormula:
         if node.op in ("min", "max"):
             return self._extreme([self.term(arg, side) for arg in node.args], node.op == "min", side)
         if node.op == "pow":
-            return self._power(*node.args, side)
+            return self._power(node.args[0], node.args[1], side)
         return self._exp_or_log(node.op, self.term(node.args[0], side), side)
 
     def _product(self, factors: Sequence[Expr], side: Side) -> Term:
@@ -159,7 +159,7 @@ class ProjectFormula:
     def _exp_or_log(self, op: str, inside: Term, side: Side) -> Term:
         import pyscipopt
 
-        low, high = (np.exp if op == "exp" else np.log)([inside.low, inside.high]).tolist()
+        low, high = map(float, (np.exp if op == "exp" else np.log)([inside.low, inside.high]))
         if inside.fixed:
             return Term.of(low)
         if op == "exp":
