@@ -31,7 +31,10 @@ _LOCAL_CONFIGURATION: dict[str, object] = {
     "distributed.worker.memory.target": False,
     "distributed.worker.memory.spill": False,
     "distributed.worker.memory.pause": False,
+    # Dask's watch over itself would take its time from the games.
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "5s",
     # The scheduler lives in the client's process, and nobody reads its histories.
     "distributed.admin.log-length": 10,
     "distributed.admin.low-level-log-length": 10,
