@@ -68,7 +68,10 @@ def _rounds(plain: type[Plain], schedule: str, graphs: list[Edges]) -> Row:
     for graph in graphs:
         game, seeds = _game(plain, graph), range(1 if schedule == "round-robin" else 3)
         runs = [
-            timed(lambda game=game, seed=seed: cg.simulate(game, schedule=schedule, seed=seed), 1)
+            timed(
+                lambda game=game, seed=seed: cg.simulate(game, schedule=schedule, seed=seed, time_limit=600),
+                1,
+            )
             for seed in seeds
         ]
         converged &= all(simulation.status == "converged" for _, simulation in runs)
