@@ -11,11 +11,21 @@ import numpy as np
 
 import contribgames as cg
 from benchmarks.harness import Edges, Row, faster, random_graph, real_graph, seconds, timed, within
+from contribgames.equilibria.solving import find_equilibrium
 from contribgames.model.arena import Network
+from contribgames.runtime.clock import Deadline
+from contribgames.stability.inspection import Standard
 
 PRODUCT, ROOT = "weight*x*y", "weight*sqrt(min(x,y))"
 NO_CLOSED_FORM = "weight*(sqrt(min(x,y))+log(1+min(x,y)))"
-DIRECT = (PRODUCT, ROOT, "weight*min(x,y)", "weight*log(1+min(x,y))", "weight*max(x,y)", "weight*(x+y)")
+DIRECT = (
+    PRODUCT,
+    ROOT,
+    "weight*min(min(x,y),0.4)",
+    "weight*log(1+min(x,y))",
+    "weight*max(x,y)",
+    "weight*(x+y)",
+)
 
 
 def _loaded(edges: Edges, reward: str) -> cg.Game:
@@ -28,7 +38,9 @@ def _solve(loaded: cg.Game) -> cg.Solution:
     """Start from the network as it was loaded: the rewards are analysed again, and no index is kept."""
     bare = object.__new__(Network)
     vars(bare).update(vars(loaded._arena.network))
-    solution = cg.solve(cg.Game(loaded._players, loaded._projects, bare, loaded._formulas), time_limit=600)
+    game = cg.Game(loaded._players, loaded._projects, bare, loaded._formulas)
+    # This is `solve` up to its verdict; after `none`, that goes on to look for the most stable state.
+    solution = find_equilibrium(game, Standard("setwise", 1e-6), Deadline.after(600))[0]
     assert solution.status != "unknown", solution.reason
     return solution
 

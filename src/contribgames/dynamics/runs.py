@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from contribgames.dynamics.endings import Status
+from contribgames.model.export.methods import Exportable
 from contribgames.model.game import Game
 from contribgames.model.results import Result, json_number
 from contribgames.runtime.words import counted, figure, listed
@@ -18,7 +19,7 @@ _OTHER_ENDINGS = {"stalled": "stalled", "cycle": "cycled", "limit": "stopped at 
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Runs(Result):
+class Runs(Result, Exportable):
     """Runs of one game with different seeds. Each tuple has one entry for each run.
 
     `simulate` with one of the `seeds` makes that run again, with its record.

@@ -8,6 +8,7 @@ import numpy as np
 
 from contribgames.dynamics.endings import INTERRUPTED, Ending, Status
 from contribgames.dynamics.steps import Rows, Step, steps_of
+from contribgames.model.export.methods import Exportable
 from contribgames.model.results import Result
 from contribgames.model.state import State, seat_records
 from contribgames.runtime.words import counted, figure
@@ -17,7 +18,7 @@ _STEPS_SHOWN = 8
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Simulation(Result):
+class Simulation(Result, Exportable):
     """How a run ended, and a record of it.
 
     `rounds` counts up to the last move, or to `max_rounds` or the end of a cycle. `moves` counts the

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.equilibria.deciding import Decision
+from contribgames.equilibria.decision import Decision
 from contribgames.equilibria.improving import improve
 from contribgames.model.arena import Arena
 from contribgames.model.game import Game

@@ -33,16 +33,8 @@ def applies(arena: Arena) -> Bools:
 
 def run(arena: Arena, _tolerance: float, _deadline: Deadline) -> Floats | Obstruction:
     network = arena.network
-    budgets = network.seat_budgets()
-    slopes = (arena.rewards.full / np.add.reduceat(budgets, network.starts[:-1]))[network.project_of]
-    steepest = np.zeros(network.player_count)
-    np.maximum.at(steepest, network.members, slopes)
-    shares = slopes / steepest[network.members]
-    is_steepest = shares >= 1 - ROUNDING
-    edges = np.flatnonzero((network.sizes == 2) & (network.least_by_project(budgets) > 0))
-    seats = network.starts[edges][:, None] + np.arange(2)
-    tempting = (shares[seats].sum(axis=1) > 1 + ROUNDING) | is_steepest[seats].any(axis=1)
-    edges, seats = edges[tempting], seats[tempting]
+    is_steepest, edges = _steepest_seats_and_tempting_edges(arena)
+    seats = (network.starts[edges][:, None] + np.arange(2)).astype(np.int32)
     if (unwanted := ~is_steepest[seats].any(axis=1)).any():
         edge = edges[np.argmax(unwanted)]
         return Obstruction(_UNWANTED, network.members_of(edge), np.array([edge]))
@@ -51,13 +43,25 @@ def run(arena: Arena, _tolerance: float, _deadline: Deadline) -> Floats | Obstru
     ends = network.members[seats]
     if (crowded := _more_edges_than_ends(ends, network.player_count)).any():
         return Obstruction(_TOO_FEW, np.unique(ends[crowded]), edges[crowded])
-    funded = np.zeros(network.player_count, np.int64)
+    funded = np.full(network.player_count, -1)
     funded[network.members[is_steepest]] = np.flatnonzero(is_steepest)
     taken = seats[np.arange(len(seats)), _give_each_edge_an_end(ends, network.player_count)]
     funded[network.members[taken]] = taken
     efforts = arena.no_effort()
-    efforts[funded[steepest > 0]] = network.budgets[steepest > 0]
+    efforts[funded[funded >= 0]] = network.budgets[funded >= 0]
     return efforts
+
+
+def _steepest_seats_and_tempting_edges(arena: Arena) -> tuple[Bools, Ints]:
+    network, firsts = arena.network, arena.network.starts[:-1]
+    shares = np.repeat(arena.rewards.full / np.add.reduceat(network.seat_budgets(), firsts), network.sizes)
+    steepest = np.zeros(network.player_count)
+    np.maximum.at(steepest, network.members, shares)
+    shares /= steepest[network.members]  # Each seat's slope, as a share of its player's steepest.
+    is_steepest = shares >= 1 - ROUNDING
+    tempting = (np.add.reduceat(shares, firsts) > 1 + ROUNDING) | np.logical_or.reduceat(is_steepest, firsts)
+    movable = (network.sizes == 2) & (network.least_by_project(network.seat_budgets()) > 0)
+    return is_steepest, np.flatnonzero(tempting & movable)
 
 
 def _more_edges_than_ends(ends: Ints, player_count: int) -> Bools:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from contribgames.model.concepts import MOVERS, Concept, as_spoken, equilibrium_name
+from contribgames.model.export.methods import Exportable
 from contribgames.model.game import Game
 from contribgames.model.results import Result
 from contribgames.model.state import State
@@ -16,7 +17,7 @@ _SHOWN_PROJECTS = 5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Solution(Result):
+class Solution(Result, Exportable):
     """An equilibrium, a proof that there is none, or the reason why neither was reached.
 
     A `found` state has passed `check`, which proved it stable under `guarantee`: the concept asked

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from contribgames.equilibria.deciding import Decision, decide
+from contribgames.equilibria.deciding import decide
+from contribgames.equilibria.decision import Decision
 from contribgames.equilibria.method import Obstruction
 from contribgames.equilibria.solution import Solution
 from contribgames.model.concepts import checked_concept

@@ -5,12 +5,10 @@ import math
 import pkgutil
 from typing import Any
 
-from contribgames.model.export.methods import Exportable
-
 _NOTEBOOK_VIEW = "contribgames.report.notebook:as_html"
 
 
-class Result(Exportable, abc.ABC):
+class Result(abc.ABC):
     """An answer that prints as a few plain sentences, and turns into JSON through `to_dict`."""
 
     @abc.abstractmethod

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from contribgames.model.export.methods import Exportable
 from contribgames.model.results import Result, json_number
 from contribgames.model.state import State
 from contribgames.runtime.words import figure
 
 
 @dataclass(frozen=True, repr=False)
-class Optimum(Result):
+class Optimum(Result, Exportable):
     """The best state found, and a bound that no state's welfare exceeds.
 
     `status` is "optimal" if the two meet, to a millionth of the welfare above that of no effort.

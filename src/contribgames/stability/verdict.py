@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from contribgames.model.concepts import MOVERS, Concept, as_spoken, equilibrium_name
+from contribgames.model.export.methods import Exportable
 from contribgames.model.results import Result, json_number
 from contribgames.model.state import State, seat_records
 from contribgames.runtime.arrays import Floats
@@ -79,7 +80,7 @@ class Deviation(Result):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Verdict(Result):
+class Verdict(Result, Exportable):
     """Whether a state is stable.
 
     `stable` is a proof, and `unstable` comes with `deviations`, the largest first. If asked for,
