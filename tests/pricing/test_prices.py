@@ -73,3 +73,10 @@ def test_no_theorem_is_used_outside_its_hypotheses():
     teams = large("w*sqrt(min(efforts))", model="teams", size=3)
     assert cg.prices(teams, time_limit=3).anarchy.upper > 10
     assert cg.prices(large("w*x*y"), concept="nash").anarchy.lower == math.inf
+
+
+def test_the_best_state_is_the_best_even_where_a_theorem_gives_its_welfare():
+    prices = cg.prices(large("w*max(x,y)^2"))
+    assert prices.best_state.welfare == pytest.approx(prices.optimum.upper)
+    assert prices.worst_state.welfare < prices.best_state.welfare
+    assert is_stable(prices.best_state)

@@ -50,6 +50,7 @@ class Ledger:
         # The whole gap may lie in any one component.
         self.upper = {side: End(self.reached + gap, "the optimum", -1) for side in SIDES}
         self.states: dict[int, Floats] = {}
+        self._found = {side: End(np.full(len(self._labels), -side * np.inf), _FOUND, side) for side in SIDES}
 
     def gains(self, efforts: Floats) -> Floats:
         counted = (self.arena.gains(efforts) * self.arena.network.sizes)[self.components.relevant]
@@ -67,20 +68,26 @@ class Ledger:
         return np.searchsorted(self._labels, self.components.label_of_player[part.players[:1]])
 
     def is_open(self, side: int) -> Bools:
-        wide: Bools = self.lower[side].values < self.upper[side].values * (1 - _CLOSED)
+        """Mark the components whose equilibrium on record is not proven to be the worst, or the best."""
+        found = self._found[side].values
+        low, high = (found, self.upper[BEST].values) if side == BEST else (self.lower[WORST].values, found)
+        wide: Bools = low < high * (1 - _CLOSED)
         return wide
 
     def record(self, efforts: Floats, chosen: Bools) -> None:
         """Note a state that is an equilibrium of the chosen components."""
         gains, project_of = self.gains(efforts)[chosen], self.arena.network.project_of
-        for side, end in ((WORST, self.upper[WORST]), (BEST, self.lower[BEST])):
-            seats = self.projects_of(end.tighten(chosen, gains, _FOUND))[project_of]
+        for side in SIDES:
+            seats = self.projects_of(self._note(side, chosen, gains))[project_of]
             self.states[side] = np.where(seats, efforts, self.states.get(side, efforts))
 
     def record_search(self, part: Part, side: int, efforts: Floats, limit: float) -> None:
         """Note one component's worst or best equilibrium found, and the limit that none passes."""
-        found, proven = (self.lower, self.upper) if side == BEST else (self.upper, self.lower)
         number = self.number_of(part)
-        if found[side].tighten(number, part.arena.welfare_gain(efforts), _FOUND).any():
+        if self._note(side, number, part.arena.welfare_gain(efforts)).any():
             self.states[side][part.seats] = efforts
-        proven[side].tighten(number, limit, "the exact search")
+        (self.upper if side == BEST else self.lower)[side].tighten(number, limit, "the exact search")
+
+    def _note(self, side: int, chosen: Bools | Ints, gains: Floats | float) -> Bools:
+        (self.lower if side == BEST else self.upper)[side].tighten(chosen, gains, _FOUND)
+        return self._found[side].tighten(chosen, gains, _FOUND)
