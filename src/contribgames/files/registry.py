@@ -85,7 +85,8 @@ def recognised(start: str, suffix: str) -> str:
         raise InputError("it is XML or a web page, but neither GraphML nor GEXF")
     if foreign := re.match(
         _REMARKS
-        + r"(?:/\*.*?\*/\s*)?(?:LEDA\.GRAPH|(?:strict )?(?:di)?graph\b[^\n,;]*\{|dl\s+n\s*=|nodedef>|\*node data|p (?:cnf|edge) \d|version https://git-lfs)",
+        + r"(?:/\*.*?\*/\s*)?(?:LEDA\.GRAPH|(?:strict )?(?:di)?graph\b[^\n,;]*\{"
+        + r"|dl\s+n\s*=|nodedef>|\*node data|p (?:cnf|edge) \d|version https://git-lfs)",
         start,
         re.IGNORECASE,
     ):

@@ -48,7 +48,7 @@ def read_delimited(source: Source) -> Table:
 
 
 def _has_quoted_row_numbers(splitter: Splitter, text: str) -> bool:
-    """R's write.table gives its row numbers no heading, and quotes them although it quotes no other number."""
+    """R's write.table gives its row numbers no heading, and quotes them unlike other numbers."""
     if not text.startswith('"'):
         return False
     header, *lines = _head(text).rstrip("\n").split("\n")
