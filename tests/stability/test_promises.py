@@ -146,3 +146,21 @@ def test_bad_options_are_refused(options, message):
     for call in (cg.solve, cg.prices, lambda game, **options: cg.check(game, halves()[1], **options)):
         with pytest.raises(cg.InputError, match=message):
             call(halves()[0], **options)
+
+
+@pytest.mark.parametrize("concept", ["setwise", "strong"])
+@pytest.mark.parametrize("worth", [1, 1e9])
+def test_a_gain_far_below_a_teams_full_reward_is_found(worth, concept):
+    game = game_of(
+        {"a": 1e5, "b": 1, "c": 1}, ("abc", "prod(efforts)^2"), ("a", "w*min(sum(efforts),99999)", worth)
+    )
+    assert cg.check(game, state_of(game, {("e1", "a"): 99999}), concept=concept).status == "unstable"
+
+
+def test_a_team_moves_with_the_free_effort_of_some_and_all_of_another():
+    busy = [(v, "1e12*min(sum(efforts),9)") for v in "abcdefghi"]
+    game = game_of(
+        dict.fromkeys("abcdefghij", 10), ("abcdefghij", "prod(efforts)"), *busy, ("j", "sum(efforts)/2")
+    )
+    state = state_of(game, {(f"e{n}", v): 10 if v == "j" else 9 for n, v in enumerate("abcdefghij", 1)})
+    assert cg.check(game, state).status == "unstable"

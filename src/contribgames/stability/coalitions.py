@@ -15,7 +15,7 @@ from contribgames.runtime.arrays import Ints
 from contribgames.runtime.clock import Deadline
 from contribgames.stability.inquiry import Inquiry
 from contribgames.stability.move_program import Band, MoveProgram
-from contribgames.stability.moves import Move, seats_of
+from contribgames.stability.moves import Move, replay, seats_of
 
 _MOST_LISTED = 3  # Larger groups leave the choice of movers to the solver.
 _MOST_BANDS = 40
@@ -48,13 +48,22 @@ def _with_these_movers(inquiry: Inquiry, movers: Ints, deadline: Deadline) -> Mo
         program = MoveProgram(inquiry, movers, waiting.pop())
         if not (move := _next_move(program, deadline)):
             continue
-        if inquiry.pays(move):
-            return move
+        if paying := _paying_part(inquiry, move):
+            return paying
         mover, middle = _where_to_split(program, move)
         low, high = program.bands[mover]
         for band in (Band(low, middle), Band(middle, high)):
             waiting.append([*program.bands[:mover], band, *program.bands[mover + 1 :]])
     raise Undecided("the rewards span too many orders of magnitude for the global solver")
+
+
+def _paying_part(inquiry: Inquiry, move: Move) -> Move | None:
+    """Return the move if it pays, or else that of its movers who gain, if that pays."""
+    gaining = move.players[move.gains > move.noise]
+    if not inquiry.pays(move) and 0 < len(gaining) < len(move.players):
+        theirs = np.isin(inquiry.arena.network.members[move.seats], gaining)
+        move = replay(inquiry.arena, inquiry.efforts, gaining, move.efforts[theirs])
+    return move if inquiry.pays(move) else None
 
 
 def _where_to_split(program: MoveProgram, move: Move) -> tuple[int, float]:
@@ -63,17 +72,18 @@ def _where_to_split(program: MoveProgram, move: Move) -> tuple[int, float]:
     for mover, (low, high) in enumerate(program.bands):
         if short[mover] and 1.45 * low < move.scales[mover] < 1.4 * high:
             return mover, 0.7 * float(move.scales[mover])
-    spans = [min(high, top) / low for (low, high), top in zip(program.bands, program.tops, strict=True)]
+    lows = [max(band.low, 1e-6 * floor) for band, floor in zip(program.bands, program.floors, strict=True)]
+    spans = np.minimum([band.high for band in program.bands], program.tops) / lows
     widest = int(np.argmax(spans))
     if spans[widest] < 10:
         raise Undecided("the best move is too close to the tolerance for the global solver to tell")
-    return widest, program.bands[widest].low * math.sqrt(spans[widest])
+    return widest, lows[widest] * math.sqrt(spans[widest])
 
 
 def _with_chosen_movers(inquiry: Inquiry, group: Ints, most: int, deadline: Deadline) -> Move | None:
     program = MoveProgram(inquiry, group, [], most)
     while move := _next_move(program, deadline):
-        if found := move if inquiry.pays(move) else _with_these_movers(inquiry, move.players, deadline):
+        if found := _paying_part(inquiry, move) or _with_these_movers(inquiry, move.players, deadline):
             return found
         program.exclude(move.players)
     return None

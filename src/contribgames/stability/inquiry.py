@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from contribgames.model.arena import Arena
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.clock import Deadline
-from contribgames.stability.board import Board, Desk, board_for, desk_for
+from contribgames.stability.board import Board, Desk, board_for, desk_for, lay_out
 from contribgames.stability.moves import Move, replay, seats_of
 from contribgames.stability.singles import commit
 
@@ -36,6 +38,21 @@ class Inquiry:
 
     def pays(self, move: Move) -> bool:
         return move.pays(self.tolerance, self.margins)
+
+    def useful_efforts(self, player: int, without: int = -1) -> tuple[Floats, float]:
+        """Return the efforts that keep up a player's rewards, leaving out a seat, and what is then free."""
+        count, _, free = lay_out(self.board, self.desk, player, without)
+        return self.desk.items["held"][:count].copy(), free
+
+    def free_move(self, seats: Ints) -> Move:
+        """Let some members of a project add to it all the effort that earns them nothing now."""
+        network, plans = self.arena.network, []
+        players = network.members[seats]
+        for player, seat in zip(players.tolist(), seats.tolist(), strict=True):
+            useful, free = self.useful_efforts(player, seat)
+            place = np.searchsorted(network.seats_of_player(player), seat)
+            plans.append(np.insert(useful, place, self.efforts[seat] + free))
+        return replay(self.arena, self.efforts, players, np.concatenate(plans))
 
     def take_from_board(self, players: Ints) -> Move:
         """Replay what some players have done on the board, and put the state back."""

@@ -47,16 +47,27 @@ class MoveProgram:
         self._rewards: dict[int, _Reward] = {}
         stakes = [self._stakes(player) for player in group.tolist()]
         self.tops = [max((reward.term.size for reward in mine), default=0.0) for mine in stakes]
-        self.bands = bands or [Band(_least_scale(mine)) for mine in stakes]
+        self.floors = [_least_visible_scale(mine) for mine in stakes]
+        self.bands = bands or list(map(self._widest_band, group.tolist(), stakes))
         self.gains = list(map(self._gain, stakes, self.bands))
         self.unit = min(self.tops) or 1.0
         self.surplus = program.variable(
             max(0.0, min(gain.high for gain in self.gains) if most is None else self.unit)
         )
-        for player, moves, gain, band in zip(group.tolist(), self.moves, self.gains, self.bands, strict=True):
-            needed = self.surplus + (inquiry.margins[player] + 0.75 * inquiry.tolerance * band.low)
-            program.at_most_if(moves, needed, gain, max(band.low, 1e-4 * gain.size))
+        # A band may reach down to 0, and then staying put would do. So somebody has to gain visibly.
+        visible = [program.variable(1.0) for _ in group]
+        program.at_most(1.0, total(visible), 1.0)
+        for at, (gain, (low, _)) in enumerate(zip(self.gains, self.bands, strict=True)):
+            program.at_most(visible[at], self.moves[at], 1.0)
+            scale = low + visible[at] * max(0.0, self.floors[at] - low)
+            needed = self.surplus + inquiry.margins[group[at]] + 0.75 * inquiry.tolerance * scale
+            program.at_most_if(self.moves[at], needed, gain, max(low, 1e-4 * gain.size))
         program.maximize(self.surplus, self.unit)
+
+    def _widest_band(self, player: int, stakes: list[_Reward]) -> Band:
+        """Without free effort, a mover takes from a project that pays, so its scale is at least that."""
+        paid = [abs(reward.before) for reward in stakes]
+        return Band(min(paid if self.inquiry.useful_efforts(player)[1] else filter(None, paid), default=0.0))
 
     def _add_efforts(self, player: int, moves: Term) -> None:
         network, program = self.inquiry.arena.network, self.program
@@ -114,6 +125,5 @@ class MoveProgram:
         return replay(arena, self.inquiry.efforts, movers, np.where(efforts > noise, efforts, 0.0))
 
 
-def _least_scale(stakes: list[_Reward]) -> float:
-    """Return the least scale of a move that changes one of these projects, as far as the solver resolves."""
+def _least_visible_scale(stakes: list[_Reward]) -> float:
     return min((max(abs(reward.before), _FINEST_SCALE * reward.term.size) for reward in stakes), default=1.0)

@@ -9,15 +9,15 @@ import numpy as np
 from contribgames.model.concepts import Concept
 from contribgames.rewards.traits import Trait
 from contribgames.runtime import progress
-from contribgames.runtime.arrays import Bools, Floats, Ints, positions_in, starts_of
+from contribgames.runtime.arrays import Bools, Floats, Ints, groups_of, positions_in, starts_of
 from contribgames.runtime.slices import SLICE, in_slices
 from contribgames.stability.inquiry import Inquiry
 from contribgames.stability.moves import Move
 from contribgames.stability.singles import GAINS, UNDECIDED, adopt, scan_singles, try_alone
+from contribgames.stability.teamwork import easy_move
 
 _STRETCH = 100 * SLICE
 _BATCH = 1_000
-_SHARES = (1.0, 0.5, 0.25, 1 / 16, 1 / 256, 1e-4)
 
 
 class Search:
@@ -81,22 +81,17 @@ class Search:
                 )
 
     def teams(self) -> Iterator[Move]:
-        """Look at every other project of several members, and try raising their efforts on it in step."""
+        """Look at every other project of several members, and try the obvious moves."""
         network = self.network
         projects = np.flatnonzero(~self._plain_edges() & (network.sizes > 1))
         if not len(projects):
             return
         seats = positions_in(network.starts, projects)
         seats = seats[self._tempted_seats(projects)]
-        for team in (
-            np.split(seats, np.flatnonzero(np.diff(network.project_of[seats])) + 1) if len(seats) else []
-        ):
+        for team in (seats[group] for group in groups_of(network.project_of[seats])):
             self._leave(network.members[team])
-            groups = itertools.combinations(team, 2) if self.concept == "pairwise" else [team]
-            for group in itertools.islice(groups, 10):
-                self.inquiry.deadline.enforce()
-                if moves := list(filter(self.inquiry.pays, self._raised_in_step(np.array(group)))):
-                    yield max(moves, key=lambda move: move.least_gain)
+            if move := easy_move(self.inquiry, team, in_pairs=self.concept == "pairwise"):
+                yield move
 
     def solver(self) -> Iterator[Move]:
         """Give each group a short turn first, so that a hard one does not hide an easy deviation."""
@@ -145,15 +140,6 @@ class Search:
 
         members = self.network.members[positions_in(self.network.starts, projects)]
         return tempted_members(self.inquiry, starts_of(self.network.sizes[projects]), members)
-
-    def _raised_in_step(self, seats: Ints) -> Iterator[Move]:
-        efforts, budgets = self.inquiry.efforts[seats], self.network.budgets[self.network.members[seats]]
-        of_minimum = self.inquiry.arena.rewards.traits[self.network.project_of[seats[0]]] & Trait.OF_MINIMUM
-        low, high = (efforts.min(), budgets.min()) if of_minimum else (efforts, budgets)
-        for share in _SHARES:
-            raised = np.broadcast_to(low + share * (high - low), len(seats))
-            if (moving := raised > efforts).sum() > 1:
-                yield self.inquiry.joint_move(seats[moving], raised[moving])
 
     def _noted(self, move: Move) -> Move:
         """A kernel's find that does not survive its replay is the solver's to decide."""

@@ -38,16 +38,19 @@ def _add_smooth_condition(ends: list[tuple[Player, int]], vanishing: bool) -> No
     program = ends[0][0].program
     all_in = total(player.all_in(seat) for player, seat in ends)
     slopes = [player.flatter(seat) for player, seat in ends]
-    plain = all(
-        player.price.denominator.fixed and player.price_without(seat) is player.price for player, seat in ends
-    )
+    bounded = all(player.price.denominator.fixed for player, _ in ends)
+    # Concave rewards can be infinitely steep only where nobody has effort to take from them.
+    finite = bounded or all(player.has_only(Trait.CONCAVE) for player, _ in ends)
+    plain = finite and all(player.price_without(seat) is player.price for player, seat in ends)
     if plain:  # An end that funds the edge in part then has a share of 1, so one of the slopes is 0.
         flat = total(
             program.only_if(*program.loosened(steepness.numerator, Term.of(0.0))) for steepness in slopes
         )
         for player, seat in ends:
             program.at_most(player.funds(seat), all_in + flat, 1.0)
-    if not (plain and vanishing):  # If the reward vanishes, both slopes are 0 where nobody funds it.
+    if not (
+        plain and bounded and vanishing
+    ):  # If the reward vanishes, both slopes are 0 where nobody funds it.
         shares = [program.variable(1.0) for _ in ends]
         program.at_most(total(shares), 1 + all_in, 1.0)
         for share, steepness, (player, seat) in zip(shares, slopes, ends, strict=True):
