@@ -53,7 +53,6 @@ LINES = [
     ("solve absent.csv -o state.docx", "docx"),
     ("solve absent.csv -o .", "folder"),
     ("describe absent.csv -o a.svg", "picture"),
-    ("prices absent.csv -o a.csv", "several states"),
     ("solve absent.csv --to csv --json", "both be printed"),
     ("solve absent.csv -o a.csv --table plyers", "players"),
     ("convert absent.csv --to grapml", "graphml"),

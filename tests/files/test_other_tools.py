@@ -88,6 +88,7 @@ def test_a_square_of_people_by_numbered_groups_stays_one():
     ("name", "text", "message"),
     [
         ("nodes.csv", "Id,Label\nn0,Ann\nn1,Bo\n", "table of players"),
+        ("papers.csv", "year,author_id,paper\n2001,7,p\n2002,8,p\n", "among 'year'.*--player-column"),
         ("net.sif", "a\tpp\tb\nc\tpp\td\n", "SIF"),
         ("net.lgl", "# 0\n1 5\n2 7\n", "LGL"),
         ("net.adjlist", "1 2 3\n2 3 4\n", "neighbours"),
@@ -99,3 +100,8 @@ def test_files_that_only_look_like_edge_lists(tmp_path, name, text, message):
     (tmp_path / name).write_text(text)
     with pytest.raises(cg.InputError, match=message):
         cg.load_game(tmp_path / name, reward="1")
+
+
+def test_a_budget_with_the_wrong_decimal_mark():
+    with pytest.raises(cg.InputError, match="decimal mark"):
+        load("a,b,1\n", budget="1,5")

@@ -70,7 +70,8 @@ class Output:
 
     def deliver(self, result: Any) -> int:
         """Print a result and write its file; return the exit code that its status calls for."""
-        if getattr(result, "state", True) is None and self.format not in (None, "json", PICTURE):
+        state = getattr(result, "state", getattr(result, "worst_state", True))
+        if state is None and self.format not in (None, "json", PICTURE):
             if self.path != STANDARD_OUTPUT:
                 Output(self.as_json).deliver(result)
             terminal.remark(f"The answer is {result.status!r} and has no state, so nothing was written.")

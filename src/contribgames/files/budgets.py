@@ -17,7 +17,7 @@ from contribgames.files.tables.names import coded_names, matched
 from contribgames.files.tables.opening import read_table
 from contribgames.files.tables.table import Table
 from contribgames.model.building.draft import Draft
-from contribgames.model.building.numbers import is_value, number_of
+from contribgames.model.building.numbers import is_number, is_value, number_of
 from contribgames.model.building.values import find_name, quoted, shown
 from contribgames.model.ids import Ids
 
@@ -32,6 +32,10 @@ def resolved_budget(budget: Any, draft: Draft, options: Options) -> Any:
                 if "," in budget and options.decimal is None:
                     raise InputError(f"the budget {budget!r} is ambiguous; write it without a comma")
                 return amount
+            if is_number(budget.strip()):
+                raise InputError(
+                    f"write the budget {budget!r} with the decimal mark {options.decimal or '.'!r}"
+                )
             if budget != "-" and not os.path.splitext(budget)[1] and os.sep not in budget:
                 return budget
     if not is_file(budget) and not is_frame(budget):

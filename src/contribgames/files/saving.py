@@ -88,6 +88,10 @@ def _write(
         registry.module_of("writers", registry.WRITERS[job.format]).write(job, buffer)
     except UnicodeEncodeError:
         raise InputError(f"a name is not valid Unicode, so {job.format} cannot hold it; JSON can") from None
+    if job.format != "json" and hasattr(thing, "worst_state"):
+        job.notes.append(
+            "The file holds the worst equilibrium found; JSON also holds the best and the optimum."
+        )
     data = buffer.getvalue()
     if os.fspath(path) == "-":
         _print(data)

@@ -65,16 +65,16 @@ def read_state(game: Game, given: Any, options: Options) -> tuple[State, list[st
         if is_frame(given):
             return _of_table(game, read_frame(given, name_of(given), options.decimal), options)
         if not is_file(given):
-            return (
-                _of_document(game, given) if _has_rows(given) else _of_draft(game, load_draft(given, options))
-            ), []
+            if _has_rows(given):
+                return _of_document(game, given, [])
+            return _of_draft(game, load_draft(given, options)), []
         source = opened(given, options)
         module = registry.READERS[format_of(source)].module
         if module == "table":
             state, notes = _of_table(game, read_table(source, _is_header), options)
             return state, source.notes + notes
         if module == "document" and _has_rows(source.document):
-            return _of_document(game, source.document), source.notes
+            return _of_document(game, source.document, source.notes)
         return _of_draft(game, draft_of_source(source)), source.notes
 
 
@@ -84,14 +84,17 @@ def _has_rows(document: Any) -> bool:
     )
 
 
-def _of_document(game: Game, document: Any) -> State:
+def _of_document(game: Game, document: Any, notes: list[str]) -> tuple[State, list[str]]:
     if isinstance(document, Mapping):
         check_version(document, RESULT_FORMAT if document.get("format") == RESULT_FORMAT else STATE_FORMAT)
+        if document.get("worst_state") is not None:
+            note = "Of the states that come with the prices, this is the worst equilibrium found."
+            return State.from_records(game, document["worst_state"]), [*notes, note]
         if document.get("state") is None:
             status = f" of status {shown(document['status'])}" if "status" in document else ""
             raise InputError(f"it is a result{status}, and holds no state")
         document = document["state"]
-    return State.from_records(game, document)
+    return State.from_records(game, document), notes
 
 
 def _columns(row: Sequence[str]) -> list[int | None]:

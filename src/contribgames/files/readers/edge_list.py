@@ -119,16 +119,29 @@ def _check_guess(table: Table, ends: tuple[int, int], names: Sequence[Hashable])
         )
     if (
         amounts
+        or (set(first).isdisjoint(second) and _has_likelier_ends(table, ends))
         or numbers_beside_words
         or (lone and table.width > 2 and not mostly_numbers(table.columns[2].head()))
     ):
-        raise InputError(f"it is not clear which two columns hold the players; {_OPTIONS}")
+        among = f" among {quoted(table.names)}" if table.header else ""
+        raise InputError(
+            f"it is not clear which two columns{among} hold the players; {_OPTIONS}, "
+            "or give --player-column and --project-column if each row is a membership"
+        )
     for at in range(ends[1] + 1, min(table.width, 8)):
         words = {cell for cell in table.columns[at].head() if not is_value(cell)}
         if words and not words.isdisjoint(names):
             raise InputError(f"column {at + 1} also holds players; {_TEAMS}, or else {_OPTIONS}")
     if table.header is None and table.width > 2:
         _check_even(table, [*first, *second])
+
+
+def _has_likelier_ends(table: Table, ends: tuple[int, int]) -> bool:
+    """In "year,author,paper", a later name says more about the network than the first two do."""
+    keys, roles = list(map(vocabulary.key_of, table.names)), {*vocabulary.ROLES, *vocabulary.PROJECTS}
+    if vocabulary.paired_ends(table.names) or all(keys[at] in roles for at in ends):
+        return False
+    return not (roles - {"id", "label", "name", "edge", "project"}).isdisjoint(keys[max(ends) + 1 :])
 
 
 def _check_even(table: Table, ids: Sequence[str]) -> None:

@@ -7,9 +7,8 @@ from typing import Any
 
 from contribgames.errors import InputError
 from contribgames.model.building.values import quoted, shown
-from contribgames.model.export.view import Columns, View, table_of
+from contribgames.model.export.view import Columns, View, state_of, table_of
 from contribgames.model.game import Game
-from contribgames.model.state import State
 from contribgames.runtime.words import counted
 
 
@@ -26,7 +25,7 @@ class Job:
 
     @property
     def has_game(self) -> bool:
-        return isinstance(self.thing, View | Game | State) or getattr(self.thing, "state", None) is not None
+        return isinstance(self.thing, View | Game) or state_of(self.thing) is not None
 
     def columns(self, table: str | None) -> Columns:
         columns = table_of(self.thing, table)

@@ -32,8 +32,8 @@ class View:
     def of(cls, thing: Any) -> "View":
         if isinstance(thing, View | Game):
             return thing if isinstance(thing, View) else cls(thing)
-        state = thing if isinstance(thing, State) else getattr(thing, "state", None)
-        if not isinstance(state, State):
+        state = state_of(thing)
+        if state is None:
             status = f" of status {shown(str(thing.status))}" if hasattr(thing, "status") else ""
             raise InputError(f"this {type(thing).__name__}{status} has no state, so only JSON can hold it")
         return cls(state.game, state)
@@ -114,6 +114,11 @@ class View:
     def _named(self, players: Ints) -> list[Hashable]:
         names = self.game.players[:]
         return [names[player] for player in players.tolist()]
+
+
+def state_of(thing: Any) -> State | None:
+    """Return the state that a table or a graph holds. Of the prices, that is the worst equilibrium."""
+    return thing if isinstance(thing, State) else getattr(thing, "state", getattr(thing, "worst_state", None))
 
 
 def check_table(name: str | None) -> None:
