@@ -1,12 +1,14 @@
 """Tables as pandas, igraph, R and Gephi write them."""
 
+import io
+
 import igraph
 import numpy as np
 import pandas as pd
 import pytest
 
 import contribgames as cg
-from tests.files.reading import load, pairs
+from tests.files.reading import load, pairs, teams
 
 RECORDS = [("a", "b", 2), ("b", "c", 3), ("b", "a", 2), ("c", "b", 3)]
 NAMES = list("abcdefg")
@@ -105,3 +107,28 @@ def test_files_that_only_look_like_edge_lists(tmp_path, name, text, message):
 def test_a_budget_with_the_wrong_decimal_mark():
     with pytest.raises(cg.InputError, match="decimal mark"):
         load("a,b,1\n", budget="1,5")
+
+
+def test_merged_cells_count_for_each_of_their_rows():
+    frame, book = pd.DataFrame({"team": list("TTTUU"), "person": list("abcab"), "age": 1}), io.BytesIO()
+    frame.set_index(["team", "person"]).to_excel(book)
+    assert teams(load(book.getvalue(), "1")) == {"T": ["a", "b", "c"], "U": ["a", "b"]}
+
+
+def test_pandas_counts_of_pairs():
+    frame = pd.DataFrame({"source": list("aab"), "target": list("bbc")})
+    assert pairs(load(frame.groupby(["source", "target"]).size().to_csv())) == {"a-b": 2, "b-c": 1}
+    assert pairs(load("source,target,0\ntarget,b,1\n")) == {"source-target": 0, "b-target": 1}
+
+
+def test_a_markdown_table():
+    game = load("| source | target | weight |\n|---|---|---:|\n| a | b | 2 |\n")
+    assert (game.players, pairs(game)) == (["a", "b"], {"a-b": 2})
+
+
+def test_row_numbers_do_not_pass_for_the_players_of_budgets():
+    edges, rows = "1,2,1\n2,3,1\n", "1,3,5\n2,2,6\n3,1,7\n"
+    with pytest.raises(cg.InputError, match="columns 1 and 2 both fit"):
+        load(edges, budget=io.StringIO("No,Employee,Budget\n" + rows))
+    game = load(edges, budget=io.StringIO("No,Player,Budget\n" + rows))
+    assert dict(game.budgets) == {"1": 7, "2": 6, "3": 5}

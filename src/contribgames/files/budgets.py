@@ -48,9 +48,8 @@ def _read(given: Any, draft: Draft, options: Options) -> dict[Hashable, Any]:
     wanted = options.budget_column or "budget"
 
     def is_header(row: Sequence[str]) -> bool:
-        return (
-            find_name(str(wanted), row) is not None and not str(wanted).isdigit() and sum(map(bool, row)) > 1
-        )
+        is_title = sum(map(bool, row)) < 2 and not (len(row) == 2 and row[1])
+        return find_name(str(wanted), row) is not None and not str(wanted).isdigit() and not is_title
 
     notes: list[str] = []
     if is_frame(given):
@@ -107,9 +106,12 @@ def _player_column(table: Table, players: Ids, budgets: int | None) -> tuple[int
         texts, codes = coded_names(table, table.columns[at], [at])
         names = matched(texts, players)
         hits = sum(name in players for name in names)
+        rows = [names[code] for code in codes.tolist()]
+        if named is None and budgets is not None and hits == best[0] > 0 and rows != best[2]:
+            raise InputError(f"columns {best[1] + 1} and {at + 1} both fit the players; call one 'player'")
         # Budgets such as 1, 2 and 3 must not pass for the ids of numbered players.
         if hits > best[0] and not (best[0] > 0 and named is None and table.width == 2):
-            best = hits, at, [names[code] for code in codes.tolist()]
+            best = hits, at, rows
     if best[0] < 0:
         raise InputError("a table of budgets needs a column of players")
     return best[1:]

@@ -1,5 +1,6 @@
 """Finds where a table starts, below any title, and takes its header off."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ from contribgames.model.building.values import shown
 from contribgames.runtime.words import counted
 
 _MOST_TITLE_ROWS = 30
+_RULE = re.compile(r":?-{3,}:?")
 
 
 def headed(
@@ -62,6 +64,9 @@ def _is_data(table: Table, row: int) -> bool:
     """Players may be called "u" and "v", or "source" and "target"."""
     cells = [cell for cell in table.row(row) if cell]
     short = all(len(cell) < 3 for cell in cells)
+    # pandas heads a column without a name with 0.
+    if cells[2:] == ["0"] and not short:
+        return recurs(table, row)
     return (short and recurs(table, row)) or (len(cells) == 3 and is_number(cells[2]))
 
 
@@ -117,7 +122,10 @@ def _without_empty_columns(table: Table) -> Table:
 
 
 def _under_first_row(table: Table) -> Table:
-    names, body = table.row(0), table.take(slice(1, None))
+    ruled = len(table) > 1 and all(map(_RULE.fullmatch, filter(None, table.row(1))))
+    if ruled:
+        table.notes.append("Skipped the dashes under the header.")
+    names, body = table.row(0), table.take(slice(1 + ruled, None))
     body = _without_empty_columns(replace(body, header=names))
     names = body.names
     if body.width > 1 and names[0] and not names[-1] and _has_row_names(body):

@@ -77,12 +77,12 @@ class Table:
         )
 
     def fields(self, used: Sequence[int], decimal: str | None) -> Fields:
-        """Return the other columns. The first is `weight` if it is third and has no name."""
+        """Return the other columns. The first is `weight` if it is third and has no name, or pandas' 0."""
         columns: dict[str, Cells] = {}
         for at, name in enumerate(self.names):
             if at not in used and (name or at > max(used)):
                 third = at == 2 and find_name("weight", self.names) is None
-                label = name or ("weight" if third else f"column{at + 1}")
+                label = "weight" if third and name in ("", "0") else name or f"column{at + 1}"
                 if label in columns and columns[label].texts() != self.columns[at].texts():
                     raise InputError(f"two different columns are called {shown(label)}")
                 columns[label] = self.columns[at]

@@ -9,6 +9,7 @@ import posixpath
 import re
 import zipfile
 import zlib
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import TypeVar
 
@@ -24,6 +25,7 @@ from contribgames.model.building.cells import Cells, text_of
 from contribgames.model.building.values import check_spread, quoted, shown
 
 W = TypeVar("W", bound=Walker)
+_Merge = tuple[int, int, int]  # A column, its top row and its bottom row.
 
 _REFERENCE = re.compile(r"([A-Z]{1,3})([0-9]{1,7})")
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff]|FFF[EF])_")
@@ -40,7 +42,7 @@ def read_sheets(source: Source) -> Iterator[tuple[str, Table]]:
     for entry in _chosen(book, source.options.sheet):
         name, link = entry.get("name", ""), next((v for key, v in entry.items() if key.endswith(":id")), "")
         sheet = package.walked(parts.get(link, ""), _Sheet(strings))
-        yield name, _table(sheet.cells, f"{source.name}, sheet {shown(name)}, row")
+        yield name, _table(sheet.cells, sheet.merged, f"{source.name}, sheet {shown(name)}, row")
 
 
 def _chosen(book: list[dict[str, str]], wanted: str | int | None) -> list[dict[str, str]]:
@@ -53,9 +55,28 @@ def _chosen(book: list[dict[str, str]], wanted: str | int | None) -> list[dict[s
     return chosen[:1]
 
 
-def _table(cells: dict[int, dict[int, str]], unit: str) -> Table:
+def _fill_merged(cells: dict[int, dict[int, str]], rows: list[int], merged: list[_Merge]) -> None:
+    """A cell that is merged downwards stands for each of its rows, as in pandas' grouped tables."""
+    done = 0, 0
+    for at, top, bottom in sorted(merged):
+        if (at, top) > done and top in cells.get(at, ()):
+            for row in rows[bisect_right(rows, top) : bisect_right(rows, bottom)]:
+                cells[at].setdefault(row, cells[at][top])
+            done = at, bottom
+
+
+def _place(reference: re.Match[str]) -> tuple[int, int]:
+    """Return the row and the column of a cell such as B7."""
+    column = 0
+    for letter in reference[1]:
+        column = 26 * column + ord(letter) - 64
+    return int(reference[2]), column
+
+
+def _table(cells: dict[int, dict[int, str]], merged: list[_Merge], unit: str) -> Table:
     rows = sorted({row for column in cells.values() for row in column})
     check_spread(len(rows) * len(cells), sum(map(len, cells.values())))
+    _fill_merged(cells, rows, merged)
     columns = [Cells([cells[at].get(row, "") for row in rows]) for at in sorted(cells)]
     return Table(columns, np.array(rows, np.int64), unit)
 
@@ -106,6 +127,7 @@ class _Sheet(Walker):
         super().__init__()
         self.strings = strings
         self.cells: dict[int, dict[int, str]] = {}
+        self.merged: list[_Merge] = []
         self.row = self.column = 0
         self.kind, self.has_formula = "", False
         self.parts: list[str] = []
@@ -115,14 +137,16 @@ class _Sheet(Walker):
             self.kind, self.has_formula, self.parts = attributes.get("t", "n"), False, []
             self.column += 1
             if reference := _REFERENCE.fullmatch(attributes.get("r", "")):
-                self.row, self.column = int(reference[2]), 0
-                for letter in reference[1]:
-                    self.column = 26 * self.column + ord(letter) - 64
+                self.row, self.column = _place(reference)
         elif tag == "row":
             number = attributes.get("r", "")
             self.row, self.column = int(number) if re.fullmatch("[0-9]{1,7}", number) else self.row + 1, 0
         elif tag == "si":
             self.parts = []
+        elif tag == "mergeCell":
+            corners = [_place(corner) for corner in _REFERENCE.finditer(attributes.get("ref", ""))]
+            if len(corners) == 2 and corners[0][1] == corners[1][1]:
+                self.merged.append((corners[0][1], corners[0][0], corners[1][0]))
 
     def end(self, tag: str, text: str) -> None:
         if tag == "v" or (tag == "t" and self.path[-1] != "rPh"):  # rPh holds a reading aid.
