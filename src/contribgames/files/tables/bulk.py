@@ -41,10 +41,17 @@ class PolarsCells(Cells):
         return PolarsCells(pl.concat(parts, rechunk=True).gather(order))
 
     def coded(self) -> tuple[list[str], Ints]:
-        rows = self._series.to_frame("text").with_row_index()
-        first = rows.select(pl.col("index").min().over("text")).to_series().to_numpy()
+        # Grouping by hashes needs less memory than grouping by texts; a collision falls back on those.
+        names, codes = self._grouped(self._series.hash())
+        if not names.gather(codes).equals(self._series):
+            names, codes = self._grouped(self._series)
+        return names.to_list(), codes
+
+    def _grouped(self, keys: pl.Series) -> tuple[pl.Series, Ints]:
+        rows = keys.to_frame("key").with_row_index()
+        first = rows.select(pl.col("index").min().over("key")).to_series().to_numpy()
         is_new = first == np.arange(len(first), dtype=first.dtype)
-        return self._series.filter(is_new).to_list(), (np.cumsum(is_new, dtype=np.int32) - 1)[first]
+        return self._series.filter(is_new), (np.cumsum(is_new, dtype=np.int32) - 1)[first]
 
     def plain_numbers(self) -> Floats | None:
         numbers = self._series.cast(pl.Float64, strict=False)
@@ -60,7 +67,8 @@ def trimmed(series: pl.Series) -> PolarsCells:
 def extended(columns: Sequence[Cells], width: int, text: str, splitter: Splitter) -> list[Cells] | None:
     """Add the rows of a text whose lines all have `width` cells; return `None` for any other text."""
     delimiter = splitter.delimiter
-    text = text.rstrip("\n") + "\n"
+    if not text.endswith("\n") or text.endswith("\n\n"):  # Each copy of a large text takes time.
+        text = text.rstrip("\n") + "\n"
     if not 2 <= width <= _WIDEST or delimiter == PADDING or not delimiter.isascii() or text[0] == "\ufeff":
         return None
     whole = pl.Series([text])
