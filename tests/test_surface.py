@@ -44,7 +44,8 @@ ATTRIBUTES = {
     "to_networkx to_pandas to_polars",
     "Optimum": "method notes reason state status to_dict to_networkx to_pandas to_polars upper_bound welfare",
     "Prices": "anarchy best best_state concept game method optimum optimum_state reason stability "
-    "status to_dict tolerance worst worst_state",
+    "status to_dict "
+    "to_networkx to_pandas to_polars tolerance worst worst_state",
     "Reduction": "clauses game kind to_assignment to_dict to_state variables",
     "Response": "deviation gain method state status to_dict upper_bound",
     "Run": "finish moves rounds state status step",

@@ -71,7 +71,7 @@ def test_a_linear_none_names_its_players_and_edges():
     assert "c and a would both gain by moving effort to e2 (c and a)" in cg.solve(game).reason
     clique = game_of(dict.fromkeys("abcd", 1), *[(pair, "x+y") for pair in ("ab", "ac", "ad", "bc", "bd")])
     assert "e4 (b and d)" in cg.solve(clique).reason
-    assert "only a, b, c and d" in cg.solve(clique).reason
+    assert "only 4 players" in cg.solve(clique).reason
 
 
 def test_parameters_that_differ_by_rounding_are_tied():

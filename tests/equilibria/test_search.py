@@ -105,3 +105,9 @@ def test_a_large_network_climbs_to_a_nash_equilibrium(reward):
     assert solution.welfare > 0
     assert max(cg.best_response(game, solution.state, player).gain for player in game.players[:40]) < 1e-4
     assert np.array_equal(solution.state._efforts, cg.solve(game, concept="nash").state._efforts)
+
+
+def test_a_root_of_something_that_is_always_zero_has_no_slope():
+    reward = "x+y+sqrt(max(x-0.5,0))+sqrt(max(y-0.5,0))"
+    game = game_of({"a": 0.5, "b": 0.4}, ("ab", reward))
+    assert hunted(game, 1).score == pytest.approx(1.8)

@@ -164,3 +164,14 @@ def test_a_team_moves_with_the_free_effort_of_some_and_all_of_another():
     )
     state = state_of(game, {(f"e{n}", v): 10 if v == "j" else 9 for n, v in enumerate("abcdefghij", 1)})
     assert cg.check(game, state).status == "unstable"
+
+
+@pytest.mark.parametrize("shape", ["(2*x-x^2+2*y-y^2)", "(1-(1-min(x,y))^2)", "(1-(1-min(x,y))^3)"])
+def test_a_reward_whose_slope_falls_to_zero_at_the_budget_is_shared_out(shape):
+    game = game_of(ONE_EACH, ("ab", shape), ("ac", f"2*{shape}"))
+    state = state_of(game, {("e0", "b"): 1, ("e1", "a"): 1, ("e1", "c"): 1})
+    assert cg.check(game, state).status == "unstable"
+    assert cg.best_response(game, state, "a").gain == pytest.approx(
+        Oracle(game).best_gain_of(state, ("a",), 300), rel=1e-3
+    )
+    assert Oracle(game).best_grid_gain(cg.solve(game, concept="nash").state, "nash", 50) < 1e-5

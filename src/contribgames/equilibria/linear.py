@@ -21,8 +21,8 @@ _UNWANTED = (
     "yet each has a steeper edge and would leave it again alone"
 )
 _TOO_FEW = (
-    "the two ends of each of {projects} would move effort to it together, unless one of them gives it "
-    "everything; only {players} would do so, which is fewer players than edges"
+    "each of {project_count} needs the whole budget of one of its ends, or both ends would move effort to it "
+    "together; but only {player_count} would give that. The projects are {projects}, and the players {players}"
 )
 
 

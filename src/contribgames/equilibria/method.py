@@ -12,7 +12,7 @@ from contribgames.runtime.clock import Deadline
 
 @dataclass(frozen=True)
 class Obstruction:
-    """Why no equilibrium exists. `reason` has the fields `{players}` and `{projects}`, for their names."""
+    """Why no equilibrium exists. `reason` has fields for the names and counts of the players and projects."""
 
     reason: str
     players: Ints

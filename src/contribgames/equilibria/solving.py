@@ -11,7 +11,7 @@ from contribgames.model.game import Game, checked_game
 from contribgames.model.state import State
 from contribgames.model.tolerance import DEFAULT_TOLERANCE, checked_tolerance
 from contribgames.runtime.clock import Deadline
-from contribgames.runtime.words import listed
+from contribgames.runtime.words import counted, listed
 from contribgames.stability.inspection import Standard
 
 _SECONDS_FOR_THE_CLOSEST = 6.0
@@ -72,6 +72,8 @@ def _in_names(game: Game, obstruction: Obstruction) -> str:
     players = [game.players[player] for player in obstruction.players[:7].tolist()]
     projects = [game._project_name(project) for project in obstruction.projects[:7].tolist()]
     return obstruction.reason.format(
+        player_count=counted(len(obstruction.players), "player"),
+        project_count=counted(len(obstruction.projects), "project"),
         players=listed(players, total=len(obstruction.players)),
         projects=listed(projects, total=len(obstruction.projects)),
     )

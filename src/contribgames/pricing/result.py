@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from contribgames.model.concepts import Concept, as_spoken, equilibrium_name
+from contribgames.model.export.methods import Exportable
 from contribgames.model.game import Game
 from contribgames.model.results import Result, json_number
 from contribgames.model.state import State
@@ -54,7 +55,7 @@ class Bounds:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Prices(Result):
+class Prices(Result, Exportable):
     """The welfare of the `optimum` and of the `worst` and `best` equilibrium, and their ratios.
 
     `anarchy` is optimum / worst, and `stability` is optimum / best. With `none`, only the optimum

@@ -55,6 +55,8 @@ class _Derivation:
         if node.op == "pow" and node.args[1].op != "const":
             return self.of(apply("exp", apply("mul", node.args[1], apply("log", node.args[0]))))
         inside = node.args[0]
+        if self.formula.term(inside, Side.EXACT).fixed:
+            return ZERO, ONE
         top, bottom = self.of(inside)
         if node.op == "exp":
             return _product(top, node), bottom

@@ -167,7 +167,9 @@ def _searched_demand(
         guess = -1.0
         if curvature < 0 < rise and step < 12:
             guess = effort * math.exp(math.log(price / rise) * rise / (curvature * effort))
-            if abs(guess - effort) <= 1e-9 * effort and left <= guess <= right:
+            # Where the slope falls to 0, a step is tiny however far the price is.
+            close = abs(guess - effort) <= 1e-9 * effort and abs(rise - price) <= 1e-6 * price
+            if close and left <= guess <= right:
                 return guess, price / curvature
         if not left < guess < right:
             guess = (left + right) / 2

@@ -7,13 +7,14 @@ import numpy as np
 from contribgames.model.arena import Arena
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.rewards.bytecode import Machine, machine_for
-from contribgames.rewards.curves import CONCAVE, Curve, Curves, load, new_curves, slope, value
+from contribgames.rewards.curves import CONCAVE, NO_INNER, Curve, Curves, load, new_curves, slope, value
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.kernels import leaf
 
 Items: TypeAlias = Any
 
 MAX_DEPTH = 200
+_GUESS = 20  # What a curve of unproven curvature costs, since its best effort is searched on a grid.
 
 # `held` is the effort that a project's present gain needs, and `best` the answer of a search.
 # The other fields are the search's own.
@@ -35,7 +36,8 @@ class Board(NamedTuple):
 class Desk(NamedTuple):
     """Room for one player's projects: a curve and an item for each, and the path of a search.
 
-    `work[0]` counts the curves looked at, so that a kernel can return in good time.
+    `work[0]` counts the work done, so that a kernel can return in good time. `work[1]` is the cost of
+    looking at one of the curves on the desk.
     """
 
     curves: Curves
@@ -55,7 +57,7 @@ def board_for(arena: Arena, efforts: Floats) -> Board:
 
 def desk_for(board: Board) -> Desk:
     most = int(np.diff(board.first).max(initial=0)) + 1
-    return Desk(new_curves(most), np.zeros(most, ITEM), np.zeros((MAX_DEPTH, 3)), np.zeros(1, np.int64))
+    return Desk(new_curves(most), np.zeros(most, ITEM), np.zeros((MAX_DEPTH, 3)), np.array([0, 1]))
 
 
 @leaf
@@ -65,7 +67,7 @@ def lay_out(board: Board, desk: Desk, player: int, without: int) -> tuple[int, f
     Return their number, their total gain, and the effort that the player holds free: unspent, or
     spent where it earns nothing.
     """
-    machine, count, total = board.machine, 0, 0.0
+    machine, count, total, cost = board.machine, 0, 0.0, 0
     free = board.budgets[player]
     for position in range(board.first[player], board.first[player + 1]):
         seat = board.seats[position]
@@ -79,8 +81,12 @@ def lay_out(board: Board, desk: Desk, player: int, without: int) -> tuple[int, f
         free -= item.held
         total += item.gain
         count += 1
-        desk.work[0] += (machine.starts[curve.project + 1] - machine.starts[curve.project]) // 16
-    desk.work[0] += count + 1
+        size = machine.starts[curve.project + 1] - machine.starts[curve.project]
+        cost += (size - 1 if curve.inner == NO_INNER else 1 + size // 64) * (
+            _GUESS if curve.kind > CONCAVE else 1
+        )
+    desk.work[1] = max(1, cost // max(1, count))
+    desk.work[0] += cost + 1
     return count, total, (free if free > RESOLUTION * board.budgets[player] else 0.0)
 
 

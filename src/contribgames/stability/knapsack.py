@@ -31,7 +31,6 @@ def pack(machine: Machine, desk: Desk, count: int, budget: float, enough: float)
         _restrict(machine, desk, count, budget, depth)
         ceiling, broken = relax(machine, desk, count, budget)
         nodes += 1
-        desk.work[0] += 0 if proven else 100 * count  # A guess takes many values.
         if ceiling > -math.inf:
             gain = 0.0
             for index in range(count):
