@@ -21,8 +21,9 @@ _UNWANTED = (
     "yet each has a steeper edge and would leave it again alone"
 )
 _TOO_FEW = (
-    "each of {project_count} needs the whole budget of one of its ends, or both ends would move effort to it "
-    "together; but only {player_count} would give that. The projects are {projects}, and the players {players}"
+    "each of {project_count} needs the whole budget of one of its ends, or both ends would move effort "
+    "to it together; but only {player_count} would give that. The projects are {projects}, and the "
+    "players {players}"
 )
 
 
