@@ -36,7 +36,7 @@ class Board(NamedTuple):
 class Desk(NamedTuple):
     """Room for one player's projects: a curve and an item for each, and the path of a search.
 
-    `work[0]` counts the work done, so that a kernel can return in good time. `work[1]` is the cost of
+    `work[0]` counts the work done, so that a kernel can return in good time. `cost[0]` is the cost of
     looking at one of the curves on the desk.
     """
 
@@ -44,6 +44,7 @@ class Desk(NamedTuple):
     items: Items
     path: Floats
     work: Ints
+    cost: Ints
 
 
 def board_for(arena: Arena, efforts: Floats) -> Board:
@@ -57,7 +58,8 @@ def board_for(arena: Arena, efforts: Floats) -> Board:
 
 def desk_for(board: Board) -> Desk:
     most = int(np.diff(board.first).max(initial=0)) + 1
-    return Desk(new_curves(most), np.zeros(most, ITEM), np.zeros((MAX_DEPTH, 3)), np.array([0, 1]))
+    room = (new_curves(most), np.zeros(most, ITEM), np.zeros((MAX_DEPTH, 3)))
+    return Desk(*room, work=np.zeros(1, np.int64), cost=np.ones(1, np.int64))
 
 
 @leaf
@@ -85,7 +87,7 @@ def lay_out(board: Board, desk: Desk, player: int, without: int) -> tuple[int, f
         cost += (size - 1 if curve.inner == NO_INNER else 1 + size // 64) * (
             _GUESS if curve.kind > CONCAVE else 1
         )
-    desk.work[1] = max(1, cost // max(1, count))
+    desk.cost[0] = max(1, cost // max(1, count))
     desk.work[0] += cost + 1
     return count, total, (free if free > RESOLUTION * board.budgets[player] else 0.0)
 

@@ -65,7 +65,7 @@ def draw_line(board: Board, desk: Desk, player: int, tolerance: float, line: Lin
 def _regrets(board: Board, desk: Desk, count: int, price: float) -> tuple[float, float]:
     """Leave each project's regret in `trial`; return their sum, and the effort wanted at the price."""
     regret = wanted = 0.0
-    desk.work[0] += count * desk.work[1]
+    desk.work[0] += count * desk.cost[0]
     for index in range(count):
         item = desk.items[index]
         effort, gain, _ = respond(board.machine, desk.curves[index], item, price)

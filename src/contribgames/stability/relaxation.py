@@ -62,7 +62,7 @@ def relax(machine: Machine, desk: Desk, count: int, budget: float) -> tuple[floa
     is too high (`under`) and one too low (`over`), and next tries the slope between the two.
     """
     items, spare = desk.items, budget
-    desk.work[0] += count * desk.work[1]
+    desk.work[0] += count * desk.cost[0]
     for index in range(count):
         spare -= items[index].low
     if spare < -1e-14 * budget:
@@ -88,7 +88,7 @@ def relax(machine: Machine, desk: Desk, count: int, budget: float) -> tuple[floa
         if not cheap < price < dear:
             price = chord
         wanted = gain = change = 0.0
-        desk.work[0] += count * desk.work[1]
+        desk.work[0] += count * desk.cost[0]
         for index in range(count):
             effort, earned, moved = respond(machine, desk.curves[index], items[index], price)
             items[index].trial = effort
