@@ -101,7 +101,7 @@ def _against_a_sort(edges: Edges, target: bool) -> Iterator[Row]:
 
 
 def _growth(graphs: list[Edges], reward: str) -> Iterator[Row]:
-    times = [_time(edges, reward, 3 if edges is not graphs[-1] else 1)[0] for edges in graphs]
+    times = [_time(edges, reward, 3 if edges is graphs[0] or reward == PRODUCT else 1)[0] for edges in graphs]
     steps = [later / earlier for earlier, later in itertools.pairwise(times)]
     gc.collect()
     tracemalloc.start()

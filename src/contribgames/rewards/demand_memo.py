@@ -11,7 +11,7 @@ import numpy as np
 
 from contribgames.rewards.bytecode import Machine
 from contribgames.rewards.curves import Curve, demand
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.kernels import inlined, leaf
 
 Memo: TypeAlias = Any
 
@@ -27,7 +27,7 @@ def new_memo(wanted: bool) -> Memo:
     return np.zeros(_CELLS * wanted, _CELL)
 
 
-@leaf
+@inlined
 def remembered_demand(
     machine: Machine, memo: Memo, curve: Curve, price: float, high: float, highest: float
 ) -> tuple[float, float]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from contribgames.model.arena import Arena
+from contribgames.model.connections import seats_in
 from contribgames.rewards.bytecode import Machine, machine_for
 from contribgames.rewards.curves import Curves, load_profile, new_curves
 from contribgames.rewards.demand_memo import Memo, new_memo, remembered_demand
@@ -13,7 +14,7 @@ from contribgames.rewards.forms import Outer
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.clock import Deadline
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.kernels import inlined, leaf
 from contribgames.runtime.ordering import sink
 from contribgames.runtime.slices import SLICE
 
@@ -42,6 +43,7 @@ class _Filling(NamedTuple):
     memo: Memo
     highest: float
     shared: bool
+    paired: bool
 
 
 def fill(arena: Arena, deadline: Deadline) -> Floats:
@@ -58,7 +60,14 @@ def fill(arena: Arena, deadline: Deadline) -> Floats:
     filling = _Filling(
         machine_for(rewards, network.starts, np.zeros(0)),
         *(network.members, network.project_of, first, seats, projects, players),
-        *(new_curves(room), np.zeros(room, _OPEN), memo, float(projects["most"].max()), shared),
+        *(
+            new_curves(room),
+            np.zeros(room, _OPEN),
+            memo,
+            float(projects["most"].max()),
+            shared,
+            network.all_pairs,
+        ),
     )
     size = network.player_count
     levels, heap = np.full(size, np.inf), np.arange(size)
@@ -90,12 +99,12 @@ def _close_some(filling: _Filling, levels: Floats, heap: Ints, size: int) -> int
     return size
 
 
-@leaf
+@inlined
 def _gather(filling: _Filling, player: int, start: int) -> int:
     """List a player's open projects from the position `start`, and return where the list ends."""
     end = start
     for seat in filling.seats[filling.first[player] : filling.first[player + 1]]:
-        project = filling.project_of[seat]
+        project = seat // 2 if filling.paired else filling.project_of[seat]
         record, entry = filling.projects[project], filling.open[end]
         entry.project, entry.least, entry.most = project, record.effort, record.most
         entry.wants = record.scale
@@ -109,7 +118,7 @@ def _gather(filling: _Filling, player: int, start: int) -> int:
     return end
 
 
-@leaf
+@inlined
 def _wanted(filling: _Filling, start: int, end: int, level: float) -> tuple[float, float]:
     """Note what each listed project wants at a level; return the total, and its change with log(level)."""
     total = change = 0.0
@@ -180,10 +189,10 @@ def _share_ties(filling: _Filling, player: int, count: int, level: float) -> boo
     return spent
 
 
-@leaf
+@inlined
 def _close(filling: _Filling, project: int, effort: float) -> None:
     record, starts = filling.projects[project], filling.machine.starts
     if record.most >= 0:
         record.effort, record.most = effort, -1.0
-        for member in filling.members[starts[project] : starts[project + 1]]:
-            filling.players[member].left -= effort
+        for seat in seats_in(starts, filling.paired, project):
+            filling.players[filling.members[seat]].left -= effort

@@ -3,6 +3,7 @@
 import numpy as np
 
 from contribgames.model.arena import Network
+from contribgames.model.connections import seats_in
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.clock import Deadline
@@ -22,7 +23,13 @@ def fill(network: Network, shares: Floats, deadline: Deadline) -> Floats:
     order = descending(levels)
     levels, players, efforts = levels[order], players[order], -shares
     size = len(players)
-    arrays = (network.starts, network.members, network.project_of, *network.seats_by_player)
+    arrays = (
+        network.starts,
+        network.all_pairs,
+        network.members,
+        network.project_of,
+        *network.seats_by_player,
+    )
     while size := _close_some(*arrays, tally, levels, players, size, efforts):
         deadline.enforce()
         progress.report("Filling", len(players) - size, len(players))
@@ -32,6 +39,7 @@ def fill(network: Network, shares: Floats, deadline: Deadline) -> Floats:
 @leaf
 def _close_some(
     starts: Ints,
+    paired: bool,
     members: Ints,
     project_of: Ints,
     first: Ints,
@@ -53,20 +61,20 @@ def _close_some(
         if level >= rival or tally[player, _SHARES] < 1e-3 * tally[player, _COUNTED]:
             shares = 0.0  # Add up again: subtracting has cost digits.
             for seat in mine:
-                shares -= min(efforts[project_of[seat]], 0.0)
+                shares -= min(efforts[seat // 2 if paired else project_of[seat]], 0.0)
             tally[player, _SHARES] = tally[player, _COUNTED] = shares
             level = shares / left
         if 0 < level < rival:
             sink(levels, players, size, level, player)
             continue
         for seat in mine:
-            project = project_of[seat]
+            project = seat // 2 if paired else project_of[seat]
             share = -efforts[project]
             if share > 0:
                 efforts[project] = share / level
-                for other in members[starts[project] : starts[project + 1]]:
-                    tally[other, _LEFT] -= share / level
-                    tally[other, _SHARES] -= share
+                for other in seats_in(starts, paired, project):
+                    tally[members[other], _LEFT] -= share / level
+                    tally[members[other], _SHARES] -= share
         size -= 1
         sink(levels, players, size, levels[size], players[size])
     return size

@@ -14,7 +14,7 @@ from contribgames.model.tolerance import RESOLUTION, ROUNDING
 from contribgames.rewards.bytecode import Machine, machine_for
 from contribgames.rewards.curves import Curves, load_profile, new_curves, slope
 from contribgames.rewards.traits import CONCAVE_OF_MINIMUM
-from contribgames.runtime.arrays import Bools, Floats, Ints, frozen
+from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.kernels import leaf
 
 REASON = (
@@ -29,55 +29,42 @@ def applies(arena: Arena) -> Bools:
 
 
 def holds(arena: Arena, efforts: Floats, tolerance: float) -> Bools:
-    network = arena.network
+    network, marked = arena.network, applies(arena)
     machine = machine_for(arena.rewards, network.starts, np.zeros(0))
-    tally, marked = np.zeros((network.player_count, 3)), applies(arena)
-    tally[:, _LEVEL] = np.inf
-    slopes = np.empty(network.project_count)
-    _measure(
-        machine,
-        new_curves(1),
-        network.members,
-        network.budgets,
-        frozen(efforts, float),
-        marked,
-        tally,
-        slopes,
-    )
+    least = network.least_by_project(efforts) * (marked & (arena.rewards.scale > 0))
+    left, right = np.empty(network.project_count), network.least_by_project(network.seat_budgets())
+    _find_slopes(machine, new_curves(1), marked, least, left, right)
+    tally = np.tile([np.inf, 0.0, 0.0], (network.player_count, 1))
+    _add_up(network.starts, network.members, least, left, tally)
     levels = np.where(tally[:, _USED] < (1 - RESOLUTION) * network.budgets, 0.0, tally[:, _LEVEL])
     # A mover gives up at most its scale on each project, so this slack costs at most the tolerance.
     slack = max(ROUNDING, tolerance / 2 / tally[:, _FUNDED].max(initial=1))
-    marked &= slopes <= -network.least_by_project((-levels * (1 + slack))[network.members])
+    marked &= right <= -network.least_by_project((-levels * (1 + slack))[network.members])
     return marked
 
 
 @leaf
-def _measure(
-    machine: Machine,
-    curves: Curves,
-    members: Ints,
-    budgets: Floats,
-    efforts: Floats,
-    chosen: Bools,
-    tally: Floats,
-    slopes: Floats,
+def _find_slopes(
+    machine: Machine, curves: Curves, chosen: Bools, efforts: Floats, left: Floats, right: Floats
 ) -> None:
-    """Note each project's right slope, and each player's least left slope and useful effort."""
+    """Note the slopes of each h on both sides of its effort. `right` comes in as its limit."""
     curve = curves[0]
-    for project in range(len(slopes)):
-        slopes[project] = 0.0
-        if not chosen[project] or machine.scale[project] == 0:
-            continue
-        load_profile(machine, project, curve)
-        effort = budget = math.inf
-        for seat in range(machine.starts[project], machine.starts[project + 1]):
-            effort, budget = min(effort, efforts[seat]), min(budget, budgets[members[seat]])
-        blur = RESOLUTION * effort + 1e-13 * budget  # Steps clear of a kink that rounding has moved.
-        if effort + blur < budget:
-            slopes[project] = slope(machine, curve, effort + blur)
-        left = slope(machine, curve, effort - blur) if effort > blur else math.inf
-        for seat in range(machine.starts[project], machine.starts[project + 1]):
-            player = members[seat]
-            tally[player, _LEVEL] = min(tally[player, _LEVEL], left)
-            tally[player, _USED] += effort
-            tally[player, _FUNDED] += effort > 0
+    for project in range(len(efforts)):
+        effort, most = efforts[project], right[project]
+        left[project], right[project] = math.inf, 0.0
+        if chosen[project] and machine.scale[project] > 0:
+            load_profile(machine, project, curve)
+            blur = RESOLUTION * effort + 1e-13 * most  # Steps clear of a kink that rounding has moved.
+            if effort + blur < most:
+                right[project] = slope(machine, curve, effort + blur)
+            if effort > blur:
+                left[project] = slope(machine, curve, effort - blur)
+
+
+@leaf
+def _add_up(starts: Ints, members: Ints, efforts: Floats, slopes: Floats, tally: Floats) -> None:
+    for project in range(len(efforts)):
+        for player in members[starts[project] : starts[project + 1]]:
+            tally[player, _LEVEL] = min(tally[player, _LEVEL], slopes[project])
+            tally[player, _USED] += efforts[project]
+            tally[player, _FUNDED] += efforts[project] > 0
