@@ -20,7 +20,7 @@ def decide(arena: Arena, standard: Standard, deadline: Deadline) -> Decision:
             return decision
         from contribgames.equilibria.settling import settle
 
-        searching = deadline.share(0.9)
+        searching = deadline.share(0.96)  # The rest is for the last check.
         # The largest component goes last, with all the time: a small one may settle the question at once.
         labels = components.label_of_project
         largest = left & (labels == np.argmax(np.bincount(labels[left], minlength=1)))

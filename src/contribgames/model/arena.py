@@ -64,8 +64,10 @@ class Network:
     @cached_property
     def is_simple(self) -> Bools:
         """For each project: it has one member, or two who share nothing else."""
-        from contribgames.model.connections import mark_simple
+        from contribgames.model.connections import mark_simple, mark_single_edges
 
+        if self.all_pairs:
+            return frozen(mark_single_edges(self.members, self.player_count), bool)
         return frozen(mark_simple(self.starts, self.members, self.project_of, *self.seats_by_player), bool)
 
     @property

@@ -31,6 +31,14 @@ def _counting_sort(members: Ints, first: Ints, seats: Ints) -> None:
         first[members[seat] + 1] += 1
 
 
+def mark_single_edges(members: Ints, player_count: int) -> Bools:
+    """Do the work of `mark_simple` on a graph, where sorting is faster than following seats."""
+    ends = np.minimum(members[0::2], members[1::2]), np.maximum(members[0::2], members[1::2])
+    pairs = ends[0].astype(np.int64) * player_count + ends[1]
+    ordered = np.sort(pairs)
+    return ~np.isin(pairs, ordered[1:][ordered[1:] == ordered[:-1]])
+
+
 @kernel
 def mark_simple(starts: Ints, members: Ints, project_of: Ints, first: Ints, seats: Ints) -> Bools:
     simple = np.empty(len(starts) - 1, np.bool_)

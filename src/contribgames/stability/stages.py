@@ -17,7 +17,7 @@ from contribgames.stability.singles import GAINS, UNDECIDED, adopt, scan_singles
 from contribgames.stability.teamwork import easy_move
 
 _STRETCH = 100 * SLICE
-_BATCH = 1_000
+_BATCH = 200
 
 
 class Search:
@@ -69,6 +69,8 @@ class Search:
         scan = partial(scan_pairs, inquiry.board, table, inquiry.tolerance, inquiry.margins)
         in_slices(partial(scan, False, found), edges, inquiry.deadline, "Checking pairs")
         edges = edges[found[edges, 0] == UNDECIDED]
+        # The search ends with the first batch that has enough moves, so the richest edges go first.
+        edges = edges[np.argsort(inquiry.gains[edges] - rewards.full[edges], kind="stable")]
         for done in range(0, len(edges), _BATCH):
             batch = edges[done : done + _BATCH]
             batch = batch[self._tempted_seats(batch)[0::2]]

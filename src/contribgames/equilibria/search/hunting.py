@@ -94,7 +94,7 @@ class Hunt:
             progress.report("Exact search, second opinion" if second else "Exact search")
             score = self.score
             # Some time is left to check the solution.
-            state = self._better_solution(relaxation, second, deadline.share(0.95))
+            state = self._better_solution(relaxation, second, deadline.share(0.98))
             if state is None:
                 return
             moves = self._examine(state, deadline)
