@@ -51,7 +51,9 @@ def _against_python(plain: type[Plain], graph: Edges) -> Row:
         f"{our_rate / their_rate:.3g}× plain Python ({our_rate:,.0f} against {their_rate:,.0f} a second)"
     )
     met = our_rate >= TIMES_AS_FAST * their_rate and simulation.status == "converged"
-    return Row(f"simulate {plain.FORMULA}: moves", graph.size, measured, f"at least {TIMES_AS_FAST}×", met)
+    return Row(
+        f"`simulate`, `{plain.FORMULA}`: moves", graph.size, measured, f"at least {TIMES_AS_FAST}×", met
+    )
 
 
 def _cost_of_a_move(plain: type[Plain], graphs: list[Edges]) -> Row:
@@ -60,7 +62,7 @@ def _cost_of_a_move(plain: type[Plain], graphs: list[Edges]) -> Row:
         game = _game(plain, graph)
         duration, simulation = timed(lambda game=game: cg.simulate(game), 2)
         costs.append(f"{1e6 * duration / simulation.moves:.2g} µs")
-    return Row(f"simulate {plain.FORMULA}: time per move", _sizes(graphs), " / ".join(costs))
+    return Row(f"`simulate`, `{plain.FORMULA}`: time per move", _sizes(graphs), " / ".join(costs))
 
 
 def _rounds(plain: type[Plain], schedule: str, graphs: list[Edges]) -> Row:
@@ -78,7 +80,11 @@ def _rounds(plain: type[Plain], schedule: str, graphs: list[Edges]) -> Row:
         medians.append(f"{statistics.median(simulation.rounds for _, simulation in runs):,.0f}")
     measured = f"{' / '.join(medians)} (median; the largest in {seconds(runs[-1][0])})"
     return Row(
-        f"simulate {plain.FORMULA}: {schedule} rounds", _sizes(graphs), measured, "all converge", converged
+        f"`simulate`, `{plain.FORMULA}`: {schedule} rounds",
+        _sizes(graphs),
+        measured,
+        "all converge",
+        converged,
     )
 
 

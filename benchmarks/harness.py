@@ -57,7 +57,9 @@ def seconds(duration: float) -> str:
 
 def faster(job: str, size: str, ours: float, peer: str, theirs: float, at_least: float | None) -> Row:
     """Report how many times as fast as a peer we are."""
-    measured = f"{theirs / ours:.3g}× as fast as {peer} ({seconds(ours)} against {seconds(theirs)})"
+    measured = (
+        f"{float(f'{theirs / ours:.3g}'):,g}× as fast as {peer} ({seconds(ours)} against {seconds(theirs)})"
+    )
     if at_least is None:
         return Row(job, size, measured)
     return Row(job, size, measured, f"at least {at_least:g}×", theirs / ours >= at_least)

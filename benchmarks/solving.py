@@ -145,7 +145,9 @@ def _network_in(path: str) -> Edges:
     network = cg.load_game(path, reward="x*y")._arena.network
     sources, targets = network.members.reshape(-1, 2).T.astype(np.int64)
     weights = np.random.default_rng(0).uniform(1, 10, len(sources))
-    return Edges(path.rsplit("/", 1)[-1], network.player_count, sources.copy(), targets.copy(), weights)
+    return Edges(
+        path.rsplit("/", 1)[-1].split(".")[0], network.player_count, sources.copy(), targets.copy(), weights
+    )
 
 
 def run(quick: bool, files: tuple[str, ...] = ()) -> Iterator[Row]:

@@ -42,7 +42,7 @@ class Sweep:
 def run(quick: bool) -> Iterator[Row]:
     yield from _generators(10**3 if quick else 10**6)
     _sweep(games=1, players=20, workers=1)  # Compiles the kernels, if this is their first use.
-    yield _two_workers(*((4, 100) if quick else (80, 50_000)))
+    yield _two_workers(*((4, 100) if quick else (80, 70_000)))
     yield _memory(*((10, 100) if quick else (10**3, 10**4)))
 
 
