@@ -92,6 +92,8 @@ def try_pair(
             continue
         if exact:
             best = _best_corner(table, top, before, tolerance, best)
+        elif _beats_both_lines(table, top, before, tolerance):
+            return UNDECIDED, 0.0
         boxes_left = (min(boxes_left, _BOXES_AFTER_A_FIND) if best > 0 else boxes_left) - 1
         if boxes_left < 0 or work[0] > last_work:
             finding = UNDECIDED
@@ -174,6 +176,14 @@ def _line_allowance(table: Table, index: int, effort: float, tolerance: float) -
     slack = max(line.slack, tolerance * table.corners[0, 0] - line.regret)
     allowance: float = line.price * (effort - end.effort - line.free) + slack + end.margin
     return allowance
+
+
+@leaf
+def _beats_both_lines(table: Table, top: int, before: float, tolerance: float) -> bool:
+    """Say whether a box's highest corner is one that no halving will get the lines to clear."""
+    one = _line_allowance(table, 0, table.boxes[top, 0, 1].effort, tolerance)
+    other = _line_allowance(table, 1, table.boxes[top, 1, 1].effort, tolerance)
+    return bool(table.corners[1, 1] - before > max(one, other))
 
 
 @leaf
