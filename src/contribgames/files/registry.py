@@ -17,9 +17,12 @@ class Format(NamedTuple):
     sign: str = ""
 
 
-_XML = r"\s*+(?:<[?!](?:--.*?-->|DOCTYPE[^\[>]*+\[.*?\]\s*+>|[^>]*+>)\s*+)*+<(?:[\w.-]+:)?"
-_REMARKS = r"(?:\s++|[#%][^\n]*+)*+"
-_PAJEK = _REMARKS + r"\*network\s|(?:[^\n]*+\n)*?[ \t]*+\* ?vertices(?:[ \t]++\d++){0,2}+[ \t]*+(?:[\n%]|\Z)"
+# Here and in the readers, groups repeat inside (?>...): before Python 3.11.5, a possessive group could
+# end at the wrong place.
+_XML = r"\s*+(?>(?:<[?!](?:--.*?-->|DOCTYPE[^\[>]*+\[.*?\]\s*+>|[^>]*+>)\s*+)*)<(?:[\w.-]+:)?"
+_REMARKS = r"(?>(?:\s++|[#%][^\n]*+)*)"
+_VERTICES = r"(?:[^\n]*+\n)*?[ \t]*+\* ?vertices(?>(?:[ \t]++\d++){0,2})[ \t]*+(?:[\n%]|\Z)"
+_PAJEK = _REMARKS + r"\*network\s|" + _VERTICES
 
 READERS = {
     "graphml": Format("graphml", ".graphml .graphmlz", _XML + r"graphml\b"),

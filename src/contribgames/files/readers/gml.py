@@ -15,10 +15,10 @@ from contribgames.model.building.values import shown
 # A quote inside a string is part of it unless a space or a bracket follows: some writers escape none.
 # A key may be two words, as in Gephi's "Modularity Class 3".
 _PAIR = re.compile(
-    r"""(?:\s++|\#[^\n]*+)*+(?:(\])|([^\W\d][\w.:-]*+(?:\ [^\W\d]\w*+(?=\ ["\d-]))?)
-    (?:\s++|\#[^\n]*+)*+
+    r"""(?>(?:\s++|\#[^\n]*+)*)(?:(\])|([^\W\d][\w.:-]*+(?:\ [^\W\d]\w*+(?=\ ["\d-]))?)
+    (?>(?:\s++|\#[^\n]*+)*)
     (?:(\[)
-      |"((?:[^"\\]++|\\"(?![ \t]*+(?:[\n\]]|\Z))|\\|"(?![\s\]]|\Z))*+)"
+      |"((?>(?:[^"\\]++|\\"(?![ \t]*+(?:[\n\]]|\Z))|\\|"(?![\s\]]|\Z))*))"
       |([^\s\[\]"]++))|(\Z)|(\S{1,40}))""",
     re.VERBOSE,
 )

@@ -17,7 +17,7 @@ from contribgames.model.building.values import shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.words import counted
 
-_WORD = re.compile(r'"((?:[^"]|"(?!\s|$))*+)"?|(\S+)')
+_WORD = re.compile(r'"((?>(?:[^"]|"(?!\s|$))*))"?|(\S+)')
 _SECTION = re.compile(r"\*\s*([A-Za-z]*)(.*)")
 _LOOKS = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "ic", "bc", "x_fact", "y_fact")
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")

@@ -8,7 +8,7 @@ from contribgames.files.tables.splitting import COMMENT_MARKS, PADDING, WHITESPA
 from contribgames.model.building.numbers import is_number
 
 _MARKS = "\t;,|"
-_QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]++|"")*+"')
+_QUOTED = re.compile(r'(?<![^\s,;|])"(?>(?:[^"]++|"")*)"')
 _COMMA_IN_A_CELL = re.compile(r"(?<=\d),(?=\d)|, ")
 
 

@@ -10,9 +10,9 @@ PADDING = "  "  # A tab or several spaces, so that names may hold single spaces.
 COMMENT_MARKS = ("#", "%")
 
 _MOST_LINES_IN_A_CELL = 200
-_QUOTED = r'"(?:[^"]++|"")*+"'
+_QUOTED = r'"(?>(?:[^"]++|"")*)"'
 _GAPS = {WHITESPACE: r"[ \t]++", PADDING: r"(?: ?\t|  )[ \t]*+"}
-_BARE = {WHITESPACE: r"[^ \t\n]*+", PADDING: r"(?:[^ \t\n]++| (?![ \t]))*+"}
+_BARE = {WHITESPACE: r"[^ \t\n]*+", PADDING: r"(?>(?:[^ \t\n]++| (?![ \t]))*)"}
 
 
 class Splitter:
