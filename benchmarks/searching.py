@@ -66,9 +66,9 @@ def _reduction(
 
 def _checks(name: str, load: Callable[[str], cg.Game]) -> Iterator[Row]:
     roots, mixed = load("sqrt(x*y)"), load("x*y+x+y")
-    efforts = np.random.default_rng(0).random(len(roots._arena.network.members)) * 10
+    efforts = np.random.default_rng(0).random(len(roots._indexed.network.members)) * 10
     states = {
-        "a random state under `sqrt(x*y)`": cg.State(roots, roots._arena.within_budgets(efforts)),
+        "a random state under `sqrt(x*y)`": cg.State(roots, roots._indexed.within_budgets(efforts)),
         "a Nash equilibrium under `x*y+x+y`": cg.solve(mixed, concept="nash").state,
     }
     for what, state in states.items():

@@ -11,10 +11,10 @@ import numpy as np
 
 import contribgames as cg
 from benchmarks.harness import Edges, Row, faster, random_graph, real_graph, seconds, timed, within
-from contribgames.equilibria.solving import find_equilibrium
-from contribgames.model.arena import Network
-from contribgames.runtime.clock import Deadline
-from contribgames.stability.inspection import Standard
+from contribgames.equilibria.solve import find_equilibrium
+from contribgames.model.network import Network
+from contribgames.runtime.deadline import Deadline
+from contribgames.stability.verify import StabilityCriterion
 
 PRODUCT, ROOT = "weight*x*y", "weight*sqrt(min(x,y))"
 NO_CLOSED_FORM = "weight*(sqrt(min(x,y))+log(1+min(x,y)))"
@@ -37,10 +37,10 @@ def _loaded(edges: Edges, reward: str) -> cg.Game:
 def _solve(loaded: cg.Game) -> cg.Solution:
     """Start from the network as it was loaded: the rewards are analysed again, and no index is kept."""
     bare = object.__new__(Network)
-    vars(bare).update(vars(loaded._arena.network))
+    vars(bare).update(vars(loaded._indexed.network))
     game = cg.Game(loaded._players, loaded._projects, bare, loaded._formulas)
     # This is `solve` up to its verdict; after `none`, that goes on to look for the most stable state.
-    solution = find_equilibrium(game, Standard("setwise", 1e-6), Deadline.after(600))[0]
+    solution = find_equilibrium(game, StabilityCriterion("setwise", 1e-6), Deadline.after(600))[0]
     assert solution.status != "unknown", solution.reason
     return solution
 
@@ -142,7 +142,7 @@ def _process_megabytes(count: int) -> float:
 
 def _network_in(path: str) -> Edges:
     """Take the edges of a public network, and draw weights for them."""
-    network = cg.load_game(path, reward="x*y")._arena.network
+    network = cg.load_game(path, reward="x*y")._indexed.network
     sources, targets = network.members.reshape(-1, 2).T.astype(np.int64)
     weights = np.random.default_rng(0).uniform(1, 10, len(sources))
     return Edges(

@@ -58,9 +58,11 @@ class Oracle:
         movers, before, after = deviation.players, efforts_of(state), efforts_of(deviation.state)
         assert concept == "strong" or any(set(movers) <= set(p["members"]) for p in self.projects)
         assert len(movers) <= {"nash": 1, "pairwise": 2}.get(concept, len(movers))
-        assert all(after[seat] == before[seat] for seat in before if seat[1] not in movers)
+        assert all(
+            after[membership] == before[membership] for membership in before if membership[1] not in movers
+        )
         for player in movers:
-            spent = sum(effort for seat, effort in after.items() if seat[1] == player)
+            spent = sum(effort for membership, effort in after.items() if membership[1] == player)
             assert spent <= self.game.budgets[player] * (1 + 1e-12)
             assert self.utility(after, player) > self.utility(before, player)
             assert math.isclose(deviation.after[player], self.utility(after, player), rel_tol=1e-9)

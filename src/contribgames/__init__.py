@@ -10,26 +10,26 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 _HOMES = {
-    "Bounds": "pricing.result",
+    "Bounds": "inefficiency.result",
     "ContribGamesError": "errors",
-    "Description": "equilibria.description",
+    "Description": "equilibria.describe",
     "Deviation": "stability.verdict",
     "FormulaError": "errors",
     "Game": "model.game",
     "InputError": "errors",
     "Optimum": "optima",
-    "Prices": "pricing.result",
+    "Prices": "inefficiency.result",
     "Reduction": "catalog",
-    "Response": "stability.responding",
-    "Run": "dynamics",
-    "Runs": "dynamics",
-    "Simulation": "dynamics",
+    "Response": "stability.best_response",
+    "Run": "simulation",
+    "Runs": "simulation",
+    "Simulation": "simulation",
     "Solution": "equilibria.solution",
     "State": "model.state",
     "Verdict": "stability.verdict",
-    "best_response": "stability.responding",
-    "check": "stability.checking",
-    "describe": "equilibria.description",
+    "best_response": "stability.best_response",
+    "check": "stability.check",
+    "describe": "equilibria.describe",
     "draw": "report",
     "example": "catalog",
     "examples": "catalog",
@@ -37,12 +37,12 @@ _HOMES = {
     "load_game": "files",
     "load_state": "files",
     "optimum": "optima",
-    "prices": "pricing.bounding",
+    "prices": "inefficiency.prices",
     "reduction": "catalog",
     "save": "files",
-    "simulate": "dynamics",
-    "simulate_many": "dynamics",
-    "solve": "equilibria.solving",
+    "simulate": "simulation",
+    "simulate_many": "simulation",
+    "solve": "equilibria.solve",
 }
 
 __all__ = [
@@ -83,20 +83,20 @@ __all__ = [
 
 if TYPE_CHECKING:
     from contribgames.catalog import Reduction, example, examples, generate, reduction
-    from contribgames.dynamics import Run, Runs, Simulation, simulate, simulate_many
-    from contribgames.equilibria.description import Description, describe
+    from contribgames.equilibria.describe import Description, describe
     from contribgames.equilibria.solution import Solution
-    from contribgames.equilibria.solving import solve
+    from contribgames.equilibria.solve import solve
     from contribgames.errors import ContribGamesError, FormulaError, InputError
     from contribgames.files import load_game, load_state, save
+    from contribgames.inefficiency.prices import prices
+    from contribgames.inefficiency.result import Bounds, Prices
     from contribgames.model.game import Game
     from contribgames.model.state import State
     from contribgames.optima import Optimum, optimum
-    from contribgames.pricing.bounding import prices
-    from contribgames.pricing.result import Bounds, Prices
     from contribgames.report import draw
-    from contribgames.stability.checking import check
-    from contribgames.stability.responding import Response, best_response
+    from contribgames.simulation import Run, Runs, Simulation, simulate, simulate_many
+    from contribgames.stability.best_response import Response, best_response
+    from contribgames.stability.check import check
     from contribgames.stability.verdict import Deviation, Verdict
 else:
 

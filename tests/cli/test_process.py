@@ -85,7 +85,7 @@ _SILENCED_WORK = """
 import sys, time
 import contribgames as cg
 from contribgames.cli import main
-from contribgames.programs.silence import silenced
+from contribgames.solvers.redirect_output import silenced
 from contribgames.runtime import progress
 
 def solve(game, **_):

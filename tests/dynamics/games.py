@@ -56,4 +56,4 @@ def after(state, steps):
     for change in itertools.chain.from_iterable(step.changes for step in steps):
         assert efforts.get((change["project"], change["player"]), 0) == change["before"]
         efforts[change["project"], change["player"]] = change["effort"]
-    return {seat: effort for seat, effort in efforts.items() if effort}
+    return {membership: effort for membership, effort in efforts.items() if effort}

@@ -6,7 +6,8 @@ import signal
 import pytest
 
 import contribgames as cg
-from contribgames.runtime import clock, progress
+from contribgames.runtime import deadline as clock
+from contribgames.runtime import progress
 from tests.dynamics.games import SCHEDULES, after, efforts_of, example_state, game_of, network, seeded_game
 
 

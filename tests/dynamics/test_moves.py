@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import contribgames as cg
-from contribgames.stability.replies.interplay import COMPLEMENTS, SUBSTITUTES, interplay_of
+from contribgames.rewards.supermodularity import COMPLEMENTS, SUBSTITUTES, modularity_of
 from tests.dynamics.games import SCHEDULES, efforts_of, game_of, network, seeded_game, teams
 from tests.dynamics.reference import Products, Roots
 
@@ -208,7 +208,7 @@ def test_part_of_a_team_can_make_a_better_move():
 )
 def test_complements_and_substitutes_agree_with_cross_differences(reward, flags):
     game, grid = cg.Game.from_arrays([0], [1], reward=reward), np.linspace(0, 1, 9)
-    values = np.array([[game._arena.gains(np.array([x, y]))[0] for x in grid] for y in grid])
+    values = np.array([[game._indexed.net_rewards(np.array([x, y]))[0] for x in grid] for y in grid])
     cross = np.diff(np.diff(values, axis=0), axis=1)
     assert COMPLEMENTS * (cross.min() > -1e-12) + SUBSTITUTES * (cross.max() < 1e-12) == flags
-    assert interplay_of(game._arena)[0] & (COMPLEMENTS | SUBSTITUTES) == flags
+    assert modularity_of(game._indexed.rewards)[0] & (COMPLEMENTS | SUBSTITUTES) == flags

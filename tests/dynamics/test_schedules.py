@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import contribgames as cg
-from contribgames.dynamics.agenda import agenda_for, calm
+from contribgames.dynamics.active_set import agenda_for, calm
 from contribgames.dynamics.schedules import draw_concurrent, draw_random
 from tests.dynamics.games import game_of, network, seeded_game, teams
 from tests.dynamics.reference import Products
@@ -21,7 +21,7 @@ MEMBERS = ("ab", "ac", "ad", "bc", "de", "bce")  # The actors are a to e, and th
 
 def drawn_rounds(draw, restless, draws=30_000):
     """Count the rounds by the restless actors that have a turn in them."""
-    agenda = agenda_for(teams("min(efforts)", MEMBERS, [1] * 6)._arena.network, True, 0)
+    agenda = agenda_for(teams("min(efforts)", MEMBERS, [1] * 6)._indexed.network, True, 0)
     for actor in set(range(11)) - set(restless):
         calm(agenda, actor)
     rounds = Counter()

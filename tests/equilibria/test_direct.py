@@ -8,9 +8,9 @@ import pytest
 import contribgames as cg
 from contribgames.equilibria import filling
 from contribgames.equilibria.filling import general
-from contribgames.runtime.clock import Deadline
-from contribgames.runtime.ordering import descending
-from contribgames.stability.certificates import levels
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.sorting import descending
+from contribgames.stability.certificates import marginal_value
 from tests.oracle import Oracle, rewritten
 from tests.theory import games
 from tests.theory.games import game_of, grid_states, least_efforts, random_games
@@ -99,8 +99,8 @@ def test_a_hub_splits_its_budget_by_the_squares_of_the_weights():
 
 @pytest.mark.parametrize("reward", ["w*sqrt(min(x,y))", "w*min(x,y)^0.9", "w*min(min(x,y),0.4)"])
 def test_the_fast_fillings_agree_with_the_general_one(reward):
-    arena, never = large_game(reward)._arena, Deadline.after(None)
-    assert filling.run(arena, 1e-6, never)[::2] == pytest.approx(general.fill(arena, never), abs=1e-9)
+    game, never = large_game(reward)._indexed, Deadline.after(None)
+    assert filling.run(game, 1e-6, never)[::2] == pytest.approx(general.fill(game, never), abs=1e-9)
 
 
 @pytest.mark.parametrize("weights", ["uniform(1,10)", 1, "lognormal(0,5)"])
@@ -112,10 +112,10 @@ def test_large_fillings_carry_the_certificate(reward, weights):
         large_game(reward, weights=weights),
         large_game(reward, weights=weights, model="teams", size=3),
     ):
-        efforts = filling.run(game._arena, 1e-6, Deadline.after(None))
-        assert levels.holds(game._arena, efforts, 1e-6).all()
+        efforts = filling.run(game._indexed, 1e-6, Deadline.after(None))
+        assert marginal_value.holds(game._indexed, efforts, 1e-6).all()
         assert (
-            game._arena.network.total_by_player(efforts) <= game._arena.network.budgets * (1 + 1e-10)
+            game._indexed.network.sum_by_player(efforts) <= game._indexed.network.budgets * (1 + 1e-10)
         ).all()
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import contribgames as cg
-from contribgames.equilibria.improving import improve
-from contribgames.equilibria.search.hunting import Hunt
-from contribgames.runtime.clock import Deadline
-from contribgames.stability.inspection import Standard
+from contribgames.equilibria.cutting_plane import CuttingPlaneSearch
+from contribgames.equilibria.local_search import local_search
+from contribgames.runtime.deadline import Deadline
+from contribgames.stability.verify import StabilityCriterion
 from tests.oracle import Oracle, rewritten
 from tests.theory import games
 from tests.theory.games import game_of, random_games, random_states
@@ -18,7 +18,7 @@ TEAMS = [*games.TEAM_CONVEX, *games.MIN_CONCAVE, "w*max(efforts)"]
 
 
 def hunted(game, direction=0, concept="setwise", seconds=60, **options):
-    hunt = Hunt(game._arena, Standard(concept, 1e-6), direction, **options)
+    hunt = CuttingPlaneSearch(game._indexed, StabilityCriterion(concept, 1e-6), direction, **options)
     hunt.run(Deadline.after(seconds))
     return hunt
 
@@ -40,11 +40,16 @@ def test_the_verdict_is_the_same_without_the_first_order_conditions():
 def test_the_bounds_hold_every_equilibrium_that_improvement_steps_reach(rewards, sizes, concept):
     reached = 0
     for game in random_games(rewards, 6, sizes=sizes, players=4, projects=4):
-        standard = Standard(concept, 1e-9)
+        criterion = StabilityCriterion(concept, 1e-9)
         ends = [
-            improve(game._arena, s._efforts, standard, 5, Deadline.after(1)) for s in random_states(game, 3)
+            local_search(game._indexed, s._efforts, criterion, 5, Deadline.after(1))
+            for s in random_states(game, 3)
         ]
-        gains = [game._arena.welfare_gain(efforts) for efforts, finding in ends if finding.status == "stable"]
+        gains = [
+            game._indexed.payoffs.net_welfare(efforts)
+            for efforts, stability in ends
+            if stability.status == "stable"
+        ]
         for direction in (-1, 1) if gains else ():
             reached += 1
             bound = hunted(game, direction, concept, seconds=1).bound

@@ -54,12 +54,12 @@ _FUNCTIONS = {
 }
 
 
-def seats_of(document):
+def memberships_of(document):
     return [(project["id"], player) for project in document["projects"] for player in project["members"]]
 
 
 def welfare(document, efforts):
-    """`efforts` has one row per seat, and may have one column per state."""
+    """`efforts` has one row per membership, and may have one column per state."""
     total, first = 0.0, 0
     for project in document["projects"]:
         own = efforts[first : first + len(project["members"])]
@@ -75,27 +75,29 @@ def replayed(document, result):
     for player in document["players"]:
         spent = sum(effort for (_, giver), effort in given.items() if giver == player["id"])
         assert spent <= player["budget"] * (1 + 1e-12)
-    return welfare(document, np.array([given.get(seat, 0.0) for seat in seats_of(document)]))
+    return welfare(
+        document, np.array([given.get(membership, 0.0) for membership in memberships_of(document)])
+    )
 
 
 def best_on_grid(document, steps):
     """Return the greatest welfare if everybody spends its budget in so many equal parts."""
-    seats, splits = seats_of(document), []
+    memberships, splits = memberships_of(document), []
     for player in document["players"]:
-        own = [position for position, seat in enumerate(seats) if seat[1] == player["id"]]
+        own = [position for position, membership in enumerate(memberships) if membership[1] == player["id"]]
         choices = itertools.combinations_with_replacement(own, steps) if own else [np.zeros(0, int)]
         splits.append(
-            np.array([np.bincount(c, minlength=len(seats)) for c in choices]) * player["budget"] / steps
+            np.array([np.bincount(c, minlength=len(memberships)) for c in choices]) * player["budget"] / steps
         )
-    states = np.zeros((1, len(seats)))
+    states = np.zeros((1, len(memberships)))
     for split in splits:
-        states = (states[:, None] + split).reshape(-1, len(seats))
+        states = (states[:, None] + split).reshape(-1, len(memberships))
     return welfare(document, states.T).max()
 
 
 def best_by_evolution(document, generations=150, population=300):
     """Return the welfare of a good state, found by the cross-entropy method."""
-    random, owners = np.random.default_rng(0), np.array([player for _, player in seats_of(document)])
+    random, owners = np.random.default_rng(0), np.array([player for _, player in memberships_of(document)])
     budgets = np.array([player["budget"] for player in document["players"]])[owners, None]
     together = (owners[:, None] == owners).astype(float)
     shares, best = random.random((len(owners), population)) ** 3, 0.0

@@ -7,7 +7,7 @@ import contribgames as cg
 from contribgames.optima.profiles import counted_by_members
 from contribgames.optima.search.ledger import Ledger
 from contribgames.optima.search.relaxation import Relaxation
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.deadline import Deadline
 from tests.optima import games
 
 NEVER = Deadline.after(None)
@@ -22,13 +22,13 @@ def test_the_bound_at_any_prices_is_just_above_the_best_surplus_on_a_grid(formul
             "players": [{"id": player, "budget": budget} for player, budget in enumerate(budgets.tolist())],
             "projects": [{"id": 0, "members": list(range(size)), "reward": formula}],
         }
-        arena = cg.Game.from_dict(document)._arena
-        ledger = Ledger(counted_by_members(arena))
+        game = cg.Game.from_dict(document)._indexed
+        ledger = Ledger(counted_by_members(game))
         ceiling, ledger.bounds[0] = ledger.bounds[0], np.inf
         prices = ceiling / size / budgets * random.uniform(0, 1.3, size) * (random.random(size) < 0.9)
         Relaxation(ledger).bound_at(prices, NEVER)
 
         axis = np.append(np.linspace(0, budgets.max(), 40 if size == 3 else 300), budgets)
         efforts = np.minimum(np.array(np.meshgrid(*[axis] * size)).reshape(size, -1), budgets[:, None])
-        surplus = (games.welfare(document, efforts) - prices @ efforts).max() - arena.idle_welfare
+        surplus = (games.welfare(document, efforts) - prices @ efforts).max() - game.payoffs.baseline_welfare
         assert -1e-12 <= (ledger.bounds[0] - prices @ budgets - surplus) / ceiling <= 0.06

@@ -7,7 +7,7 @@ from contribgames.optima.matchings.fractional import fractional_matching
 from contribgames.optima.matchings.graph import graph_of
 from contribgames.optima.matchings.transport import best_transport
 from contribgames.optima.matchings.whole import whole_matching
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.deadline import Deadline
 
 NEVER, PAST = Deadline.after(None), Deadline(0.0)
 

@@ -11,7 +11,7 @@ import contribgames as cg
 from benchmarks.harness import Edges, random_graph
 from contribgames.optima.profiles import counted_by_members
 from contribgames.optima.search.choices import solve_choices
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.deadline import Deadline
 from tests.optima import games
 from tests.optima.games import best_by_evolution, best_on_grid, network_game, replayed, small_game
 
@@ -147,9 +147,9 @@ def test_each_component_gets_its_own_method():
 def test_the_integer_program_finds_the_best_choice(formulas):
     for seed in range(10):
         document = small_game(seed, formulas, budgets=[2], projects=6)
-        arena, best = (
-            cg.Game.from_dict(document)._arena,
+        game, best = (
+            cg.Game.from_dict(document)._indexed,
             best_on_grid(document, 2 if "x," in formulas[0] else 1),
         )
-        outcome, efforts = solve_choices(counted_by_members(arena), 1.0, Deadline.after(None))
-        assert [arena.welfare(efforts), outcome.bound] == pytest.approx([best, best]), seed
+        outcome, efforts = solve_choices(counted_by_members(game), 1.0, Deadline.after(None))
+        assert [game.payoffs.welfare(efforts), outcome.bound] == pytest.approx([best, best]), seed

@@ -12,10 +12,10 @@ import pytest
 import contribgames as cg
 from benchmarks.harness import random_graph
 from contribgames.optima import optimise
-from contribgames.programs import packing
-from contribgames.programs.isolation import isolated
-from contribgames.programs.program import Outcome, Program
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.deadline import Deadline
+from contribgames.solvers import packing_lp as packing
+from contribgames.solvers.minlp import MINLP, Outcome
+from contribgames.solvers.packing_lp import call_in_subprocess
 from tests.optima import games
 from tests.optima.games import network_game, small_game
 
@@ -63,10 +63,10 @@ def test_a_negligible_component_gets_its_optimum_too(reward):
 @pytest.mark.parametrize("reward", ["x*y", "min(x,y)", "min(x,y,0.3)", "sqrt(min(x,y))", "sqrt(x*y)"])
 def test_without_time_the_bound_still_holds_and_the_state_is_a_start(reward):
     game = network_game(random_graph(300), f"weight*{reward}")
-    attempt, best = optimise(game._arena, Deadline(0.0)), cg.optimum(game, time_limit=1)
+    attempt, best = optimise(game._indexed, Deadline(0.0)), cg.optimum(game, time_limit=1)
     assert best.welfare * (1 - 1e-12) <= attempt.upper_gain < math.inf
-    assert game._arena.welfare(attempt.efforts) >= best.welfare / 5
-    assert game._arena.network.total_by_player(attempt.efforts).max() <= 1 + 1e-12
+    assert game._indexed.payoffs.welfare(attempt.efforts) >= best.welfare / 5
+    assert game._indexed.network.sum_by_player(attempt.efforts).max() <= 1 + 1e-12
 
 
 def test_a_constant_cannot_make_a_gap_look_small():
@@ -86,7 +86,7 @@ def test_a_constant_cannot_make_a_gap_look_small():
     ],
 )
 def test_a_failing_solver_never_gives_optimal(monkeypatch, outcome):
-    monkeypatch.setattr(Program, "solve", lambda *_, **__: outcome)
+    monkeypatch.setattr(MINLP, "solve", lambda *_, **__: outcome)
     result = cg.optimum(cg.Game.from_arrays([0, 1, 2], [1, 2, 0], reward="min(x*y,0.9)"))
     assert (result.status, result.upper_bound >= result.welfare > 1.7) == ("bounded", True)
 
@@ -108,10 +108,10 @@ def test_a_reward_that_is_not_proven_to_rise_is_not_assumed_to():
 
 
 def test_an_isolated_solver_answers_fails_or_is_stopped():
-    assert isolated(divmod, (7, 2), Deadline.after(None)) == (3, 1)
-    assert isolated(os.write, (1, b"noise"), Deadline.after(None)) == 5
-    assert isolated(divmod, (7, 0), Deadline.after(None)) is None
-    assert isolated(time.sleep, (3600,), Deadline.after(0.3)) is None
+    assert call_in_subprocess(divmod, (7, 2), Deadline.after(None)) == (3, 1)
+    assert call_in_subprocess(os.write, (1, b"noise"), Deadline.after(None)) == 5
+    assert call_in_subprocess(divmod, (7, 0), Deadline.after(None)) is None
+    assert call_in_subprocess(time.sleep, (3600,), Deadline.after(0.3)) is None
 
 
 def test_results_print_and_turn_into_json():

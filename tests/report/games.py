@@ -47,9 +47,9 @@ def random_game(players, degree, reward="w*x*y"):
 
 
 def random_state(game, seed=0):
-    arena = game._arena
+    indexed = game._indexed
     return cg.State(
-        game, arena.within_budgets(np.random.default_rng(seed).random(len(arena.network.members)))
+        game, indexed.within_budgets(np.random.default_rng(seed).random(len(indexed.network.members)))
     )
 
 

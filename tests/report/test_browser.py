@@ -200,7 +200,7 @@ def test_a_run_is_stepped_through_by_keyboard(visit, tmp_path):
         assert page.locator("#picture g.mover").count() == len(step.players)
         page.keyboard.press("Enter")
         efforts |= {(row["project"], row["player"]): row["effort"] for row in step.changes}
-        state = state_of(game, *((*seat, effort) for seat, effort in efforts.items()))
+        state = state_of(game, *((*membership, effort) for membership, effort in efforts.items()))
         assert page.inner_text("#caption").startswith(f"Welfare {state.welfare:g}.")
         assert float(fact(page, "at this step")) == pytest.approx(state.utilities["u1"])
     assert "Cycle after" in page.inner_text("#caption")

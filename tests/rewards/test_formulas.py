@@ -110,4 +110,4 @@ def test_an_unproven_reward_is_used_and_every_result_says_so():
 
 def test_formulas_that_differ_in_their_numbers_share_one_form():
     game = game_of(dict.fromkeys("ab", 1), *[("ab", f"{n}*log(1+{n + 1}*min(x,y))") for n in range(1, 50)])
-    assert len(game._arena.rewards.forms_in_use) == 1
+    assert len(game._indexed.rewards.forms_in_use) == 1

@@ -8,8 +8,8 @@ import pytest
 
 import contribgames as cg
 from contribgames.rewards import curves
-from contribgames.rewards.bytecode import machine_for
-from contribgames.rewards.traits import Trait
+from contribgames.rewards.bytecode import evaluator_for
+from contribgames.rewards.properties import Property
 from tests.oracle import reward
 from tests.theory.games import game_of
 
@@ -67,23 +67,23 @@ def test_no_derived_property_is_refuted_on_a_grid():
     xs, ys, seen = np.linspace(0, 1, 9), np.linspace(0, 1.5, 13), 0
     for formula, game in accepted_formulas(80):
         f = np.array([[reward(formula, [x, y]) for y in ys] for x in xs])
-        noise, traits = 1e-9 * (1 + f.max()), int(game._arena.rewards.traits[0])
+        noise, properties = 1e-9 * (1 + f.max()), int(game._indexed.rewards.properties[0])
         bends = np.concatenate([np.diff(f, 2, axis).ravel() for axis in (0, 1)])
         diagonal = np.array([reward(formula, [t, t]) for t in ys])
-        profile = np.diff(diagonal[: 9 if traits & Trait.OF_MINIMUM else 13], 2)
+        profile = np.diff(diagonal[: 9 if properties & Property.OF_MINIMUM else 13], 2)
         holds = {
-            Trait.MONOTONE: min(np.diff(f, axis=axis).min() for axis in (0, 1)) >= -noise,
-            Trait.CONVEX: bends.min() >= -noise,
-            Trait.CONCAVE: bends.max() <= noise,
-            Trait.VANISHING: np.ptp(np.append(f[0], f[:, 0])) <= noise,
-            Trait.OF_MINIMUM: np.allclose(f, diagonal[np.minimum.outer(range(9), range(13))]),
-            Trait.OF_MAXIMUM: np.allclose(f, diagonal[np.maximum.outer(range(9), range(13))]),
-            Trait.H_CONVEX: profile.min() >= -noise,
-            Trait.H_CONCAVE: profile.max() <= noise,
-            Trait.CONSTANT: np.ptp(f) <= noise,
+            Property.NONDECREASING: min(np.diff(f, axis=axis).min() for axis in (0, 1)) >= -noise,
+            Property.CONVEX: bends.min() >= -noise,
+            Property.CONCAVE: bends.max() <= noise,
+            Property.VANISHING: np.ptp(np.append(f[0], f[:, 0])) <= noise,
+            Property.OF_MINIMUM: np.allclose(f, diagonal[np.minimum.outer(range(9), range(13))]),
+            Property.OF_MAXIMUM: np.allclose(f, diagonal[np.maximum.outer(range(9), range(13))]),
+            Property.H_CONVEX: profile.min() >= -noise,
+            Property.H_CONCAVE: profile.max() <= noise,
+            Property.CONSTANT: np.ptp(f) <= noise,
         }
-        assert all(true for trait, true in holds.items() if traits & trait), formula
-        seen |= traits
+        assert all(true for trait, true in holds.items() if properties & trait), formula
+        seen |= properties
     assert all(seen & trait for trait in holds)
 
 
@@ -91,9 +91,9 @@ def test_kernels_give_pythons_values_and_slopes():
     curve = curves.new_curves(1)[0]
     for formula, game in accepted_formulas(40):
         for x, y in itertools.product((0.21, 0.83), (0.0, 0.47, 1.3)):
-            machine = machine_for(game._arena.rewards, game._arena.network.starts, np.array([x, y]))
-            curves.load(machine, 0, 0, curve)
+            evaluator = evaluator_for(game._indexed.rewards, game._indexed.network.starts, np.array([x, y]))
+            curves.load_curve(evaluator, 0, 0, curve)
             here, idle = reward(formula, [x, y]), reward(formula, [0, 0])
             rise = (reward(formula, [x + 1e-7, y]) - here) / 1e-7
-            assert curves.value(machine, curve, x) == pytest.approx(here - idle, abs=1e-12), formula
-            assert curves.slope(machine, curve, x) == pytest.approx(rise, rel=1e-4, abs=1e-6), formula
+            assert curves.value(evaluator, curve, x) == pytest.approx(here - idle, abs=1e-12), formula
+            assert curves.slope(evaluator, curve, x) == pytest.approx(rise, rel=1e-4, abs=1e-6), formula

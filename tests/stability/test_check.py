@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import contribgames as cg
-from contribgames.runtime.clock import Deadline
-from contribgames.stability.climbing import climb
-from contribgames.stability.coalitions import find_move
-from contribgames.stability.inquiry import Inquiry
+from contribgames.dynamics.best_response_iteration import iterate_best_responses
+from contribgames.runtime.deadline import Deadline
+from contribgames.stability.coalition_minlp import find_coalition_deviation
+from contribgames.stability.deviation_problem import DeviationProblem
 from tests.oracle import Oracle, rewritten
 from tests.theory import games
 from tests.theory.games import efforts_of, random_games, random_states, state_of
@@ -31,7 +31,10 @@ def hard_states(game):
     states = list(random_states(game, 2))
     yield states[0]
     for state in (*states, state_of(game, {})):
-        yield cg.State(game, climb(game._arena, state._efforts, 1e-9, Deadline.after(None), sweeps=500))
+        yield cg.State(
+            game,
+            iterate_best_responses(game._indexed, state._efforts, 1e-9, Deadline.after(None), sweeps=500),
+        )
 
 
 def cases(family, count):
@@ -60,10 +63,10 @@ def test_the_solver_finds_no_move_where_the_bounds_proved_none(family):
     stable = [(game, state) for game, state in cases(family, 6) if cg.check(game, state).status == "stable"]
     assert stable
     for game, state in stable:
-        network, never = game._arena.network, Deadline.after(None)
-        inquiry = Inquiry(game._arena, state._efforts, 1e-5, np.zeros(network.player_count), never)
+        network, never = game._indexed.network, Deadline.after(None)
+        problem = DeviationProblem(game._indexed, state._efforts, 1e-5, np.zeros(network.player_count), never)
         for project in range(network.project_count):
-            assert find_move(inquiry, network.members_of(project), 2, never) is None
+            assert find_coalition_deviation(problem, network.members_of(project), 2, never) is None
 
 
 @pytest.mark.parametrize(
@@ -74,7 +77,9 @@ def test_the_solver_finds_no_move_where_the_bounds_proved_none(family):
 def test_verdicts_survive_scaling(change):
     for game, state in (*cases("mixed", 6), *cases("teams", 3)):
         scaled = rewritten(game, **change)
-        efforts = {seat: effort * change.get("stretch", 1) for seat, effort in efforts_of(state).items()}
+        efforts = {
+            membership: effort * change.get("stretch", 1) for membership, effort in efforts_of(state).items()
+        }
         assert cg.check(scaled, state_of(scaled, efforts)).status == cg.check(game, state).status != "unknown"
 
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import contribgames as cg
-from contribgames.programs.program import Outcome, Program
+from contribgames.solvers.minlp import MINLP, Outcome
 from tests.oracle import Oracle
 from tests.theory.games import CONCAVE, CONVEX, MAXIMUM, game_of, random_games, random_states, state_of
 
@@ -80,19 +80,19 @@ def test_a_strong_deviation_may_span_several_projects():
 def test_a_solver_in_trouble_proves_nothing(outcome, monkeypatch):
     game, state = crowded_team()
     assert cg.check(game, state).status == "stable"
-    monkeypatch.setattr(Program, "solve", lambda *_, **__: outcome)
+    monkeypatch.setattr(MINLP, "solve", lambda *_, **__: outcome)
     assert cg.check(game, state).status == "unknown"
     assert cg.solve(halves()[0]).status == "unknown"
     assert cg.prices(halves()[0]).status == "unknown"
 
 
 def test_one_opinion_of_the_solver_proves_nothing(monkeypatch):
-    solve = Program.solve
+    solve = MINLP.solve
 
-    def careless(self, *args, second_opinion=False, **options):
-        return solve(self, *args, **options) if second_opinion else Outcome("infeasible", -math.inf, False)
+    def careless(self, *args, alternate=False, **options):
+        return solve(self, *args, **options) if alternate else Outcome("infeasible", -math.inf, False)
 
-    monkeypatch.setattr(Program, "solve", careless)
+    monkeypatch.setattr(MINLP, "solve", careless)
     assert cg.solve(cg.reduction([[1, 2, 3]], kind="product-sum").game).status == "found"
     assert cg.prices(cg.example("max-path", eps=0.1)).worst.upper == pytest.approx(2.2)
 

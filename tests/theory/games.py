@@ -99,7 +99,9 @@ def strategies(game, player, parts=1):
 
 def grid_states(game, parts=1):
     for chosen in itertools.product(*(strategies(game, player, parts) for player in game.players)):
-        yield state_of(game, {seat: effort for strategy in chosen for seat, effort in strategy.items()})
+        yield state_of(
+            game, {membership: effort for strategy in chosen for membership, effort in strategy.items()}
+        )
 
 
 def random_strategy(game, player, rng):
@@ -133,7 +135,11 @@ def optimal_state(game):
     return best.state
 
 
-def partial_seats(state):
-    """Return the seats whose effort is neither nothing nor the whole budget."""
+def partial_memberships(state):
+    """Return the memberships whose effort is neither nothing nor the whole budget."""
     budgets = state.game.budgets
-    return {seat for seat, effort in efforts_of(state).items() if 1e-7 < effort < budgets[seat[1]] - 1e-7}
+    return {
+        membership
+        for membership, effort in efforts_of(state).items()
+        if 1e-7 < effort < budgets[membership[1]] - 1e-7
+    }

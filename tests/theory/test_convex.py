@@ -15,7 +15,7 @@ from tests.theory.games import (
     is_stable,
     moved,
     optimal_state,
-    partial_seats,
+    partial_memberships,
     projects_of,
     random_games,
     random_states,
@@ -79,10 +79,10 @@ def test_under_strict_convexity_every_optimum_and_equilibrium_is_tight():
     loose = 0
     for game in random_games(games.STRICTLY_CONVEX, 15):
         best = optimal_state(game)
-        assert not partial_seats(best)
+        assert not partial_memberships(best)
         for player in game.players:
             for strategy in strategies(game, player, parts=2):
-                if partial_seats(state := moved(best, strategy)):
+                if partial_memberships(state := moved(best, strategy)):
                     loose += 1
                     assert state.welfare < best.welfare
                     assert not is_stable(state)
@@ -107,7 +107,7 @@ def test_a_player_who_splits_in_an_equilibrium_has_another_best_response():
     splitters = 0
     for game in random_games(["w*x*y", "w*(x+y)"], 12, players=4, projects=3, weights=(1, 1, 2)):
         for state in filter(is_stable, itertools.islice(grid_states(game, parts=2), 30)):
-            for player in {player for _, player in partial_seats(state)}:
+            for player in {player for _, player in partial_memberships(state)}:
                 splitters += 1
                 others = [moved(state, all_in).utilities[player] for all_in in strategies(game, player)]
                 assert max(others) == pytest.approx(state.utilities[player])
@@ -124,5 +124,5 @@ def _with_idle_players_spread(state):
 
 
 def _slack_edges(state):
-    partial = partial_seats(state)
+    partial = partial_memberships(state)
     return [e for e in state.game.projects if all((e, v) in partial for v in state.game.members(e))]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import contribgames as cg
-from contribgames.model import paper
+from contribgames.model import citations
 
 TESTS = Path(__file__).parents[1]
 PAGE = (TESTS.parent / "docs" / "theory.md").read_text(encoding="utf-8")
@@ -23,7 +23,7 @@ def test_every_numbered_result_has_a_row():
     listed = re.findall(r"^\| (?:Theorem|Corollary|Claim|Lemma|Example) (\S+) \|", results, re.MULTILINE)
     numbers = [f"{section}.{n}" for section, last in LAST_NUMBER.items() for n in range(1, last + 1)]
     assert listed == [number for number in numbers if number not in DEFINITIONS]
-    assert all(re.search(rf"\n\| {name}[ ,]", results) for name in paper._NUMBERS.values())
+    assert all(re.search(rf"\n\| {name}[ ,]", results) for name in citations._NUMBERS.values())
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row.split("|")[1].strip())

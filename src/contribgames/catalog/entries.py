@@ -3,7 +3,7 @@
 from contribgames.catalog import counterexamples, families, networks
 from contribgames.catalog.counterexamples import LEAST_EQUAL_BUDGET
 from contribgames.catalog.entry import Catalogue, Example, Parameter
-from contribgames.model.paper import cite
+from contribgames.model.citations import cite
 
 _EPS = Parameter("eps", 0.1, lambda eps: 0 < eps < 1, "above 0 and below 1")
 _SMALL_EPS = Parameter("eps", 0.1, lambda eps: 0 < eps < 0.5, "above 0 and below 0.5")

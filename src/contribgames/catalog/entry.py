@@ -12,7 +12,7 @@ from contribgames.errors import InputError
 from contribgames.model.game import Game
 from contribgames.model.results import Result
 from contribgames.model.state import State
-from contribgames.runtime.words import listed, suggestion
+from contribgames.runtime.text import listed, suggestion
 
 _WIDTH = 100
 

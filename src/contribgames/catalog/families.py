@@ -51,7 +51,7 @@ def _star(reward: str, k: int, eps: float) -> Sketch:
     """The path with a tempting middle, for projects of k members."""
     numbers = range(1, k + 1)
     sides = {
-        f"side{side}": Project([f"c{side}", *(f"p{side}.{seat}" for seat in range(1, k))], reward)
+        f"side{side}": Project([f"c{side}", *(f"p{side}.{place}" for place in range(1, k))], reward)
         for side in numbers
     }
     centre = Project([f"c{side}" for side in numbers], f"(1+eps)*{reward}", {"eps": eps})

@@ -7,7 +7,7 @@ from contribgames.catalog.entry import Catalogue, Example
 from contribgames.errors import InputError
 from contribgames.model.game import Game
 from contribgames.model.state import State
-from contribgames.runtime.words import listed, suggestion
+from contribgames.runtime.text import listed, suggestion
 
 
 def examples() -> Catalogue:

@@ -12,7 +12,7 @@ from contribgames.files.registry import READERS
 from contribgames.model.concepts import checked_concept
 from contribgames.model.tolerance import DEFAULT_TOLERANCE, checked_tolerance
 from contribgames.runtime import progress
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.deadline import Deadline
 
 DEFAULT_TIME_LIMIT = 60.0
 

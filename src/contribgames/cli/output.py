@@ -16,7 +16,7 @@ from contribgames.cli.exits import code_for
 from contribgames.errors import InputError
 from contribgames.files.registry import WRITERS
 from contribgames.runtime import progress
-from contribgames.runtime.words import listed
+from contribgames.runtime.text import listed
 
 PICTURES = (".svg", ".png", ".pdf", ".tex", ".tikz")
 PICTURE = "picture"

@@ -5,9 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.dynamics.agenda import Agenda, Records, calm, player_of, size_of, wake
-from contribgames.dynamics.journal import Journal, is_crowded, is_kept
+from contribgames.dynamics.active_set import (
+    CALM,
+    Agenda,
+    Records,
+    agenda_for,
+    calm,
+    player_of,
+    rouse,
+    size_of,
+    wake,
+)
+from contribgames.dynamics.buffers import Sheet, sheet_for
 from contribgames.dynamics.options import SCHEDULES, Options
+from contribgames.dynamics.rules import Rule, notice, respond, rule_for
 from contribgames.dynamics.schedules import (
     RANDOM,
     ROUND_ROBIN,
@@ -16,12 +27,22 @@ from contribgames.dynamics.schedules import (
     draw_random,
     uniform,
 )
-from contribgames.model.arena import Network
+from contribgames.dynamics.trajectory import (
+    Journal,
+    Rows,
+    drop_unkept,
+    is_crowded,
+    is_kept,
+    journal_for,
+    thin,
+    written,
+)
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.model.network import Network
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.kernels import leaf
-from contribgames.runtime.slices import SLICE
-from contribgames.stability.replies import Rule, notice, respond
-from contribgames.stability.replies.sheet import Sheet
+from contribgames.runtime.kernels import kernel
+from contribgames.runtime.limits import CHUNK
+from contribgames.stability.moves import Move
 
 # Why `play` returns: it has worked long enough; a round has moved; nobody is restless; the fixed order has
 # come round; or the next move would come after the last round.
@@ -42,7 +63,7 @@ class Stage(NamedTuple):
 
     control: Records
     first: Ints
-    seats: Ints
+    memberships: Ints
     project_of: Ints
     advice: Floats
 
@@ -51,14 +72,14 @@ def stage_for(network: Network, options: Options) -> Stage:
     control = np.zeros(1, _CONTROL)
     control["schedule"], control["last_round"] = SCHEDULES.index(options.schedule), options.last_round
     control["stretches"] = options.kind == "better" and options.schedule != "round-robin"
-    return Stage(control, *network.seats_by_player, network.project_of, np.zeros(len(network.members)))
+    return Stage(control, *network.memberships_by_player, network.project_of, np.zeros(len(network.members)))
 
 
-@leaf
+@kernel
 def play(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rule: Rule) -> int:
     control, counts, totals = stage.control[0], agenda.counts[0], journal.totals[0]
     counts.work = sheet.work[0] = 0
-    while counts.work + sheet.work[0] < SLICE:
+    while counts.work + sheet.work[0] < CHUNK:
         if control.asked < counts.due:
             actor = agenda.due[control.asked]
             stretch = _stretch(counts) if control.stretches else 0.0
@@ -67,8 +88,8 @@ def play(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rule: Rul
                 player = player_of(agenda, actor, at)
                 counts.work += stage.first[player + 1] - stage.first[player]
                 if advised:
-                    for seat in stage.seats[stage.first[player] : stage.first[player + 1]]:
-                        sheet.planned[seat] = stage.advice[seat]
+                    for membership in stage.memberships[stage.first[player] : stage.first[player + 1]]:
+                        sheet.planned[membership] = stage.advice[membership]
             calm(agenda, actor)
             control.asked += 1
             if advised or respond(rule, actor, stretch):
@@ -101,17 +122,17 @@ def play(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rule: Rul
     return PAUSED
 
 
-@leaf
+@kernel
 def _stretch(counts: Records) -> float:
     return _MOST_STRETCH * math.exp(uniform(counts) * math.log(_LEAST_STRETCH / _MOST_STRETCH))
 
 
-@leaf
+@kernel
 def _ends_sweep(agenda: Agenda) -> bool:
     return bool(agenda.counts[0].round % len(agenda.actors) == 0)
 
 
-@leaf
+@kernel
 def _make_move(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rule: Rule, actor: int) -> None:
     """Make an actor's plan the state, and wake whoever sees the change."""
     totals, efforts = journal.totals[0], sheet.efforts
@@ -119,8 +140,8 @@ def _make_move(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rul
     kept = stage.control[0].stepping or is_kept(totals, totals.moves)
     for at in range(size_of(agenda, actor)):
         player = player_of(agenda, actor, at)
-        for seat in stage.seats[stage.first[player] : stage.first[player + 1]]:
-            if sheet.planned[seat] == efforts[seat]:
+        for membership in stage.memberships[stage.first[player] : stage.first[player + 1]]:
+            if sheet.planned[membership] == efforts[membership]:
                 continue
             if kept:
                 row = journal.rows[totals.rows]
@@ -129,11 +150,100 @@ def _make_move(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rul
                     totals.round,
                     max(-1, actor - len(agenda.players)),
                 )
-                row.seat, row.before, row.effort = seat, efforts[seat], sheet.planned[seat]
+                row.membership, row.before, row.effort = (
+                    membership,
+                    efforts[membership],
+                    sheet.planned[membership],
+                )
                 totals.rows += 1
-            efforts[seat], project = sheet.planned[seat], stage.project_of[seat]
+            efforts[membership], project = sheet.planned[membership], stage.project_of[membership]
             members = agenda.members[agenda.starts[project] : agenda.starts[project + 1]]
             totals.welfare += len(members) * notice(rule, project)
             agenda.counts[0].work += len(members)
             for member in members:
                 wake(agenda, member)
+
+
+class Process:
+    """Plays turns, and draws no conclusions. Moves that gain less than `precision` are not made."""
+
+    def __init__(self, game: IndexedGame, efforts: Floats, options: Options, precision: float) -> None:
+        self.game, self.options = game, options
+        self._sheet = sheet_for(efforts, precision)
+        self._rule = rule_for(game, self._sheet, options.kind)
+        self._agenda = agenda_for(game.network, options.kind != "unilateral", options.seed)
+        self._stage = stage_for(game.network, options)
+        self._journal = journal_for(len(efforts), game.payoffs.welfare(efforts))
+        self.last_rows: Rows = self.rows.copy()
+
+    @property
+    def efforts(self) -> Floats:
+        """The state itself, which later turns change."""
+        return self._sheet.efforts
+
+    @property
+    def precision(self) -> float:
+        return float(self._sheet.precision[0])
+
+    @property
+    def round(self) -> int:
+        """The last round drawn, which may have been idle."""
+        return int(self._agenda.counts["round"][0])
+
+    @property
+    def round_of_last_move(self) -> int:
+        return int(self._journal.totals["round"][0])
+
+    @property
+    def moves(self) -> int:
+        return int(self._journal.totals["moves"][0])
+
+    @property
+    def actor_count(self) -> int:
+        return len(self._agenda.actors)
+
+    @property
+    def rows(self) -> Rows:
+        return written(self._journal)
+
+    def play(self, stepping: bool, pause_at: int) -> int:
+        """Play for a moment, and say why that ended. If `stepping`, `last_rows` gets the round that moved."""
+        control, known = self._stage.control, len(self.rows)
+        control["stepping"], control["pause_at"] = stepping, pause_at
+        try:
+            return play(self._stage, self._agenda, self._journal, self._sheet, self._rule)
+        finally:
+            if stepping:
+                self.last_rows = self.rows[known:].copy()
+                drop_unkept(self._journal, known)
+            thin(self._journal)
+
+    def refine(self, precision: float) -> None:
+        """At rest, let everyone think again about smaller gains."""
+        self._sheet.precision[0] = precision
+        self._rule = rule_for(self.game, self._sheet, self.options.kind)  # It may remember who was content.
+        self._rewind()
+        rouse(self._agenda, np.flatnonzero(self._agenda.actors["place"] == CALM))
+
+    def advise(self, moves: list[tuple[int, Move]]) -> None:
+        """At rest, give actors a move for their next turn. It lapses if something changes around them."""
+        network, taken, actors = self.game.network, set[int](), []
+        for actor, move in moves:
+            project = actor - network.player_count
+            players = move.players if project < 0 else network.members_of(project)
+            if taken.isdisjoint(players.tolist()):
+                taken.update(players.tolist())
+                actors.append(actor)
+                memberships = self.game.network.memberships_of(players)
+                self._stage.advice[memberships] = self.efforts[memberships]
+                self._stage.advice[move.memberships] = move.efforts
+        self._rewind()
+        self._agenda.actors["advised"][actors] = True
+        rouse(self._agenda, np.array(actors))
+
+    def _rewind(self) -> None:
+        """Take back the idle rounds since the last move. A fixed order goes on from the start of a sweep."""
+        last = self.round_of_last_move
+        if self.options.schedule == "round-robin":
+            last += -last % self.actor_count
+        self._agenda.counts["round"] = self._stage.control["swept"] = last

@@ -6,7 +6,7 @@ from numbers import Integral
 from contribgames.errors import InputError
 from contribgames.model.concepts import Concept
 from contribgames.model.tolerance import checked_tolerance
-from contribgames.runtime.words import listed, suggestion
+from contribgames.runtime.text import listed, suggestion
 
 SCHEDULES = ("random", "concurrent", "round-robin")
 KINDS = ("best", "better", "unilateral")

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from contribgames.dynamics.agenda import Agenda, Records, player_of, size_of
+from contribgames.dynamics.active_set import Agenda, Records, player_of, size_of
 from contribgames.dynamics.options import MOST_ROUNDS
 from contribgames.runtime.arrays import Ints
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.kernels import kernel
 
 RANDOM, CONCURRENT, ROUND_ROBIN = range(3)
 
@@ -19,7 +19,7 @@ _RARE = 0.25  # With fewer turns than this to expect in a round, skipping is the
 _DENSE = 4  # Drawing a pick on demand costs as much as drawing this many in a row.
 
 
-@leaf
+@kernel
 def uniform(counts: Records) -> float:
     """Draw from [0, 1) with SplitMix64, which is the same on every machine and version."""
     counts.random += np.uint64(0x9E3779B97F4A7C15)
@@ -28,14 +28,14 @@ def uniform(counts: Records) -> float:
     return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
 
 
-@leaf
+@kernel
 def _wait(counts: Records, chance: float) -> None:
     """Go on to the first round in which something of this chance happens."""
     idle = math.log(1 - uniform(counts)) / math.log1p(-chance)
     counts.round = counts.round + 1 + int(idle) if idle < MOST_ROUNDS - counts.round else MOST_ROUNDS + 1
 
 
-@leaf
+@kernel
 def draw_random(agenda: Agenda) -> None:
     counts, everyone = agenda.counts[0], len(agenda.actors)
     if counts.restless < _RARE * everyone:
@@ -50,7 +50,7 @@ def draw_random(agenda: Agenda) -> None:
     agenda.due[0], counts.due = actor, 1
 
 
-@leaf
+@kernel
 def draw_in_order(agenda: Agenda) -> None:
     """Go on to the next restless actor; if there is none in this sweep, to its end."""
     counts = agenda.counts[0]
@@ -62,7 +62,7 @@ def draw_in_order(agenda: Agenda) -> None:
     agenda.due[0], counts.due = actor, int(agenda.actors[actor].place >= 0)
 
 
-@leaf
+@kernel
 def draw_concurrent(agenda: Agenda) -> None:
     """Draw a round, which may be idle. An actor has a turn if all its players pick it.
 
@@ -95,7 +95,7 @@ def draw_concurrent(agenda: Agenda) -> None:
         counts.due = 0
 
 
-@leaf
+@kernel
 def _let_all_pick(agenda: Agenda) -> None:
     counts, actors, players, first, due = (
         agenda.counts[0],
@@ -117,7 +117,7 @@ def _let_all_pick(agenda: Agenda) -> None:
     counts.work += len(players)
 
 
-@leaf
+@kernel
 def _ask_for_picks(agenda: Agenda) -> None:
     """Draw only the picks that decide whether a restless actor has a turn."""
     counts, first = agenda.counts[0], agenda.first
@@ -138,12 +138,12 @@ def _ask_for_picks(agenda: Agenda) -> None:
     counts.work += counts.restless
 
 
-@leaf
+@kernel
 def _choice(choices: Ints, low: int, high: int, counts: Records) -> int:
     return int(choices[low + int(uniform(counts) * (high - low))])
 
 
-@leaf
+@kernel
 def _chance(agenda: Agenda, actor: int) -> float:
     ways = 1.0
     for at in range(size_of(agenda, actor)):

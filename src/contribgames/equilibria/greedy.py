@@ -7,22 +7,22 @@ h of the minimum at equal budgets. Rewards count above what no effort pays.
 import numpy as np
 
 from contribgames.equilibria.method import Method
-from contribgames.model.arena import Arena
-from contribgames.model.connections import seats_in
-from contribgames.model.paper import cite
+from contribgames.model.citations import cite
+from contribgames.model.graph_kernels import memberships_in
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.runtime.arrays import Bools, Floats, Ints
-from contribgames.runtime.clock import Deadline
-from contribgames.runtime.kernels import inlined, leaf
-from contribgames.runtime.ordering import descending
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.kernels import inline_kernel, kernel
+from contribgames.runtime.sorting import descending
 from contribgames.stability.certificates.greedy import applies
 
 _SAMPLE = 4_096
 _BLOCK = 128
 
 
-def run(arena: Arena, _tolerance: float, deadline: Deadline) -> Floats:
+def run(game: IndexedGame, _tolerance: float, deadline: Deadline) -> Floats:
     """Sort only the best sixth of the open projects at a time: funding those closes most of the rest."""
-    network, full = arena.network, arena.rewards.full
+    network, full = game.network, game.rewards.full_reward
     teams = (network.starts, network.all_pairs, network.members)
     busy, funded = np.zeros(network.player_count, bool), np.zeros(network.project_count, bool)
     waiting, values = np.empty(network.project_count, np.int32), full
@@ -34,22 +34,22 @@ def run(arena: Arena, _tolerance: float, deadline: Deadline) -> Floats:
         _fund(*teams, batch if values is full else waiting[batch].astype(np.int64), busy, funded)
         waiting = waiting[: _keep_open(*teams, busy, waiting, values is full)]
         values = full[waiting]
-    efforts = arena.no_effort()
+    efforts = game.no_effort()
     _give_everything(*teams, network.budgets, np.flatnonzero(funded), efforts)
     return efforts
 
 
-@inlined
+@inline_kernel
 def _is_open(starts: Ints, paired: bool, members: Ints, busy: Bools, project: int) -> bool:
     if paired:
         return not (busy[members[2 * project]] | busy[members[2 * project + 1]])
     taken = False
-    for seat in range(starts[project], starts[project + 1]):
-        taken |= busy[members[seat]]
+    for membership in range(starts[project], starts[project + 1]):
+        taken |= busy[members[membership]]
     return not taken
 
 
-@leaf
+@kernel
 def _fund(starts: Ints, paired: bool, members: Ints, order: Ints, busy: Bools, funded: Bools) -> None:
     for block in range(0, len(order), _BLOCK):
         # This first pass has no branches, so the memory fetches a whole block's members at once.
@@ -60,11 +60,11 @@ def _fund(starts: Ints, paired: bool, members: Ints, order: Ints, busy: Bools, f
         for project in order[block:kept]:
             if _is_open(starts, paired, members, busy, project):
                 funded[project] = True
-                for seat in seats_in(starts, paired, project):
-                    busy[members[seat]] = True
+                for membership in memberships_in(starts, paired, project):
+                    busy[members[membership]] = True
 
 
-@leaf
+@kernel
 def _keep_open(
     starts: Ints, paired: bool, members: Ints, busy: Bools, waiting: Ints, everything: bool
 ) -> int:
@@ -76,13 +76,13 @@ def _keep_open(
     return kept
 
 
-@leaf
+@kernel
 def _give_everything(
     starts: Ints, paired: bool, members: Ints, budgets: Floats, projects: Ints, efforts: Floats
 ) -> None:
     for project in projects:
-        for seat in seats_in(starts, paired, project):
-            efforts[seat] = budgets[members[seat]]
+        for membership in memberships_in(starts, paired, project):
+            efforts[membership] = budgets[members[membership]]
 
 
 METHOD = Method(f"greedy, by {cite('thm.convex', 'thm:convexMinExists')}", applies, run)

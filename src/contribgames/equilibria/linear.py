@@ -8,13 +8,13 @@ end of its own, for which it is steepest.
 import numpy as np
 
 from contribgames.equilibria.method import Method, Obstruction
-from contribgames.model.arena import Arena
-from contribgames.model.paper import cite
+from contribgames.model.citations import cite
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import ROUNDING
-from contribgames.rewards.traits import Trait
+from contribgames.rewards.properties import Property
 from contribgames.runtime.arrays import Bools, Floats, Ints
-from contribgames.runtime.clock import Deadline
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.kernels import kernel
 
 _UNWANTED = (
     "{players} would both gain by moving effort to {projects} together, whatever else they do, "
@@ -27,47 +27,49 @@ _TOO_FEW = (
 )
 
 
-def applies(arena: Arena) -> Bools:
-    marked = arena.rewards.have(Trait.LINEAR)
-    return marked & arena.network.is_simple if marked.any() else marked
+def applies(game: IndexedGame) -> Bools:
+    marked = game.rewards.have(Property.LINEAR)
+    return marked & game.network.is_simple if marked.any() else marked
 
 
-def run(arena: Arena, _tolerance: float, _deadline: Deadline) -> Floats | Obstruction:
-    network = arena.network
-    is_steepest, edges = _steepest_seats_and_tempting_edges(arena)
-    seats = (network.starts[edges][:, None] + np.arange(2)).astype(np.int32)
-    if (unwanted := ~is_steepest[seats].any(axis=1)).any():
+def run(game: IndexedGame, _tolerance: float, _deadline: Deadline) -> Floats | Obstruction:
+    network = game.network
+    is_steepest, edges = _steepest_memberships_and_tempting_edges(game)
+    memberships = (network.starts[edges][:, None] + np.arange(2)).astype(np.int32)
+    if (unwanted := ~is_steepest[memberships].any(axis=1)).any():
         edge = edges[np.argmax(unwanted)]
         return Obstruction(_UNWANTED, network.members_of(edge), np.array([edge]))
     # An edge that only one end can take has that end twice.
-    seats = np.where(is_steepest[seats], seats, seats[:, ::-1])
-    ends = network.members[seats]
+    memberships = np.where(is_steepest[memberships], memberships, memberships[:, ::-1])
+    ends = network.members[memberships]
     if (crowded := _more_edges_than_ends(ends, network.player_count)).any():
         return Obstruction(_TOO_FEW, np.unique(ends[crowded]), edges[crowded])
     funded = np.full(network.player_count, -1)
     funded[network.members[is_steepest]] = np.flatnonzero(is_steepest)
-    taken = seats[np.arange(len(seats)), _give_each_edge_an_end(ends, network.player_count)]
+    taken = memberships[np.arange(len(memberships)), _give_each_edge_an_end(ends, network.player_count)]
     funded[network.members[taken]] = taken
-    efforts = arena.no_effort()
+    efforts = game.no_effort()
     efforts[funded[funded >= 0]] = network.budgets[funded >= 0]
     return efforts
 
 
-def _steepest_seats_and_tempting_edges(arena: Arena) -> tuple[Bools, Ints]:
-    network, firsts = arena.network, arena.network.starts[:-1]
-    shares = np.repeat(arena.rewards.full / np.add.reduceat(network.seat_budgets(), firsts), network.sizes)
+def _steepest_memberships_and_tempting_edges(game: IndexedGame) -> tuple[Bools, Ints]:
+    network, firsts = game.network, game.network.starts[:-1]
+    shares = np.repeat(
+        game.rewards.full_reward / np.add.reduceat(network.upper_bounds(), firsts), network.sizes
+    )
     steepest = np.zeros(network.player_count)
     np.maximum.at(steepest, network.members, shares)
-    shares /= steepest[network.members]  # Each seat's slope, as a share of its player's steepest.
+    shares /= steepest[network.members]  # Each membership's slope, as a share of its player's steepest.
     is_steepest = shares >= 1 - ROUNDING
     tempting = (np.add.reduceat(shares, firsts) > 1 + ROUNDING) | np.logical_or.reduceat(is_steepest, firsts)
-    movable = (network.sizes == 2) & (network.least_by_project(network.seat_budgets()) > 0)
+    movable = (network.sizes == 2) & (network.min_by_project(network.upper_bounds()) > 0)
     return is_steepest, np.flatnonzero(tempting & movable)
 
 
 def _more_edges_than_ends(ends: Ints, player_count: int) -> Bools:
     """Mark a small set of edges that have fewer ends between them than their number, if there is one."""
-    from contribgames.model.connections import label_components
+    from contribgames.model.graph_kernels import label_components
 
     forced = ends[:, 0] == ends[:, 1]
     claims = np.bincount(ends[forced, 0], minlength=player_count)
@@ -87,7 +89,7 @@ def _give_each_edge_an_end(ends: Ints, player_count: int) -> Ints:
     return sides
 
 
-@leaf
+@kernel
 def _orient(ends: Ints, degrees: Ints, linked: Ints, sides: Ints) -> None:
     """Give each leaf its edge, inwards; what is left is cycles. `linked` is the XOR of a player's edges."""
     for start in range(len(degrees) + len(ends)):

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from contribgames.model.arena import Arena
 from contribgames.model.concepts import CONCEPTS, Concept
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.runtime.arrays import Bools, Floats, Ints
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.deadline import Deadline
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,6 @@ class Method(NamedTuple):
     """A method takes each component in which `applies` marks every project."""
 
     name: str
-    applies: Callable[[Arena], Bools]
-    run: Callable[[Arena, float, Deadline], Floats | Obstruction]
+    applies: Callable[[IndexedGame], Bools]
+    run: Callable[[IndexedGame, float, Deadline], Floats | Obstruction]
     concepts: tuple[Concept, ...] = CONCEPTS

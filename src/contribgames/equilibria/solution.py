@@ -10,7 +10,7 @@ from contribgames.model.export.methods import Exportable
 from contribgames.model.game import Game
 from contribgames.model.results import Result
 from contribgames.model.state import State
-from contribgames.runtime.words import counted, figure
+from contribgames.runtime.text import counted, figure
 from contribgames.stability.verdict import Verdict, alpha_lines
 
 _SHOWN_PROJECTS = 5
@@ -60,7 +60,7 @@ class Solution(Result, Exportable):
         size = (
             f"{counted(len(self.game.players), 'player')} and {counted(len(self.game.projects), 'project')}"
         )
-        concept = as_spoken(self.guarantee or self.concept, self.game._arena.network.largest_size)
+        concept = as_spoken(self.guarantee or self.concept, self.game._indexed.network.largest_size)
         name = equilibrium_name(concept)
         if self.state is not None:
             lines = [
@@ -83,7 +83,7 @@ class Solution(Result, Exportable):
 
 def _funded_projects(state: State) -> list[str]:
     game = state.game
-    starts, gains = game._arena.network.starts, game._arena.gains(state._efforts)
+    starts, gains = game._indexed.network.starts, game._indexed.net_rewards(state._efforts)
     funded = np.flatnonzero(gains > 0)
     if not len(funded):
         return ["No project earns anything from effort."]
@@ -94,6 +94,6 @@ def _funded_projects(state: State) -> list[str]:
     for project in best:
         efforts = [figure(effort) for effort in state._efforts[starts[project] : starts[project + 1]][:5]]
         given = ", ".join(efforts[:4] + ["…"] * (len(efforts) > 4))
-        paid = figure(gains[project] + game._arena.rewards.offset[project])
+        paid = figure(gains[project] + game._indexed.rewards.offset[project])
         lines.append(f"  {game._project_name(project)}: efforts {given}; reward {paid}")
     return lines

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from contribgames.equilibria.classes import Classes
-from contribgames.model.paper import cite
+from contribgames.model.citations import cite
 from contribgames.runtime.arrays import Bools
 
 

@@ -16,9 +16,9 @@ from contribgames.files.tables.headers import headed, mostly_numbers
 from contribgames.files.tables.names import coded_names, matched
 from contribgames.files.tables.opening import read_table
 from contribgames.files.tables.table import Table
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.numbers import is_number, is_value, number_of
-from contribgames.model.building.values import find_name, quoted, shown
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.numbers import is_number, is_value, number_of
+from contribgames.model.construction.values import find_name, quoted, shown
 from contribgames.model.ids import Ids
 
 

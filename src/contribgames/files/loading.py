@@ -13,7 +13,7 @@ from contribgames.files.budgets import resolved_budget
 from contribgames.files.options import Options
 from contribgames.files.source import Source, is_file, name_of, naming, opened
 from contribgames.files.tables.opening import is_parquet, is_workbook
-from contribgames.model.building.draft import Budget, Draft
+from contribgames.model.construction.draft import Budget, Draft
 from contribgames.model.game import Game
 
 EXAMPLE = "example:"

@@ -5,7 +5,7 @@ from xml.parsers import expat
 
 from contribgames.errors import InputError
 from contribgames.files import limits
-from contribgames.model.building.values import shown
+from contribgames.model.construction.values import shown
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 _FOREIGN_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)([^\W\d][\w.:-]{0,80};)")

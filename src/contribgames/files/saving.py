@@ -12,7 +12,7 @@ from contribgames.files.atomic import replacing
 from contribgames.files.loading import finished, load_draft
 from contribgames.files.options import Options
 from contribgames.files.writers.job import Job
-from contribgames.model.building.values import shown
+from contribgames.model.construction.values import shown
 from contribgames.model.export.view import View, check_table
 from contribgames.model.game import Game
 from contribgames.model.results import Result
@@ -62,7 +62,7 @@ def convert(
     bare = reward is None and not any(draft.rewards or ()) and len(draft.members) > 0
     game = finished(draft, source, "0" if bare else reward, budget, options)
     notes = list(game.notes)
-    if bare and game._arena.network.all_pairs and not game._arena.network.is_simple_graph:
+    if bare and game._indexed.network.all_pairs and not game._indexed.network.is_simple_graph:
         notes.append("Without a reward, parallel projects read back as one, unless you give --repeats keep.")
     return (*notes, *_write(View(game, formulas=False) if bare else game, path, to, table))
 

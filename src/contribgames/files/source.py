@@ -18,8 +18,8 @@ from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.decoding import decoded
 from contribgames.files.options import Options
-from contribgames.model.building.values import shown
-from contribgames.runtime.words import suggestion
+from contribgames.model.construction.values import shown
+from contribgames.runtime.text import suggestion
 
 _PACKINGS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
 _PACKED_SUFFIXES = (".gz", ".bz2", ".xz")

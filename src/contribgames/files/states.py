@@ -17,11 +17,11 @@ from contribgames.files.tables.headers import headed
 from contribgames.files.tables.names import coded_names, matched
 from contribgames.files.tables.opening import read_table
 from contribgames.files.tables.table import Table
-from contribgames.model.building.documents import check_version
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.efforts import efforts_of_records
-from contribgames.model.building.numbers import is_value, read_numbers
-from contribgames.model.building.values import quoted, shown
+from contribgames.model.construction.documents import check_version
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.efforts import efforts_of_records
+from contribgames.model.construction.numbers import is_value, read_numbers
+from contribgames.model.construction.values import quoted, shown
 from contribgames.model.game import Game
 from contribgames.model.ids import Ids
 from contribgames.model.state import State
@@ -149,7 +149,7 @@ def _of_draft(game: Game, draft: Draft) -> State:
         [projects[project] for project in project_of],
         [players[player] for player in draft.members.tolist()],
         draft.efforts.tolist(),
-        lambda seat: f"project {shown(projects[project_of[seat]])}",
+        lambda membership: f"project {shown(projects[project_of[membership]])}",
     )
 
 

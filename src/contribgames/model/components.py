@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from contribgames.model.arena import Arena, Part
-from contribgames.rewards.traits import Trait
+from contribgames.model.hypotheses import BASE_MODEL, Hypothesis
+from contribgames.model.indexed_game import IndexedGame, Restriction
 from contribgames.runtime.arrays import Bools, Ints, groups_of
 
 
@@ -19,51 +19,50 @@ class Components:
     happens, and lets nobody do together what they could not do without it. A constant team does.
     """
 
-    arena: Arena
+    game: IndexedGame
 
     @cached_property
     def relevant(self) -> Bools:
-        relevant: Bools = ~self.arena.rewards.have(Trait.CONSTANT) | (self.arena.network.sizes > 2)
-        return relevant
+        return ~self.game.satisfies(BASE_MODEL | Hypothesis.CONSTANT | Hypothesis.NO_TEAM)
 
     @cached_property
     def label_of_player(self) -> Ints:
-        from contribgames.model.connections import label_components
+        from contribgames.model.graph_kernels import label_components
 
-        network = self.arena.network
+        network = self.game.network
         return label_components(network.starts, network.members, network.player_count, self.relevant)
 
     @cached_property
     def label_of_project(self) -> Ints:
-        network = self.arena.network
+        network = self.game.network
         return self.label_of_player[network.members[network.starts[:-1]]]
 
-    def throughout(self, holds: Bools) -> Bools:
+    def all_in_component(self, holds: Bools) -> Bools:
         """Mark the projects of the components in which something holds for every project."""
         failing = self.relevant & ~holds
         if not failing.any():
             return self.relevant
         if not (self.relevant & holds).any():
             return np.zeros_like(holds)
-        spoiled = np.zeros(self.arena.network.player_count, bool)
+        spoiled = np.zeros(self.game.network.player_count, bool)
         spoiled[self.label_of_project[failing]] = True
         return self.relevant & ~spoiled[self.label_of_project]
 
-    def around(self, players: Ints) -> Bools:
+    def containing(self, players: Ints) -> Bools:
         """Mark the projects of these players' components."""
         return self.relevant & np.isin(self.label_of_project, self.label_of_player[players])
 
-    def with_traits(self, traits: int) -> Bools:
-        return self.throughout(self.arena.rewards.have(traits))
+    def with_properties(self, properties: int) -> Bools:
+        return self.all_in_component(self.game.rewards.have(properties))
 
     @cached_property
     def with_equal_budgets(self) -> Bools:
-        network = self.arena.network
-        budgets = network.seat_budgets()
-        return self.throughout(network.least_by_project(budgets) == -network.least_by_project(-budgets))
+        network = self.game.network
+        budgets = network.upper_bounds()
+        return self.all_in_component(network.min_by_project(budgets) == network.max_by_project(budgets))
 
-    def parts(self, chosen: Bools | None = None) -> Iterator[Part]:
+    def parts(self, chosen: Bools | None = None) -> Iterator[Restriction]:
         """Cut out each component that has chosen projects, the smallest first."""
         projects = np.flatnonzero(self.relevant if chosen is None else chosen & self.relevant)
         for group in sorted(groups_of(self.label_of_project[projects]), key=len):
-            yield self.arena.part(projects[group])
+            yield self.game.restrict(projects[group])

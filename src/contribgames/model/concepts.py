@@ -3,7 +3,7 @@
 from typing import Literal, TypeAlias, get_args
 
 from contribgames.errors import InputError
-from contribgames.runtime.words import listed, suggestion
+from contribgames.runtime.text import listed, suggestion
 
 Concept: TypeAlias = Literal["nash", "pairwise", "setwise", "strong"]
 

@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.model.arena import Arena, Network
 from contribgames.model.export.methods import Exportable
 from contribgames.model.ids import Ids
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.model.network import Network
 from contribgames.rewards.compiler import Formulas, compile_rewards
-from contribgames.rewards.traits import VALID
+from contribgames.rewards.properties import VALID
 from contribgames.runtime.arrays import Floats
-from contribgames.runtime.words import counted, listed
+from contribgames.runtime.text import counted, listed
 
 if TYPE_CHECKING:
-    from contribgames.model.building.draft import Budget
+    from contribgames.model.construction.draft import Budget
 
 
 class Game(Exportable):
@@ -50,8 +51,8 @@ class Game(Exportable):
             raise InputError(
                 f"player {players[player]!r} has the budget {budget:g}; it must be finite and 0 or more"
             )
-        self._arena = Arena(
-            network, compile_rewards(formulas, network.seat_budgets(), network.starts, network.sizes, locate)
+        self._indexed = IndexedGame(
+            network, compile_rewards(formulas, network.upper_bounds(), network.starts, network.sizes, locate)
         )
         self._input_notes = tuple(notes)
 
@@ -65,7 +66,7 @@ class Game(Exportable):
         ... })
         <Game of 2 players and 1 project>
         """
-        from contribgames.model.building.documents import draft_of_document
+        from contribgames.model.construction.documents import draft_of_document
 
         return draft_of_document(document).game(None, None)
 
@@ -90,7 +91,7 @@ class Game(Exportable):
         >>> Game.from_arrays([0, 1], [1, 2], reward="weight*x*y", budget=1, parameters={"weight": [3, 2]})
         <Game of 3 players and 2 projects>
         """
-        from contribgames.model.building.arrays import edges_of_arrays, players_of_budget
+        from contribgames.model.construction.arrays import edges_of_arrays, players_of_budget
 
         players = players_of_budget(budget) if players is None else players
         return edges_of_arrays(sources, targets, parameters, players).draft(repeats).game(reward, budget)
@@ -108,13 +109,13 @@ class Game(Exportable):
         >>> Game.from_networkx(nx.karate_club_graph(), reward="weight*x*y", budget=1)
         <Game of 34 players and 78 projects>
         """
-        from contribgames.model.building.graphs import graph_of_networkx
+        from contribgames.model.construction.graphs import graph_of_networkx
 
         return graph_of_networkx(graph).draft(repeats).game(reward, budget)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the contents of the game file, which `from_dict` reads back."""
-        from contribgames.model.building.documents import document_of
+        from contribgames.model.construction.documents import document_of
 
         return document_of(self)
 
@@ -131,7 +132,7 @@ class Game(Exportable):
     @cached_property
     def budgets(self) -> Mapping[Hashable, float]:
         """Each player's budget."""
-        return self._by_player(self._arena.network.budgets)
+        return self._by_player(self._indexed.network.budgets)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -143,7 +144,7 @@ class Game(Exportable):
         position = self._projects.position(project)
         if position is None:
             raise InputError(f"the game has no project {project!r}")
-        return tuple(self._players[int(player)] for player in self._arena.network.members_of(position))
+        return tuple(self._players[int(player)] for player in self._indexed.network.members_of(position))
 
     def __repr__(self) -> str:
         return (
@@ -153,9 +154,9 @@ class Game(Exportable):
     @cached_property
     def _assumptions(self) -> tuple[str, ...]:
         """The notes that every result repeats."""
-        if self._arena.rewards.all_have(VALID):
+        if self._indexed.rewards.all_have(VALID):
             return ()
-        unproven = np.flatnonzero(~self._arena.rewards.have(VALID))
+        unproven = np.flatnonzero(~self._indexed.rewards.have(VALID))
         example = self._formulas.texts[self._formulas.text_of[unproven[0]]]
         return (
             f"The reward of {counted(len(unproven), 'project')}, such as {example!r}, is not proven to be "
@@ -166,7 +167,7 @@ class Game(Exportable):
         return MappingProxyType(dict(zip(self._players, values.tolist(), strict=True)))
 
     def _project_name(self, project: int) -> str:
-        return _project_name(self._players, self._projects, self._arena.network, project)
+        return _project_name(self._players, self._projects, self._indexed.network, project)
 
 
 def _project_name(players: Ids, projects: Ids, network: Network, project: int) -> str:

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.model.building.efforts import efforts_of_records
+from contribgames.model.construction.efforts import efforts_of_records
 from contribgames.model.export.methods import Exportable
 from contribgames.model.game import Game
 from contribgames.runtime.arrays import Floats, Ints, frozen
-from contribgames.runtime.words import figure
+from contribgames.runtime.text import figure
 
 
 class State(Exportable):
     """Each member's effort on each project of a game. A state never changes.
 
     Make one with `State.from_records` or `load_state`; the constructor is internal, and trusts
-    that it gets one effort per seat, within the budgets.
+    that it gets one effort per membership, within the budgets.
     """
 
     def __init__(self, game: Game, efforts: Floats) -> None:
@@ -43,24 +43,24 @@ class State(Exportable):
     @cached_property
     def welfare(self) -> float:
         """The sum of all players' utilities."""
-        return self._game._arena.welfare(self._efforts)
+        return self._game._indexed.payoffs.welfare(self._efforts)
 
     @cached_property
     def utilities(self) -> Mapping[Hashable, float]:
         """For each player, the sum of the rewards of its projects."""
-        return self._game._by_player(self._game._arena.utilities(self._efforts))
+        return self._game._by_player(self._game._indexed.payoffs.utilities(self._efforts))
 
     @cached_property
     def rewards(self) -> Mapping[Hashable, float]:
         """What each project pays each of its members."""
-        arena = self._game._arena
-        paid = arena.gains(self._efforts) + arena.rewards.offset
+        game = self._game._indexed
+        paid = game.net_rewards(self._efforts) + game.rewards.offset
         return MappingProxyType(dict(zip(self._game.projects, paid.tolist(), strict=True)))
 
     def to_records(self) -> list[dict[str, Any]]:
         """Return a row `{"project", "player", "effort"}` for each effort above 0."""
-        seats = np.flatnonzero(self._efforts)
-        return seat_records(self._game, seats, self._efforts[seats])
+        memberships = np.flatnonzero(self._efforts)
+        return membership_records(self._game, memberships, self._efforts[memberships])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, State) and self.to_records() == other.to_records()
@@ -69,10 +69,13 @@ class State(Exportable):
         return f"<State of welfare {figure(self.welfare)}>"
 
 
-def seat_records(game: Game, seats: Ints, efforts: Floats) -> list[dict[str, Any]]:
-    network, players, projects = game._arena.network, game.players[:], game.projects[:]
+def membership_records(game: Game, memberships: Ints, efforts: Floats) -> list[dict[str, Any]]:
+    network, players, projects = game._indexed.network, game.players[:], game.projects[:]
     rows = zip(
-        network.project_of[seats].tolist(), network.members[seats].tolist(), efforts.tolist(), strict=True
+        network.project_of[memberships].tolist(),
+        network.members[memberships].tolist(),
+        efforts.tolist(),
+        strict=True,
     )
     return [{"project": projects[e], "player": players[v], "effort": effort} for e, v, effort in rows]
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from contribgames.model.arena import Arena
 from contribgames.model.components import Components
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.runtime.arrays import Bools, Floats
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.deadline import Deadline
 
 GAP = 1e-6  # A state is optimal if the bound exceeds its gain by at most this share.
 AIM = GAP / 4  # What methods aim for, to leave room for rounding.
@@ -35,7 +35,7 @@ class Method:
     """
 
     applies: Callable[[Components], Bools]
-    run: Callable[[Arena, Deadline], Attempt | None]
+    run: Callable[[IndexedGame, Deadline], Attempt | None]
 
 
 def meets(gain: float, upper_gain: float, gap: float = GAP) -> bool:

@@ -5,13 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from contribgames.model.arena import Arena
 from contribgames.model.components import Components
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.optima.attempt import Attempt, Method
 from contribgames.optima.menus import Menus, has_menus, menu_lengths
 from contribgames.runtime.arrays import Bools
-from contribgames.runtime.clock import Deadline, OutOfTime
-from contribgames.runtime.slices import in_slices
+from contribgames.runtime.deadline import Deadline, OutOfTime, in_chunks
 
 _MOST_BITS = 18  # A component has at most two to this power of choices, feasible or not.
 
@@ -20,26 +19,26 @@ def _applies(components: Components) -> Bools:
     applies = has_menus(components)
     if not applies.any():
         return applies
-    labels, bits = components.label_of_project, np.log2(1.0 + menu_lengths(components.arena))
+    labels, bits = components.label_of_project, np.log2(1.0 + menu_lengths(components.game))
     return applies & (np.bincount(labels, bits)[labels] <= _MOST_BITS)
 
 
-def _run(arena: Arena, deadline: Deadline) -> Attempt:
+def _run(game: IndexedGame, deadline: Deadline) -> Attempt:
     from contribgames.optima.search.enumerating import try_all
 
-    menus, labels = Menus.of(arena), Components(arena).label_of_project
+    menus, labels = Menus.of(game), Components(game).label_of_project
     order = np.argsort(labels, kind="stable")
     bounds = np.append(np.flatnonzero(np.diff(labels[order], prepend=-1)), len(order))
     trial, best = np.full((2, len(order)), -1)
-    ceilings = np.add.reduceat((arena.rewards.full * arena.network.sizes)[order], bounds[:-1])
+    ceilings = np.add.reduceat((game.rewards.full_reward * game.network.sizes)[order], bounds[:-1])
     worths = menus.gains * np.diff(menus.starts)
     table = (menus.first, worths, menus.starts, menus.players, menus.halves)
     step = partial(
-        try_all, table, order, bounds, np.full(arena.network.player_count, 2), trial, best, ceilings
+        try_all, table, order, bounds, np.full(game.network.player_count, 2), trial, best, ceilings
     )
     finished = False
     with contextlib.suppress(OutOfTime):
-        in_slices(step, np.arange(len(ceilings)), deadline, "Trying every choice in small components")
+        in_chunks(step, np.arange(len(ceilings)), deadline, "Trying every choice in small components")
         finished = True
     taken = np.zeros(len(worths), bool)
     taken[best[best >= 0]] = True

@@ -9,26 +9,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.model.arena import Arena
 from contribgames.model.components import Components
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.optima.attempt import Attempt, Method
 from contribgames.optima.flow import best_assignment
 from contribgames.optima.matching import best_matching
-from contribgames.rewards.traits import CONVEX_OF_MINIMUM
+from contribgames.rewards.properties import CONVEX_OF_MINIMUM
+from contribgames.runtime import limits
 from contribgames.runtime.arrays import Bools, Floats
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.deadline import Deadline
 
 
 def is_half_integral(components: Components) -> Bools:
-    arena = components.arena
-    convex = components.throughout(arena.rewards.have(CONVEX_OF_MINIMUM) & (arena.network.sizes <= 2))
+    game = components.game
+    convex = components.all_in_component(game.rewards.have(CONVEX_OF_MINIMUM) & (game.network.sizes <= 2))
     return convex & components.with_equal_budgets if convex.any() else convex
 
 
-def _cycle_advantage(arena: Arena) -> Floats:
+def _cycle_advantage(game: IndexedGame) -> Floats:
     """Bound the factor by which an odd cycle of such edges beats the best matching on it."""
-    shares = arena.gains(arena.network.seat_budgets() / 2) / arena.rewards.full
-    return np.where(arena.network.sizes == 2, 3 * shares, 0.0)
+    shares = game.net_rewards(game.network.upper_bounds() / 2) / game.rewards.full_reward
+    return np.where(game.network.sizes == 2, 3 * shares, 0.0)
 
 
 def _cycles_lose(components: Components) -> Bools:
@@ -36,15 +37,15 @@ def _cycles_lose(components: Components) -> Bools:
     if not applies.any():
         return applies
     losing = applies.copy()
-    losing[applies] = _cycle_advantage(components.arena.part(np.flatnonzero(applies)).arena) <= 1
-    return components.throughout(losing)
+    losing[applies] = _cycle_advantage(components.game.restrict(np.flatnonzero(applies)).game) <= 1
+    return components.all_in_component(losing)
 
 
-def _bounded_matching(arena: Arena, deadline: Deadline) -> Attempt:
-    attempt = best_matching(arena, deadline.share(0.5))
-    bound = attempt.upper_gain * max(1.0, float(_cycle_advantage(arena).max()))
-    if arena.network.all_pairs:
-        bound = min(bound, best_assignment(arena, deadline).upper_gain)
+def _bounded_matching(game: IndexedGame, deadline: Deadline) -> Attempt:
+    attempt = best_matching(game, deadline.allot(limits.MATCHING_WITHOUT_CYCLES))
+    bound = attempt.upper_gain * max(1.0, float(_cycle_advantage(game).max()))
+    if game.network.all_pairs:
+        bound = min(bound, best_assignment(game, deadline).upper_gain)
     return replace(attempt, upper_gain=bound, settled=False)
 
 

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.model.arena import Arena
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.optima.profiles import counted_by_members, has_power, highest_levels, is_linear_in_minimum
-from contribgames.rewards.bytecode import Machine, machine_for
-from contribgames.rewards.curves import Curves, demand, load_profile, new_curves
+from contribgames.rewards.bytecode import Evaluator, evaluator_for
+from contribgames.rewards.curves import Curves, inverse_marginal, load_outer_function, new_curves
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.clock import Deadline
-from contribgames.runtime.kernels import leaf
-from contribgames.runtime.slices import SLICE, in_slices
+from contribgames.runtime.deadline import Deadline, in_chunks
+from contribgames.runtime.kernels import kernel
+from contribgames.runtime.limits import CHUNK
 
 # The columns of `Market.table`. ROOT is half the scale of a square root, and 0 for any other h.
 # On its spring, a linear h demands REACH - GIVE * PRICE.
@@ -46,42 +46,45 @@ class Exchange:
     project is tied by a spring to its last level: the proximal method of multipliers.
     """
 
-    def __init__(self, arena: Arena) -> None:
-        network, rewards = arena.network, counted_by_members(arena).rewards
-        self.arena, self.highest = arena, highest_levels(arena)
-        self._machine, self._curves = machine_for(rewards, network.starts, np.zeros(0)), new_curves(1)
-        self.linear, slopes = np.flatnonzero(is_linear_in_minimum(rewards)), rewards.full / self.highest
+    def __init__(self, game: IndexedGame) -> None:
+        network, rewards = game.network, counted_by_members(game).rewards
+        self.game, self.highest = game, highest_levels(game)
+        self._evaluator, self._curves = evaluator_for(rewards, network.starts, np.zeros(0)), new_curves(1)
+        self.linear, slopes = (
+            np.flatnonzero(is_linear_in_minimum(rewards)),
+            rewards.full_reward / self.highest,
+        )
         table = np.zeros((network.project_count, 5))
-        table[:, ROOT], table[:, HIGHEST] = has_power(rewards, 0.5) * rewards.scale / 2, self.highest
+        table[:, ROOT], table[:, HIGHEST] = has_power(rewards, 0.5) * rewards.coefficient / 2, self.highest
         table[self.linear, REACH] = _SOFTNESS * self.highest[self.linear]
         table[self.linear, GIVE] = table[self.linear, REACH] / slopes[self.linear]
-        first, seats = network.seats_by_player
-        typical = network.total_by_player(np.repeat(slopes / network.sizes, network.sizes))
+        first, memberships = network.memberships_by_player
+        typical = network.sum_by_player(np.repeat(slopes / network.sizes, network.sizes))
         typical /= 2 * np.sqrt(np.maximum(np.diff(first), 1))
-        projects, misses = network.project_of[seats], np.zeros_like(typical)
+        projects, misses = network.project_of[memberships], np.zeros_like(typical)
         self.market = Market(table, first, projects, network.budgets, typical.copy(), typical, misses)
         self.set_prices(typical)
 
     def set_prices(self, prices: Floats) -> None:
-        network = self.arena.network
+        network = self.game.network
         self.market.prices[:] = prices
         self.market.table[:, PRICE] = np.add.reduceat(prices[network.members], network.starts[:-1])
 
     def adjust(self, players: Ints, overshoot: float, deadline: Deadline) -> None:
         """Move each price in turn past the one that clears its budget, by this share. Raises `OutOfTime`."""
         _move_springs(self.market.table, self.linear)
-        step = partial(_adjust_in_turn, self._machine, self._curves, self.market, overshoot)
-        in_slices(step, players, deadline, "Adjusting the players' prices")
+        step = partial(_adjust_in_turn, self._evaluator, self._curves, self.market, overshoot)
+        in_chunks(step, players, deadline, "Adjusting the players' prices")
 
     def demands(self, deadline: Deadline) -> tuple[Floats, float]:
         """Return each project's level and the bound, at the present prices. Raises `OutOfTime`."""
-        market, network, levels = self.market, self.arena.network, np.zeros_like(self.highest)
+        market, network, levels = self.market, self.game.network, np.zeros_like(self.highest)
         self.set_prices(market.prices)  # Clears the rounding that adjustments have left in the sums.
-        step = partial(_fill_demands, self._machine, self._curves, market.table, levels)
-        in_slices(step, np.arange(len(levels)), deadline, "Bounding the welfare")
+        step = partial(_fill_demands, self._evaluator, self._curves, market.table, levels)
+        in_chunks(step, np.arange(len(levels)), deadline, "Bounding the welfare")
         efforts = np.repeat(levels, network.sizes)
-        unspent = market.budgets - network.total_by_player(efforts)
-        return levels, self.arena.welfare_gain(efforts) + float((market.prices * unspent).sum())
+        unspent = market.budgets - network.sum_by_player(efforts)
+        return levels, self.game.payoffs.net_welfare(efforts) + float((market.prices * unspent).sum())
 
     def sprung_levels(self) -> Floats:
         """Return the levels at which the springs hold the linear projects."""
@@ -89,7 +92,7 @@ class Exchange:
         return np.clip(rows[:, REACH] - rows[:, GIVE] * rows[:, PRICE], 0.0, rows[:, HIGHEST])
 
 
-@leaf
+@kernel
 def _move_springs(table: Floats, linear: Ints) -> None:
     for project in linear:
         row = table[project]
@@ -97,25 +100,25 @@ def _move_springs(table: Floats, linear: Ints) -> None:
         row[REACH] = level + _SOFTNESS * row[HIGHEST]
 
 
-@leaf
+@kernel
 def _general_demand(
-    machine: Machine, curves: Curves, project: int, price: float, highest: float
+    evaluator: Evaluator, curves: Curves, project: int, price: float, highest: float
 ) -> tuple[float, float]:
-    load_profile(machine, project, curves[0])
-    return demand(machine, curves[0], price, 0.0, highest) if price > 0 else (highest, 0.0)
+    load_outer_function(evaluator, project, curves[0])
+    return inverse_marginal(evaluator, curves[0], price, 0.0, highest) if price > 0 else (highest, 0.0)
 
 
-@leaf
-def _fill_demands(machine: Machine, curves: Curves, table: Floats, levels: Floats, projects: Ints) -> int:
-    for project in projects[:SLICE]:
+@kernel
+def _fill_demands(evaluator: Evaluator, curves: Curves, table: Floats, levels: Floats, projects: Ints) -> int:
+    for project in projects[:CHUNK]:
         price, highest = table[project, PRICE], table[project, HIGHEST]
-        levels[project] = _general_demand(machine, curves, project, price, highest)[0]
-    return min(SLICE, len(projects))
+        levels[project] = _general_demand(evaluator, curves, project, price, highest)[0]
+    return min(CHUNK, len(projects))
 
 
-@leaf
+@kernel
 def _wanted(
-    machine: Machine, curves: Curves, market: Market, player: int, rise: float
+    evaluator: Evaluator, curves: Curves, market: Market, player: int, rise: float
 ) -> tuple[float, float]:
     """Return the demand for a player's effort if its price rose, and the slope of that demand."""
     table, wanted, slope = market.table, 0.0, 0.0
@@ -131,21 +134,23 @@ def _wanted(
             level = table[project, REACH] + change
             level, change = (level, change) if 0 < level < highest else (highest * (level > 0), 0.0)
         else:
-            level, change = _general_demand(machine, curves, project, price, highest)
+            level, change = _general_demand(evaluator, curves, project, price, highest)
         wanted, slope = wanted + level, slope + change * inverse
     return wanted, slope
 
 
-@leaf
-def _adjust_in_turn(machine: Machine, curves: Curves, market: Market, overshoot: float, players: Ints) -> int:
+@kernel
+def _adjust_in_turn(
+    evaluator: Evaluator, curves: Curves, market: Market, overshoot: float, players: Ints
+) -> int:
     """Newton's method on the inverse root of the demand, with bisection where that leaves the bracket."""
     work = done = 0
-    while done < len(players) and work < SLICE:
+    while done < len(players) and work < CHUNK:
         player = players[done]
         budget, old = market.budgets[player], market.prices[player]
         price, cheap, dear, target, close = old, -1.0, math.inf, budget, 0.0
         for tries in range(_MOST_TRIES):
-            wanted, slope = _wanted(machine, curves, market, player, price - old)
+            wanted, slope = _wanted(evaluator, curves, market, player, price - old)
             work += market.first[player + 1] - market.first[player]
             if tries == 0:
                 miss = wanted - budget if old > 0 else max(wanted - budget, 0.0)

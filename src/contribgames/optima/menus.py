@@ -8,25 +8,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contribgames.model.arena import Arena
 from contribgames.model.components import Components
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.optima.halves import is_half_integral
-from contribgames.rewards.traits import Trait
+from contribgames.rewards.properties import Property
 from contribgames.runtime.arrays import Bools, Floats, Ints, positions_in, starts_of
 
 _MOST_FOR_SUBSETS = 7
 
 
 def has_menus(components: Components) -> Bools:
-    rewards, sizes = components.arena.rewards, components.arena.network.sizes
-    short = rewards.have(Trait.VANISHING) | (sizes <= _MOST_FOR_SUBSETS)
-    return components.throughout(rewards.have(Trait.CONVEX) & short) | is_half_integral(components)
+    rewards, sizes = components.game.rewards, components.game.network.sizes
+    short = rewards.have(Property.VANISHING) | (sizes <= _MOST_FOR_SUBSETS)
+    return components.all_in_component(rewards.have(Property.CONVEX) & short) | is_half_integral(components)
 
 
-def menu_lengths(arena: Arena) -> Ints:
+def menu_lengths(game: IndexedGame) -> Ints:
     """Count the options of each project that has a menu, apart from no effort."""
-    rewards, subsets = arena.rewards, 2 ** np.minimum(arena.network.sizes, _MOST_FOR_SUBSETS) - 1
-    return np.where(rewards.have(Trait.VANISHING), np.where(rewards.have(Trait.CONVEX), 1, 2), subsets)
+    rewards, subsets = game.rewards, 2 ** np.minimum(game.network.sizes, _MOST_FOR_SUBSETS) - 1
+    return np.where(rewards.have(Property.VANISHING), np.where(rewards.have(Property.CONVEX), 1, 2), subsets)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,36 +34,35 @@ class Menus:
     """Project e has the options `first[e]:first[e + 1]`, of which at most one is taken.
 
     Option j pays `gains[j]`. For each position in `starts[j]:starts[j + 1]`, it takes `halves` of the
-    budget of `players` for `seats`.
+    budget of `players` for `memberships`.
     """
 
-    arena: Arena
+    game: IndexedGame
     first: Ints
     gains: Floats
     starts: Ints
-    seats: Ints
+    memberships: Ints
     players: Ints
     halves: Ints
 
     @classmethod
-    def of(cls, arena: Arena) -> "Menus":
-        network, lengths = arena.network, menu_lengths(arena)
+    def of(cls, game: IndexedGame) -> "Menus":
+        network, lengths = game.network, menu_lengths(game)
         first, projects = starts_of(lengths), np.repeat(np.arange(len(lengths)), lengths)
-        seats, sizes = positions_in(network.starts, projects), network.sizes[projects]
+        memberships, sizes = positions_in(network.starts, projects), network.sizes[projects]
         rank = np.repeat(np.arange(len(projects)) - first[projects], sizes)
-        project_of = network.project_of[seats]
-        place = np.minimum(seats - network.starts[project_of], _MOST_FOR_SUBSETS)
+        project_of = network.project_of[memberships]
+        place = np.minimum(memberships - network.starts[project_of], _MOST_FOR_SUBSETS)
         # The options are all and then half, or else the sets of members in binary, the whole team first.
-        halves = np.where(arena.rewards.have(Trait.VANISHING)[project_of], 2 - rank, 2 * (~rank >> place & 1))
-        players, starts = network.members[seats], starts_of(sizes)
-        gains = arena.rewards.take(projects).gains(halves / 2 * network.budgets[players], starts)
-        return cls(arena, first, gains, starts, seats, players, halves)
+        halves = np.where(
+            game.rewards.have(Property.VANISHING)[project_of], 2 - rank, 2 * (~rank >> place & 1)
+        )
+        players, starts = network.members[memberships], starts_of(sizes)
+        gains = game.rewards.take(projects).net_rewards(halves / 2 * network.budgets[players], starts)
+        return cls(game, first, gains, starts, memberships, players, halves)
 
     def efforts(self, taken: Bools) -> Floats:
         given = (
-            np.repeat(taken, np.diff(self.starts))
-            * self.halves
-            / 2
-            * self.arena.network.budgets[self.players]
+            np.repeat(taken, np.diff(self.starts)) * self.halves / 2 * self.game.network.budgets[self.players]
         )
-        return self.arena.within_budgets(np.bincount(self.seats, given).astype(float, copy=False))
+        return self.game.within_budgets(np.bincount(self.memberships, given).astype(float, copy=False))

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.model.arena import Arena
 from contribgames.model.components import Components
 from contribgames.model.game import Game, checked_game
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.state import State
 from contribgames.optima.attempt import Attempt, Method, meets
 from contribgames.optima.descent import DESCENT
@@ -17,16 +17,14 @@ from contribgames.optima.matching import MATCHING
 from contribgames.optima.packing import PACKING
 from contribgames.optima.result import Optimum
 from contribgames.optima.separate import SEPARATE
-from contribgames.rewards.traits import Trait
+from contribgames.rewards.properties import Property
+from contribgames.runtime import limits
 from contribgames.runtime.arrays import Bools
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.deadline import Deadline
 
 # A component goes to the first method that applies, then to the later ones while it stays open,
 # and last to the search.
 METHODS = (SEPARATE, MATCHING, ASSIGNMENT, NO_CYCLES, DESCENT, FLOW, PACKING, ENUMERATION, HALVES)
-
-_SECONDS_A_SEAT = 3e-7  # Kept back for the passes over the whole game that follow a stop.
-_OUT_OF_TIME = "The time limit came before the bound was met."
 
 
 def optimum(game: Game, *, time_limit: float | None = 60) -> Optimum:
@@ -41,36 +39,41 @@ def optimum(game: Game, *, time_limit: float | None = 60) -> Optimum:
     >>> best.status, best.welfare
     ('optimal', 8.0)
     """
-    arena = checked_game(game)._arena
-    attempt = optimise(arena, Deadline.after(time_limit))
-    gain = arena.welfare_gain(attempt.efforts)
+    indexed = checked_game(game)._indexed
+    attempt = optimise(indexed, Deadline.after(time_limit))
+    gain = indexed.payoffs.net_welfare(attempt.efforts)
     closed = meets(gain, attempt.upper_gain)
     return Optimum(
         "optimal" if closed else "bounded",
-        arena.idle_welfare + gain,
-        arena.idle_welfare + max(gain, attempt.upper_gain),
+        indexed.payoffs.baseline_welfare + gain,
+        indexed.payoffs.baseline_welfare + max(gain, attempt.upper_gain),
         State(game, attempt.efforts),
         attempt.method,
-        None if closed else attempt.obstacle or _OUT_OF_TIME,
+        None if closed else attempt.obstacle or limits.BOUND_NOT_MET_IN_TIME,
         game._assumptions,
     )
 
 
-def optimise(arena: Arena, deadline: Deadline) -> Attempt:
+def optimise(game: IndexedGame, deadline: Deadline) -> Attempt:
     """Return the best state and bound found by the deadline. It never raises `OutOfTime`."""
     deadline = Deadline(
-        deadline.end - min(_SECONDS_A_SEAT * len(arena.network.members), deadline.remaining / 3)
+        deadline.end
+        - min(limits.SECONDS_TO_FINISH_A_MEMBERSHIP * len(game.network.members), deadline.remaining / 3)
     )
-    live = arena.part(np.flatnonzero(~arena.rewards.have(Trait.CONSTANT)))
-    efforts, found, attempts = arena.no_effort(), live.arena.no_effort(), []
-    batches = _batches(live.arena)
+    live = game.restrict(np.flatnonzero(~game.rewards.have(Property.CONSTANT)))
+    efforts, found, attempts = game.no_effort(), live.game.no_effort(), []
+    batches = _batches(live.game)
     for position, (chosen, methods) in enumerate(batches, 1):
-        part = live.arena.part(np.flatnonzero(chosen))
+        part = live.game.restrict(np.flatnonzero(chosen))
         attempts.append(
-            _attempt(part.arena, methods, deadline.share(1.0 if position == len(batches) else 0.7))
+            _attempt(
+                part.game,
+                methods,
+                deadline.allot(limits.ALL if position == len(batches) else limits.EARLIER_BATCH),
+            )
         )
-        found[part.seats] = attempts[-1].efforts
-    efforts[live.seats] = found
+        found[part.memberships] = attempts[-1].efforts
+    efforts[live.memberships] = found
     return Attempt(
         efforts,
         sum((attempt.upper_gain for attempt in attempts), 0.0),
@@ -79,10 +82,10 @@ def optimise(arena: Arena, deadline: Deadline) -> Attempt:
     )
 
 
-def _batches(arena: Arena) -> list[tuple[Bools, tuple[Method, ...]]]:
+def _batches(game: IndexedGame) -> list[tuple[Bools, tuple[Method, ...]]]:
     """Group the components by the first method that applies; each group gets the list from there on."""
-    components, batches = Components(arena), []
-    pending = np.ones(arena.network.project_count, bool)
+    components, batches = Components(game), []
+    pending = np.ones(game.network.project_count, bool)
     for position, method in enumerate(METHODS):
         if pending.any() and (chosen := pending & method.applies(components)).any():
             pending &= ~chosen
@@ -90,24 +93,24 @@ def _batches(arena: Arena) -> list[tuple[Bools, tuple[Method, ...]]]:
     return [*batches, (pending, ())] if pending.any() else batches
 
 
-def _attempt(arena: Arena, methods: tuple[Method, ...], deadline: Deadline) -> Attempt:
-    best, components, direct = None, Components(arena), deadline.share(0.85)
+def _attempt(game: IndexedGame, methods: tuple[Method, ...], deadline: Deadline) -> Attempt:
+    best, components, direct = None, Components(game), deadline.allot(limits.DIRECT_OPTIMUM_METHODS)
     for method in methods:
         if not direct.expired and (method is methods[0] or method.applies(components).all()):
-            best = _combined(arena, best, method.run(arena, direct))
+            best = _combined(game, best, method.run(game, direct))
             if best and best.settled:
                 return best
-            if best and meets(arena.welfare_gain(best.efforts), best.upper_gain):
+            if best and meets(game.payoffs.net_welfare(best.efforts), best.upper_gain):
                 break
     from contribgames.optima.search.searching import search
 
     cut_short = bool(methods) and direct.expired
-    attempt = search(arena, best, deadline)
+    attempt = search(game, best, deadline)
     return replace(attempt, obstacle=None) if cut_short else attempt
 
 
-def _combined(arena: Arena, one: Attempt | None, other: Attempt | None) -> Attempt | None:
+def _combined(game: IndexedGame, one: Attempt | None, other: Attempt | None) -> Attempt | None:
     if one is None or other is None:
         return one or other
-    better = max(other, one, key=lambda attempt: arena.welfare_gain(attempt.efforts))
+    better = max(other, one, key=lambda attempt: game.payoffs.net_welfare(attempt.efforts))
     return replace(better, upper_gain=min(one.upper_gain, other.upper_gain))

@@ -9,15 +9,15 @@ import math
 
 import numpy as np
 
-from contribgames.model.arena import Arena
 from contribgames.model.components import Components
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.optima.attempt import AIM, Attempt, Method, meets
 from contribgames.optima.profiles import counted_by_members, matched_efforts
-from contribgames.programs.packing import Packing
-from contribgames.rewards.traits import CONCAVE_OF_MINIMUM
+from contribgames.rewards.properties import CONCAVE_OF_MINIMUM
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats, Ints, positions_in, starts_of
-from contribgames.runtime.clock import Deadline, OutOfTime
+from contribgames.runtime.deadline import Deadline, OutOfTime
+from contribgames.solvers.packing_lp import Packing
 
 _MOST_ROUNDS = 60
 
@@ -25,12 +25,12 @@ _MOST_ROUNDS = 60
 class _Chords:
     """Chord j of `projects[j]` ends at `ends[j]`, and starts where that project's chord before it ends."""
 
-    def __init__(self, arena: Arena, highest: Floats) -> None:
-        self.arena, self.highest = counted_by_members(arena), highest
+    def __init__(self, game: IndexedGame, highest: Floats) -> None:
+        self.game, self.highest = counted_by_members(game), highest
         self.projects: Ints = np.arange(len(highest))
-        self.ends, self.gains = highest, self.arena.rewards.full
+        self.ends, self.gains = highest, self.game.rewards.full_reward
         # The solver's tolerances are absolute, so each component is measured in its own unit.
-        components, greatest = Components(arena), np.zeros(arena.network.player_count)
+        components, greatest = Components(game), np.zeros(game.network.player_count)
         np.maximum.at(greatest, components.label_of_project, self.gains)
         self.units = greatest[components.label_of_player]
 
@@ -39,7 +39,7 @@ class _Chords:
 
     def solve(self, deadline: Deadline) -> tuple[Floats, Floats] | None:
         """Return the best levels under the chords, and the players' prices."""
-        network, projects = self.arena.network, self.projects
+        network, projects = self.game.network, self.projects
         sizes, widths = network.sizes[projects], self._steps(self.ends) / self.highest[projects]
         starts, rows = starts_of(sizes), network.members[positions_in(network.starts, projects)]
         worths = self._steps(self.gains) / widths / self.units[rows[starts[:-1]]]
@@ -52,9 +52,9 @@ class _Chords:
 
     def split(self, levels: Floats, prices: Floats, negligible: float) -> bool:
         """Add an end at each level whose surplus beats that of all present ends; say if there was one."""
-        network = self.arena.network
+        network = self.game.network
         charges = np.add.reduceat(prices[network.members], network.starts[:-1])
-        gains, reached = self.arena.gains(np.repeat(levels, network.sizes)), np.zeros(len(levels))
+        gains, reached = self.game.net_rewards(np.repeat(levels, network.sizes)), np.zeros(len(levels))
         np.maximum.at(reached, self.projects, self.gains - charges[self.projects] * self.ends)
         new = np.flatnonzero(gains - charges * levels - reached > negligible)
         projects, ends = np.append(self.projects, new), np.append(self.ends, levels[new])
@@ -64,23 +64,23 @@ class _Chords:
         return len(new) > 0
 
 
-def _run(arena: Arena, deadline: Deadline) -> Attempt | None:
+def _run(game: IndexedGame, deadline: Deadline) -> Attempt | None:
     from contribgames.optima.market import Exchange
 
-    exchange = Exchange(arena)
-    chords, efforts, upper = _Chords(arena, exchange.highest), None, math.inf
+    exchange = Exchange(game)
+    chords, efforts, upper = _Chords(game, exchange.highest), None, math.inf
     with contextlib.suppress(OutOfTime):
         for number in range(1, _MOST_ROUNDS):
             progress.report(f"Solving linear program {number}")
             if not (answer := chords.solve(deadline)):
                 break
-            efforts = matched_efforts(arena, answer[0])
+            efforts = matched_efforts(game, answer[0])
             exchange.set_prices(answer[1])
             levels, bound = exchange.demands(deadline)
-            gain, upper = arena.welfare_gain(efforts), min(upper, bound)
+            gain, upper = game.payoffs.net_welfare(efforts), min(upper, bound)
             if meets(gain, upper, AIM) or not chords.split(levels, answer[1], AIM / 2 * gain / len(levels)):
                 break
     return None if efforts is None else Attempt(efforts, upper, "linear programming")
 
 
-PACKING = Method(lambda components: components.with_traits(CONCAVE_OF_MINIMUM), _run)
+PACKING = Method(lambda components: components.with_properties(CONCAVE_OF_MINIMUM), _run)

@@ -4,20 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.model.arena import Arena
-from contribgames.rewards.forms import Outer
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.rewards.forms import OuterFunction
+from contribgames.rewards.interval_autodiff import Box
 from contribgames.rewards.intervals import Interval
-from contribgames.rewards.jets import Box
-from contribgames.rewards.table import Rewards
-from contribgames.rewards.traits import CONCAVE_OF_MINIMUM, Trait
-from contribgames.runtime.arrays import Bools, Floats, Ints, frozen, groups_of
+from contribgames.rewards.properties import CONCAVE_OF_MINIMUM, Property
+from contribgames.rewards.reward_table import Rewards
+from contribgames.runtime.arrays import Bools, Floats, Ints, groups_of
 
 
-def counted_by_members(arena: Arena) -> Arena:
-    """Return the game in which each project's gain is its part of the welfare."""
-    rewards, sizes = arena.rewards, arena.network.sizes
-    scale, full = (frozen(values * sizes, float) for values in (rewards.scale, rewards.full))
-    return Arena(arena.network, replace(rewards, scale=scale, full=full))
+def counted_by_members(game: IndexedGame) -> IndexedGame:
+    """Return the game in which each project's net reward is its part of the welfare."""
+    return replace(game, rewards=game.payoffs.welfare_terms())
 
 
 def outers(rewards: Rewards) -> Ints:
@@ -26,7 +24,7 @@ def outers(rewards: Rewards) -> Ints:
 
 
 def form_numbers(rewards: Rewards, field: str) -> Floats:
-    """Return each project's "bend" or "cap"."""
+    """Return each project's "theta" or "cap"."""
     nodes = [getattr(form, field) for form in rewards.forms]
     numbers: Floats = np.array([node.value for node in nodes], float)[rewards.form_of]
     varying = np.flatnonzero(np.array([node.op == "column" for node in nodes])[rewards.form_of])
@@ -35,38 +33,38 @@ def form_numbers(rewards: Rewards, field: str) -> Floats:
 
 
 def has_power(rewards: Rewards, exponent: float) -> Bools:
-    has: Bools = (outers(rewards) == Outer.POWER) & (form_numbers(rewards, "bend") == exponent)
+    has: Bools = (outers(rewards) == OuterFunction.POWER) & (form_numbers(rewards, "theta") == exponent)
     return has
 
 
 def is_linear_in_minimum(rewards: Rewards) -> Bools:
     """Mark the projects that pay in proportion to their least effort, perhaps up to a cap."""
-    return rewards.have(CONCAVE_OF_MINIMUM) & (rewards.have(Trait.H_CONVEX) | has_power(rewards, 1.0))
+    return rewards.have(CONCAVE_OF_MINIMUM) & (rewards.have(Property.H_CONVEX) | has_power(rewards, 1.0))
 
 
-def highest_levels(arena: Arena) -> Floats:
+def highest_levels(indexed: IndexedGame) -> Floats:
     """Return the greatest common effort that each minimum-effort project can use."""
-    network = arena.network
-    return np.minimum(network.least_by_project(network.seat_budgets()), form_numbers(arena.rewards, "cap"))
+    network = indexed.network
+    return np.minimum(network.min_by_project(network.upper_bounds()), form_numbers(indexed.rewards, "cap"))
 
 
-def matched_efforts(arena: Arena, levels: Floats) -> Floats:
+def matched_efforts(indexed: IndexedGame, levels: Floats) -> Floats:
     """Let all members of each project give its level, lowered as far as their budgets require."""
-    network = arena.network
-    pulled = arena.within_budgets(np.repeat(levels, network.sizes))
-    return np.repeat(network.least_by_project(pulled), network.sizes)
+    network = indexed.network
+    pulled = indexed.within_budgets(np.repeat(levels, network.sizes))
+    return np.repeat(network.min_by_project(pulled), network.sizes)
 
 
-def ceilings(arena: Arena) -> Floats:
+def ceilings(indexed: IndexedGame) -> Floats:
     """Bound each project's gain. One that is not proven to rise may peak below full effort."""
-    network, rewards = arena.network, arena.rewards
-    highest = rewards.full.copy()
-    unproven = np.flatnonzero(~rewards.have(Trait.MONOTONE))
-    budgets = -network.least_by_project(-network.seat_budgets())
+    network, rewards = indexed.network, indexed.rewards
+    highest = rewards.full_reward.copy()
+    unproven = np.flatnonzero(~rewards.have(Property.NONDECREASING))
+    budgets = network.max_by_project(network.upper_bounds())
     for group in groups_of(rewards.form_of[unproven]):
         projects = unproven[group]
         reach, columns = Interval(0.0, budgets[projects]), list(rewards.constants[projects].T)
         box = Box("effort", reach, reach, reach, network.sizes[projects], columns, True)
         top = box.jet(rewards.form(projects[0]).shape).value.high
-        highest[projects] = rewards.scale[projects] * (top - rewards.base[projects])
+        highest[projects] = rewards.coefficient[projects] * (top - rewards.base[projects])
     return np.where(np.isnan(highest), np.inf, highest)

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from contribgames.model.export.methods import Exportable
 from contribgames.model.results import Result, json_number
 from contribgames.model.state import State
-from contribgames.runtime.words import figure
+from contribgames.runtime.text import figure
 
 
 @dataclass(frozen=True, repr=False)

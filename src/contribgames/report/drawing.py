@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from contribgames.errors import InputError
-from contribgames.runtime.words import listed
+from contribgames.runtime.text import listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,43 +9,45 @@ from itertools import chain, islice
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.model.arena import Network
 from contribgames.model.game import Game
+from contribgames.model.network import Network
 from contribgames.report.names import shortened
 from contribgames.runtime.arrays import Bools, Floats, Ints, positions_in
-from contribgames.runtime.words import counted, listed, suggestion
+from contribgames.runtime.text import counted, listed, suggestion
 
 WHOLE_UP_TO = 250  # Players.
 NEIGHBOURHOOD = 40
-_SEATS_A_PLAYER = 12  # With more lines than this for each player that may be shown, a picture is a blot.
+_MEMBERSHIPS_A_PLAYER = (
+    12  # With more lines than this for each player that may be shown, a picture is a blot.
+)
 _HUBS_A_PLAYER = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Excerpt:
-    """Some players, and some of their seats, both in rising order."""
+    """Some players, and some of their memberships, both in rising order."""
 
     game: Game
     players: Ints
-    seats: Ints
+    memberships: Ints
     centres: Sequence[int] = ()
 
     @property
     def network(self) -> Network:
-        return self.game._arena.network
+        return self.game._indexed.network
 
     @cached_property
     def projects(self) -> Ints:
-        return np.unique(self.network.project_of[self.seats])
+        return np.unique(self.network.project_of[self.memberships])
 
     @cached_property
-    def seat_player(self) -> Ints:
-        """For each seat, where its player stands in `players`."""
-        return np.searchsorted(self.players, self.network.members[self.seats])
+    def membership_player(self) -> Ints:
+        """For each membership, where its player stands in `players`."""
+        return np.searchsorted(self.players, self.network.members[self.memberships])
 
     @cached_property
-    def seat_project(self) -> Ints:
-        return np.searchsorted(self.projects, self.network.project_of[self.seats])
+    def membership_project(self) -> Ints:
+        return np.searchsorted(self.projects, self.network.project_of[self.memberships])
 
     @cached_property
     def is_hub(self) -> Bools:
@@ -54,12 +56,14 @@ class Excerpt:
 
     @cached_property
     def is_partial(self) -> Bools:
-        shown = np.bincount(self.seat_project, minlength=len(self.projects))
+        shown = np.bincount(self.membership_project, minlength=len(self.projects))
         return np.asarray(shown < self.network.sizes[self.projects])
 
     @property
     def is_whole(self) -> bool:
-        return len(self.players) == self.network.player_count and len(self.seats) == len(self.network.members)
+        return len(self.players) == self.network.player_count and len(self.memberships) == len(
+            self.network.members
+        )
 
     @property
     def left_out(self) -> str:
@@ -84,14 +88,18 @@ def excerpt_of(
     max_players: int | None = None,
 ) -> Excerpt:
     """Show a small game whole; else show the players nearest to `around`, the movers or the richest."""
-    network = game._arena.network
+    network = game._indexed.network
     limit = max_players or WHOLE_UP_TO
     if around is None and _fits(network, limit):
         return Excerpt(game, np.arange(network.player_count), np.arange(len(network.members)))
     if around is not None:
         centres = [player_number(game, around)]
     else:
-        worth = game._arena.utilities(states[0]) if states else np.bincount(network.members, minlength=1)
+        worth = (
+            game._indexed.payoffs.utilities(states[0])
+            if states
+            else np.bincount(network.members, minlength=1)
+        )
         centres = [int(player) for player in movers] or [int(np.argmax(worth))]
     return neighbourhood(game, states, centres, max_players or NEIGHBOURHOOD)
 
@@ -105,36 +113,42 @@ def player_number(game: Game, name: Hashable) -> int:
 
 
 def neighbourhood(game: Game, states: Sequence[Floats], centres: Sequence[int], count: int) -> Excerpt:
-    network = game._arena.network
+    network = game._indexed.network
     nearest = list(islice(_outwards(network, states, centres), count))
     players = np.sort(nearest)
-    seats = seats_among(network, players)
-    projects, of_seat, shown = np.unique(network.project_of[seats], return_inverse=True, return_counts=True)
+    memberships = memberships_among(network, players)
+    projects, of_membership, shown = np.unique(
+        network.project_of[memberships], return_inverse=True, return_counts=True
+    )
     # The centres' projects come first, then those that get effort.
-    central = np.bincount(of_seat, np.isin(network.members[seats], centres), len(projects)) > 0
-    given = np.bincount(of_seat, sum((state[seats] for state in states), 0.0 * seats), len(projects))
+    central = np.bincount(of_membership, np.isin(network.members[memberships], centres), len(projects)) > 0
+    given = np.bincount(
+        of_membership, sum((state[memberships] for state in states), 0.0 * memberships), len(projects)
+    )
     order = np.lexsort((-given, ~central))
     room = max(count, NEIGHBOURHOOD)
-    fits = np.cumsum(shown[order]) <= _SEATS_A_PLAYER * room
+    fits = np.cumsum(shown[order]) <= _MEMBERSHIPS_A_PLAYER * room
     fits &= np.cumsum(network.sizes[projects[order]] != 2) <= _HUBS_A_PLAYER * room
-    return Excerpt(game, players, seats[np.isin(of_seat, order[fits])], centres[:count])
+    return Excerpt(game, players, memberships[np.isin(of_membership, order[fits])], centres[:count])
 
 
 def _fits(network: Network, limit: int) -> bool:
     room = max(limit, WHOLE_UP_TO)
     return (
         network.player_count <= limit
-        and len(network.members) <= _SEATS_A_PLAYER * room
+        and len(network.members) <= _MEMBERSHIPS_A_PLAYER * room
         and int((network.sizes != 2).sum()) <= _HUBS_A_PLAYER * room
     )
 
 
-def seats_among(network: Network, players: Ints) -> Ints:
-    """Return these players' seats, except where only one member of a pair or team is among them."""
-    first, by_player = network.seats_by_player
-    seats = np.sort(by_player[positions_in(first, players)])
-    projects, of_seat, shown = np.unique(network.project_of[seats], return_inverse=True, return_counts=True)
-    return np.asarray(seats[((shown > 1) | (network.sizes[projects] == 1))[of_seat]])
+def memberships_among(network: Network, players: Ints) -> Ints:
+    """Return these players' memberships, except where only one member of a pair or team is among them."""
+    first, by_player = network.memberships_by_player
+    memberships = np.sort(by_player[positions_in(first, players)])
+    projects, of_membership, shown = np.unique(
+        network.project_of[memberships], return_inverse=True, return_counts=True
+    )
+    return np.asarray(memberships[((shown > 1) | (network.sizes[projects] == 1))[of_membership]])
 
 
 def _outwards(network: Network, states: Sequence[Floats], centres: Sequence[int]) -> Iterator[int]:
@@ -155,8 +169,10 @@ def _partners(
     network: Network, states: Sequence[Floats], player: int, funded_only: bool = False
 ) -> Iterator[int]:
     """Yield the other members of a player's projects, by falling effort."""
-    seats = network.seats_of_player(player)
-    given = sum((state[seats] for state in states), 0.0 * seats)
+    memberships = network.memberships_of_player(player)
+    given = sum((state[memberships] for state in states), 0.0 * memberships)
     order = np.argsort(-given, kind="stable")
-    for seat in seats[order[given[order] > 0] if funded_only else order]:
-        yield from (int(other) for other in network.members_of(network.project_of[seat]) if other != player)
+    for membership in memberships[order[given[order] > 0] if funded_only else order]:
+        yield from (
+            int(other) for other in network.members_of(network.project_of[membership]) if other != player
+        )

@@ -16,7 +16,7 @@ _CLEARANCE = 0.42
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A seat is drawn from its player to the *joint* of its project: a hub, or the middle of an edge."""
+    """A membership runs from its player to its project's *joint*: a hub, or the middle of an edge."""
 
     excerpt: Excerpt
     players: Floats
@@ -39,12 +39,12 @@ class Layout:
         return Layout(self.excerpt, *((at - middle) * scale + centre for at in (self.players, self.joints)))
 
     def curves(self, shares: Floats) -> Floats:
-        """Return, for each seat, the points at these shares of the way from its player to its joint."""
+        """Return, for each membership, the points at these shares of the way from its player to its joint."""
         excerpt = self.excerpt
-        start, end = self.players[excerpt.seat_player], self.joints[excerpt.seat_project]
-        middles = _middles(excerpt, self.players)[excerpt.seat_project]
+        start, end = self.players[excerpt.membership_player], self.joints[excerpt.membership_project]
+        middles = _middles(excerpt, self.players)[excerpt.membership_project]
         # The two halves of a bowed edge meet in a common direction: that from one player to the other.
-        control = end + (start - np.where(excerpt.is_hub[excerpt.seat_project, None], end, middles)) / 2
+        control = end + (start - np.where(excerpt.is_hub[excerpt.membership_project, None], end, middles)) / 2
         t = shares[None, :, None]
         return np.asarray(
             (1 - t) ** 2 * start[:, None] + 2 * t * (1 - t) * control[:, None] + t**2 * end[:, None]
@@ -53,10 +53,13 @@ class Layout:
 
 def layout_of(excerpt: Excerpt, seed: int, aspect: float = 1.4) -> Layout:
     count, hubs = len(excerpt.players), np.flatnonzero(excerpt.is_hub)
-    on_hub = excerpt.is_hub[excerpt.seat_project]
-    pairs = excerpt.seat_player[~on_hub].reshape(-1, 2).T
-    spokes = [excerpt.seat_player[on_hub], count + np.searchsorted(hubs, excerpt.seat_project[on_hub])]
-    alone = excerpt.network.sizes[excerpt.projects[excerpt.seat_project[on_hub]]] == 1
+    on_hub = excerpt.is_hub[excerpt.membership_project]
+    pairs = excerpt.membership_player[~on_hub].reshape(-1, 2).T
+    spokes = [
+        excerpt.membership_player[on_hub],
+        count + np.searchsorted(hubs, excerpt.membership_project[on_hub]),
+    ]
+    alone = excerpt.network.sizes[excerpt.projects[excerpt.membership_project[on_hub]]] == 1
     lengths = np.concatenate([np.ones(pairs.shape[1]), np.where(alone, _STALK, _SPOKE)])
     points = embedded(count + len(hubs), np.hstack([pairs, spokes]), lengths, seed, aspect)
     joints = _middles(excerpt, points)
@@ -67,8 +70,8 @@ def layout_of(excerpt: Excerpt, seed: int, aspect: float = 1.4) -> Layout:
 
 def _middles(excerpt: Excerpt, players: Floats) -> Floats:
     sums = np.zeros((len(excerpt.projects), 2))
-    np.add.at(sums, excerpt.seat_project, players[excerpt.seat_player])
-    return np.asarray(sums / np.bincount(excerpt.seat_project)[:, None])
+    np.add.at(sums, excerpt.membership_project, players[excerpt.membership_player])
+    return np.asarray(sums / np.bincount(excerpt.membership_project)[:, None])
 
 
 def _bows(pairs: Ints, points: Floats) -> Floats:

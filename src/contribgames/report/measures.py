@@ -11,7 +11,7 @@ import polars as pl
 from contribgames.errors import InputError
 from contribgames.files.tables.names import unescape
 from contribgames.runtime.arrays import Floats
-from contribgames.runtime.words import listed, suggestion
+from contribgames.runtime.text import listed, suggestion
 
 _NAMES = {
     "anarchy": "Price of anarchy",

@@ -33,7 +33,7 @@ def before_and_after(before: float, after: float) -> str:
 
 
 def spoken(game: Game, concept: Concept) -> Concept:
-    return as_spoken(concept, game._arena.network.largest_size)
+    return as_spoken(concept, game._indexed.network.largest_size)
 
 
 def formula_of(game: Game, project: int) -> str:

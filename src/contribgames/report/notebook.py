@@ -5,16 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from contribgames.dynamics import Runs
-from contribgames.dynamics.steps import Step
-from contribgames.equilibria.description import Description
+from contribgames.equilibria.describe import Description
 from contribgames.model.results import Result
 from contribgames.report.names import printable, shortened
 from contribgames.report.panels import HoldsStates, Panel, panels_of
 from contribgames.report.pictures.canvas import Canvas
 from contribgames.report.pictures.choosing import Options, draw_on
 from contribgames.report.pictures.export import as_data_url, own_style
-from contribgames.runtime.words import figure
+from contribgames.runtime.text import figure
+from contribgames.simulation import Runs
+from contribgames.simulation.result import Step
 
 _ROWS = 10
 
@@ -48,14 +48,14 @@ def _table_of(result: Result) -> str:
 def _players(panels: Sequence[Panel]) -> str:
     """List the movers of a deviation, and then those who earn most."""
     first, game = panels[0], panels[0].game
-    columns = {"Budget": game._arena.network.budgets}
+    columns = {"Budget": game._indexed.network.budgets}
     for panel in panels:
         if panel.utilities is not None:
             columns[f"Utility, {panel.heading.lower()}" if len(panels) > 1 else "Utility"] = panel.utilities
     order = np.argsort(-columns["Budget"] if first.utilities is None else -first.utilities, kind="stable")
     shown = list(dict.fromkeys([*first.movers, *order[:_ROWS].tolist()]))[:_ROWS]
     if first.move and first.utilities is not None:
-        columns["After the deviation"] = game._arena.utilities(first.move.applied_to(first.efforts))
+        columns["After the deviation"] = game._indexed.payoffs.utilities(first.move.applied_to(first.efforts))
     rows = [[shortened(game.players[at], 60), *(values[at] for values in columns.values())] for at in shown]
     return _table(["Player", *columns], rows, len(order))
 

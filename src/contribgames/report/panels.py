@@ -7,18 +7,18 @@ from functools import cached_property
 
 import numpy as np
 
-from contribgames.dynamics import Simulation
 from contribgames.equilibria.solution import Solution
 from contribgames.errors import InputError
+from contribgames.inefficiency.result import Bounds, Prices
 from contribgames.model.concepts import equilibrium_name
 from contribgames.model.game import Game
 from contribgames.model.state import State, efforts_in
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.optima import Optimum
-from contribgames.pricing.result import Bounds, Prices
 from contribgames.report.names import brief, spoken
 from contribgames.runtime.arrays import Bools, Floats, Ints
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
+from contribgames.simulation import Simulation
 from contribgames.stability.moves import Move
 from contribgames.stability.verdict import Deviation, Verdict
 
@@ -36,27 +36,27 @@ class Panel:
 
     @property
     def efforts(self) -> Floats:
-        return self.game._arena.no_effort() if self.state is None else self.state._efforts
+        return self.game._indexed.no_effort() if self.state is None else self.state._efforts
 
     @cached_property
     def utilities(self) -> Floats | None:
-        return None if self.state is None else self.game._arena.utilities(self.state._efforts)
+        return None if self.state is None else self.game._indexed.payoffs.utilities(self.state._efforts)
 
     @cached_property
     def is_unpaid(self) -> Bools:
-        """For each seat: it gives effort to a project that earns nothing from effort."""
-        arena, efforts = self.game._arena, self.efforts
-        return np.asarray((efforts > 0) & (arena.gains(efforts) <= 0)[arena.network.project_of])
+        """For each membership: it gives effort to a project that earns nothing from effort."""
+        indexed, efforts = self.game._indexed, self.efforts
+        return np.asarray((efforts > 0) & (indexed.net_rewards(efforts) <= 0)[indexed.network.project_of])
 
     @property
     def changes(self) -> tuple[Ints, Floats]:
-        """The seats whose effort the deviation changes, and their new efforts."""
+        """The memberships whose effort the deviation changes, and their new efforts."""
         if self.move is None or self.state is None:
             return np.zeros(0, np.int64), np.zeros(0)
-        seats, network = self.move.seats, self.game._arena.network
-        difference = np.abs(self.move.efforts - self.state._efforts[seats])
-        changed = difference > RESOLUTION * network.budgets[network.members[seats]]
-        return seats[changed], self.move.efforts[changed]
+        memberships, network = self.move.memberships, self.game._indexed.network
+        difference = np.abs(self.move.efforts - self.state._efforts[memberships])
+        changed = difference > RESOLUTION * network.budgets[network.members[memberships]]
+        return memberships[changed], self.move.efforts[changed]
 
     @property
     def movers(self) -> list[int]:

@@ -49,19 +49,19 @@ def peel(tree: Expr) -> tuple[Any, Any, Expr]:
         return np.float64(0.0), np.float64(1.0), tree
     constants, rest = _constants_and_rest(tree.op, tree.args)
     if len(rest) == 1:
-        offset, scale, core = peel(rest[0])
+        offset, coefficient, core = peel(rest[0])
     else:
-        offset, scale, core = np.float64(0.0), np.float64(1.0), apply(tree.op, *rest)
+        offset, coefficient, core = np.float64(0.0), np.float64(1.0), apply(tree.op, *rest)
         if tree.op == "add":
             factors, terms = zip(*map(split_coefficient, rest), strict=True)
             if all(_same(factor, factors[0]) for factor in factors[1:]):
-                scale, core = factors[0].value, apply("add", *terms)
+                coefficient, core = factors[0].value, apply("add", *terms)
     for constant in constants:
         if tree.op == "add":
             offset = offset + constant
         else:
-            offset, scale = times(offset, constant), times(scale, constant)
-    return offset, scale, core
+            offset, coefficient = times(offset, constant), times(coefficient, constant)
+    return offset, coefficient, core
 
 
 def times(first: Any, second: Any) -> Any:

@@ -9,9 +9,9 @@ import numpy as np
 from contribgames.rewards.algebra import ONE, normal, peel, simplify, split_coefficient, split_exponent, times
 from contribgames.rewards.expression import AGGREGATES, GREATEST, LEAST, Expr, X, Y, apply, const, templates
 from contribgames.rewards.extremes import through_one_extreme
-from contribgames.rewards.forms import Form, Inner, Outer, form_of
+from contribgames.rewards.forms import Aggregator, Form, OuterFunction, form_of
 from contribgames.rewards.proofs import SHAPE, Domain, Fact, is_flat_without_another, prove
-from contribgames.rewards.traits import EVERY_CLASS, Trait
+from contribgames.rewards.properties import EVERY_CLASS, Property
 from contribgames.runtime.arrays import Floats, Ints
 
 
@@ -56,13 +56,13 @@ class Teams:
 
 @dataclass(frozen=True)
 class Analysis:
-    """The reward is `offset + scale * form.shape`. Each number is one for all projects, or an array."""
+    """The reward is `offset + coefficient * form.shape`. Each number is one for all projects, or an array."""
 
     form: Form
     columns: list[Floats]
     offset: Any
-    scale: Any
-    traits: Any
+    coefficient: Any
+    properties: Any
 
 
 def spelled_out(tree: Expr, size: int) -> Expr:
@@ -79,23 +79,23 @@ def spelled_out(tree: Expr, size: int) -> Expr:
 
 def analyse(written: Expr, teams: Teams) -> Analysis:
     """Analyse a formula whose constants are folded and finite."""
-    offset, scale, core = peel(written)
+    offset, coefficient, core = peel(written)
     defined = _prove_for_all_members(core, teams, Fact.DEFINED)
     shape = simplify(core)
     symmetric = shape.key == simplify(shape.substituted({"x": Y, "y": X})).key
     if teams.starts[1] > 1 and (profile := through_one_extreme(shape, teams.budget("greatest"))):
         shape, symmetric = profile, True
-    inner_offset, inner_scale, shape = peel(shape)
-    offset, scale = offset + times(scale, inner_offset), times(scale, inner_scale)
+    inner_offset, inner_coefficient, shape = peel(shape)
+    offset, coefficient = offset + times(coefficient, inner_offset), times(coefficient, inner_coefficient)
     if not shape.variables:
         return Analysis(*form_of(LEAST), offset, np.float64(0.0), np.where(defined, EVERY_CLASS, 0))
-    if np.min(scale) < 0:
-        sign = const(-1.0 if np.max(scale) <= 0 else np.where(scale < 0, -1.0, 1.0))
-        shape, scale = apply("mul", sign, shape), np.abs(scale)
+    if np.min(coefficient) < 0:
+        sign = const(-1.0 if np.max(coefficient) <= 0 else np.where(coefficient < 0, -1.0, 1.0))
+        shape, coefficient = apply("mul", sign, shape), np.abs(coefficient)
     shape = simplify(shape)
     form, columns = form_of(shape)
-    traits = np.where(defined, _traits(shape, form, columns, teams), 0) | (Trait.SYMMETRIC * symmetric)
-    return Analysis(form, columns, offset, scale, traits)
+    properties = np.where(defined, _traits(shape, form, columns, teams), 0) | (Property.SYMMETRIC * symmetric)
+    return Analysis(form, columns, offset, coefficient, properties)
 
 
 def _prove_for_all_members(tree: Expr, teams: Teams, wanted: int) -> Any:
@@ -110,25 +110,25 @@ def _traits(shape: Expr, form: Form, columns: list[Floats], teams: Teams) -> Any
     facts = _prove_for_all_members(shape.rebuilt(_without_saturation), teams, SHAPE)
     convex, concave = (facts & Fact.CONVEX) != 0, (facts & Fact.CONCAVE) != 0
     of_h = (
-        Trait.H_CONVEX * convex
-        + Trait.H_CONCAVE * concave
-        + Trait.H_STRICTLY_CONCAVE * ((facts & Fact.STRICTLY_CONCAVE) != 0)
+        Property.H_CONVEX * convex
+        + Property.H_CONCAVE * concave
+        + Property.H_STRICTLY_CONCAVE * ((facts & Fact.STRICTLY_CONCAVE) != 0)
     )
-    in_each_effort = Trait.CONVEX * convex + Trait.CONCAVE * concave
+    in_each_effort = Property.CONVEX * convex + Property.CONCAVE * concave
     if teams.starts[1] == 1:
-        alone = Trait.OF_MINIMUM + Trait.OF_MAXIMUM + Trait.VANISHING
-        traits = alone + of_h + in_each_effort + Trait.LINEAR * (convex & concave)
+        alone = Property.OF_MINIMUM + Property.OF_MAXIMUM + Property.VANISHING
+        properties = alone + of_h + in_each_effort + Property.LINEAR * (convex & concave)
     elif shape.variables == LEAST.variables:
-        traits = Trait.OF_MINIMUM + Trait.VANISHING + of_h + Trait.CONCAVE * concave
+        properties = Property.OF_MINIMUM + Property.VANISHING + of_h + Property.CONCAVE * concave
     elif shape.variables == GREATEST.variables:
-        traits = Trait.OF_MAXIMUM + of_h + Trait.CONVEX * convex
+        properties = Property.OF_MAXIMUM + of_h + Property.CONVEX * convex
     else:
         vanishing: Any = shape.variables not in ({"x"}, {"y"})
         for domain in teams.domains(form.shape, columns):
             vanishing = vanishing & is_flat_without_another(form.shape, domain)
-        linear = convex & concave & (form.inner == Inner.SUM and form.outer == Outer.POWER)
-        traits = in_each_effort + Trait.VANISHING * vanishing + Trait.LINEAR * linear
-    return np.where(facts & Fact.RISING, traits + Trait.MONOTONE, 0)
+        linear = convex & concave & (form.aggregator == Aggregator.SUM and form.outer == OuterFunction.POWER)
+        properties = in_each_effort + Property.VANISHING * vanishing + Property.LINEAR * linear
+    return np.where(facts & Fact.RISING, properties + Property.NONDECREASING, 0)
 
 
 def _without_saturation(node: Expr) -> Expr:

@@ -8,19 +8,19 @@ import numpy as np
 from contribgames.rewards.evaluation import above_one
 from contribgames.rewards.expression import AGGREGATES, Expr
 from contribgames.rewards.forms import Form
-from contribgames.rewards.table import Rewards
+from contribgames.rewards.reward_table import Rewards
 from contribgames.runtime.arrays import Floats, Ints, frozen
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.kernels import kernel
 
 # Instructions that push a value, that change the top one, and that combine the top two.
-PUSH, OWN, SEAT, EACH, EXP, LOG, LOG1P, RAISE, ADD, MUL, MIN, MAX, POW, LOOP, REPEAT = range(15)
-INNER, OUTER, BEGIN, END, BEND, CAP = range(6)  # The columns of `Machine.forms`.
+PUSH, OWN, MEMBER, EACH, EXP, LOG, LOG1P, RAISE, ADD, MUL, MIN, MAX, POW, LOOP, REPEAT = range(15)
+AGGREGATOR, OUTER, BEGIN, END, THETA, CAP = range(6)  # The columns of `Evaluator.forms`.
 
 _BINARY = {"add": ADD, "mul": MUL, "min": MIN, "max": MAX, "pow": POW}
 _NEUTRAL = {"add": 0.0, "mul": 1.0, "min": math.inf, "max": -math.inf}
 
 
-class Machine(NamedTuple):
+class Evaluator(NamedTuple):
     """All that kernels need to evaluate rewards, in the state `efforts`, which they may change.
 
     A *slot* names a number: a column of `constants` if it is 0 or more, else an entry of `numbers`.
@@ -28,9 +28,9 @@ class Machine(NamedTuple):
 
     form_of: Ints
     forms: Ints
-    scale: Floats
+    coefficient: Floats
     base: Floats
-    traits: Ints
+    properties: Ints
     starts: Ints
     code: Ints
     numbers: Floats
@@ -39,14 +39,20 @@ class Machine(NamedTuple):
     efforts: Floats
 
 
-def machine_for(rewards: Rewards, starts: Ints, efforts: Floats) -> Machine:
+def evaluator_for(rewards: Rewards, starts: Ints, efforts: Floats) -> Evaluator:
     """Assemble the forms; `efforts` must be writable, and is not copied."""
     assembler = _Assembler()
     forms = np.array([assembler.form(form) for form in rewards.forms], dtype=np.int64)
     code, numbers = frozen(assembler.code, np.int64), frozen(assembler.numbers, float)
     stack = np.zeros((int((forms[:, END] - forms[:, BEGIN]).max()) + 2, 3))
-    per_project = (rewards.form_of, frozen(forms, np.int64), rewards.scale, rewards.base, rewards.traits)
-    return Machine(*per_project, starts, code, numbers, rewards.constants, stack, efforts)
+    per_project = (
+        rewards.form_of,
+        frozen(forms, np.int64),
+        rewards.coefficient,
+        rewards.base,
+        rewards.properties,
+    )
+    return Evaluator(*per_project, starts, code, numbers, rewards.constants, stack, efforts)
 
 
 class _Assembler:
@@ -57,7 +63,14 @@ class _Assembler:
     def form(self, form: Form) -> list[int]:
         begin = len(self.code)
         self.emit(form.shape)
-        return [form.inner, form.outer, begin, len(self.code), self.slot(form.bend), self.slot(form.cap)]
+        return [
+            form.aggregator,
+            form.outer,
+            begin,
+            len(self.code),
+            self.slot(form.theta),
+            self.slot(form.cap),
+        ]
 
     def slot(self, node: Expr) -> int:
         if node.op == "column":
@@ -69,7 +82,7 @@ class _Assembler:
         if node.op in ("const", "column"):
             self.code.append((PUSH, self.slot(node)))
         elif node.op in ("x", "y"):
-            self.code.append((SEAT, int(node.op == "y")))
+            self.code.append((MEMBER, int(node.op == "y")))
         elif not node.args:
             self.code.append((EACH if node.op == "effort" else OWN, 0))
         elif node.op in AGGREGATES:
@@ -95,48 +108,51 @@ class _Assembler:
         self.code += [(_BINARY[op], 0), (REPEAT, again)]
 
 
-@leaf
-def number(machine: Machine, project: int, slot: int) -> float:
-    value: float = machine.constants[project, slot] if slot >= 0 else machine.numbers[-slot - 1]
+@kernel
+def number(evaluator: Evaluator, project: int, slot: int) -> float:
+    value: float = evaluator.constants[project, slot] if slot >= 0 else evaluator.numbers[-slot - 1]
     return value
 
 
-@leaf
+@kernel
 def execute(
-    machine: Machine, project: int, seat: int, own: float, other: float
+    evaluator: Evaluator, project: int, membership: int, own: float, other: float
 ) -> tuple[float, float, float]:
-    """Return a project's shape with its right slope and its curvature in the effort `own` of one seat.
+    """Return a project's shape with its right slope and its curvature in the effort `own` of one membership.
 
     On a project of two, the other member gives `other`; on a team, the others give their `efforts`.
     """
-    stack, top = machine.stack, -1
-    first, member = machine.starts[project], 0
+    stack, top = evaluator.stack, -1
+    first, member = evaluator.starts[project], 0
     value = slope = curvature = 0.0  # The top of the stack stays in registers.
-    at, end = machine.forms[machine.form_of[project], BEGIN], machine.forms[machine.form_of[project], END]
+    at, end = (
+        evaluator.forms[evaluator.form_of[project], BEGIN],
+        evaluator.forms[evaluator.form_of[project], END],
+    )
     while at < end:
-        op, argument = machine.code[at, 0], machine.code[at, 1]
+        op, argument = evaluator.code[at, 0], evaluator.code[at, 1]
         at += 1
         if op <= EACH or op == LOOP:
             top += 1
             stack[top, 0], stack[top, 1], stack[top, 2] = value, slope, curvature
             slope = curvature = 0.0
             if op == PUSH:
-                value = number(machine, project, argument)
+                value = number(evaluator, project, argument)
             elif op == LOOP:  # An enclosing loop's place waits on the stack.
                 value, member = float(member), first
-            elif op == OWN or seat == (first + argument if op == SEAT else member):
+            elif op == OWN or membership == (first + argument if op == MEMBER else member):
                 value, slope = own, 1.0
             else:
-                value = other if op == SEAT else machine.efforts[member]
+                value = other if op == MEMBER else evaluator.efforts[member]
         elif op == REPEAT:
             member += 1
-            if member < machine.starts[project + 1]:
+            if member < evaluator.starts[project + 1]:
                 at = argument
             else:
                 member = int(stack[top, 0])
                 top -= 1
         elif op <= RAISE:
-            exponent = number(machine, project, argument) if op == RAISE else 0.0
+            exponent = number(evaluator, project, argument) if op == RAISE else 0.0
             value, slope, curvature = _applied(op, exponent, value, slope, curvature)
         else:
             below = (stack[top, 0], stack[top, 1], stack[top, 2])
@@ -145,17 +161,17 @@ def execute(
     return value, slope, curvature
 
 
-@leaf
+@kernel
 def _times(one: float, other: float) -> float:
     return 0.0 if one == 0 or other == 0 else one * other
 
 
-@leaf
+@kernel
 def _applied(
     op: int, exponent: float, value: float, slope: float, curvature: float
 ) -> tuple[float, float, float]:
     if op == EXP:
-        result = first = second = math.exp(value)
+        result = first = second = np.exp(value)
     elif op == RAISE and value == 0:
         result, first = 0.0**exponent, _times(exponent, 0.0 ** (exponent - 1))
         second = _times(exponent * (exponent - 1), 0.0 ** (exponent - 2))
@@ -164,13 +180,13 @@ def _applied(
         first = exponent * result / value
         second = (exponent - 1) * first / value
     else:
-        result = math.log1p(value) if op == LOG1P else math.log(value)
+        result = np.log1p(value) if op == LOG1P else np.log(value)
         first = 1 / (1 + value if op == LOG1P else value)
         second = -first * first
     return result, _times(first, slope), _times(second, slope * slope) + _times(first, curvature)
 
 
-@leaf
+@kernel
 def _combined(
     op: int, one: tuple[float, float, float], other: tuple[float, float, float]
 ) -> tuple[float, float, float]:
@@ -181,17 +197,17 @@ def _combined(
         return one[0] * other[0], _times(one[1], other[0]) + _times(one[0], other[1]), curvature
     if op == POW:  # Without its curvature, which only ever speeds up a search.
         value = one[0] ** other[0]
-        return value, value * (_times(other[1], math.log(one[0])) + _times(one[1], other[0] / one[0])), 0.0
+        return value, value * (_times(other[1], np.log(one[0])) + _times(one[1], other[0] / one[0])), 0.0
     lesser = one[0] < other[0] or (one[0] == other[0] and one[1] < other[1])
     return one if lesser == (op == MIN) else other
 
 
-@leaf
+@kernel
 def power(base: float, exponent: float) -> float:
     if exponent == 0.5:
-        return math.sqrt(base)
+        return float(np.sqrt(base))
     if exponent == 1.0:
         return base
     if exponent == 2.0:
         return base * base
-    return 1 / base if exponent == -1.0 else math.pow(base, exponent)
+    return 1 / base if exponent == -1.0 else float(np.power(base, exponent))

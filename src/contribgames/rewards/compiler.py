@@ -13,12 +13,12 @@ from contribgames.rewards.evaluation import Point, evaluate
 from contribgames.rewards.expression import Expr, const
 from contribgames.rewards.forms import CONSTANT_FORM
 from contribgames.rewards.parser import parse
+from contribgames.rewards.properties import EVERY_CLASS, VALID, Property
 from contribgames.rewards.refutation import Flaw, Sampler
-from contribgames.rewards.table import Rewards
+from contribgames.rewards.reward_table import Rewards
 from contribgames.rewards.tokens import skeleton
-from contribgames.rewards.traits import EVERY_CLASS, VALID, Trait
-from contribgames.runtime.arrays import Floats, Ints, frozen, groups_of, positions_in, starts_of
-from contribgames.runtime.words import counted
+from contribgames.runtime.arrays import Floats, Ints, groups_of, positions_in, starts_of
+from contribgames.runtime.text import counted
 
 _MOST_NESTED_AGGREGATES = 4
 _LARGEST_REWARD = 1e300  # Leaves room to add up a large game's rewards.
@@ -82,17 +82,16 @@ def compile_rewards(
         for name, dtype in _TYPES.items()
     }
     _mark_constants(table)
-    fixed = {name: frozen(array, array.dtype) for name, array in table.items()}
-    return Rewards(tuple(forms), constants=frozen(constants, float), **fixed)
+    return Rewards(tuple(forms), constants=constants, **table)
 
 
 _TYPES = {
     "form_of": np.int32,
-    "traits": np.int16,
-    "scale": float,
+    "properties": np.int16,
+    "coefficient": float,
     "base": float,
     "offset": float,
-    "full": float,
+    "full_reward": float,
 }
 
 
@@ -108,10 +107,18 @@ def _column(parts: list[tuple[Ints | slice, Any]], nothing: Floats, dtype: type)
 
 def _mark_constants(table: dict[str, Any]) -> None:
     """A reward that no effort can raise belongs to every class, whatever its formula."""
-    idle = np.flatnonzero(table["full"] <= 0)
-    idle = idle[(table["scale"][idle] == 0) | (table["traits"][idle] & int(Trait.MONOTONE) != 0)]
+    idle = np.flatnonzero(table["full_reward"] <= 0)
+    idle = idle[
+        (table["coefficient"][idle] == 0) | (table["properties"][idle] & int(Property.NONDECREASING) != 0)
+    ]
     if len(idle):
-        for name, value in (("form_of", 0), ("scale", 0), ("base", 0), ("full", 0), ("traits", EVERY_CLASS)):
+        for name, value in (
+            ("form_of", 0),
+            ("coefficient", 0),
+            ("base", 0),
+            ("full_reward", 0),
+            ("properties", EVERY_CLASS),
+        ):
             table[name] = table[name].copy()
             table[name][idle] = value
 
@@ -189,19 +196,25 @@ def _compile_batch(written: Expr, teams: Teams) -> tuple[Analysis, dict[str, Any
             raise _Refusal(Flaw(int(np.argmin(np.isfinite(node.value))), cause))
     analysis = analyse(written, teams)
     sampler = Sampler(*peel(written), teams)
-    if np.any(analysis.traits & VALID != VALID) and (flaw := sampler.flaw()):
+    if np.any(analysis.properties & VALID != VALID) and (flaw := sampler.flaw()):
         raise _Refusal(flaw)
     base, top = _shape_at_both_ends(analysis, teams)
-    full = times(analysis.scale, top - base)
-    offset = analysis.offset + times(analysis.scale, base)
+    full = times(analysis.coefficient, top - base)
+    offset = analysis.offset + times(analysis.coefficient, base)
     if np.min(offset) < 0 or not np.max(offset) + np.max(full) < _LARGEST_REWARD:
         if flaw := sampler.invalid_at(np.zeros_like(teams.budgets)) or sampler.invalid_at(teams.budgets):
             raise _Refusal(flaw)
         if not np.all(fits := offset + full < _LARGEST_REWARD):
             raise _Refusal(Flaw(int(np.argmin(fits)), "is too large to compute at full budgets"))
         offset = np.maximum(offset, 0.0)
-    traits = analysis.traits
-    return analysis, {"scale": analysis.scale, "base": base, "offset": offset, "full": full, "traits": traits}
+    properties = analysis.properties
+    return analysis, {
+        "coefficient": analysis.coefficient,
+        "base": base,
+        "offset": offset,
+        "full_reward": full,
+        "properties": properties,
+    }
 
 
 def _shape_at_both_ends(analysis: Analysis, teams: Teams) -> tuple[Any, Any]:

@@ -12,7 +12,7 @@ from contribgames.runtime.arrays import Floats
 NO_CAP = const(np.inf)
 
 
-class Inner(enum.IntEnum):
+class Aggregator(enum.IntEnum):
     """The one number through which the efforts act on the reward, if there is one."""
 
     MINIMUM = 0
@@ -22,7 +22,7 @@ class Inner(enum.IntEnum):
     NONE = 4
 
 
-class Outer(enum.IntEnum):
+class OuterFunction(enum.IntEnum):
     """The function of that number t, where it has a closed form."""
 
     POWER = 0  # min(t, cap) ** bend
@@ -32,53 +32,62 @@ class Outer(enum.IntEnum):
 
 @dataclass(frozen=True)
 class Form:
-    """A reward is `offset + scale * (shape - shape at no effort)`.
+    """A reward is `offset + coefficient * (shape - shape at no effort)`.
 
     The shape of a minimum-effort reward has the single variable "least", and that of a maximum-effort
-    reward "greatest". `bend` and `cap` are constants or columns.
+    reward "greatest". `theta` and `cap` are constants or columns.
     """
 
     shape: Expr
-    inner: Inner
-    outer: Outer
-    bend: Expr
+    aggregator: Aggregator
+    outer: OuterFunction
+    theta: Expr
     cap: Expr
 
 
-CONSTANT_FORM = Form(LEAST, Inner.MINIMUM, Outer.POWER, ONE, NO_CAP)
+CONSTANT_FORM = Form(LEAST, Aggregator.MINIMUM, OuterFunction.POWER, ONE, NO_CAP)
 
 _INNER_BY_KEY = {
-    LEAST.key: Inner.MINIMUM,
-    GREATEST.key: Inner.MAXIMUM,
-    apply("mul", X, Y).key: Inner.PRODUCT,
-    apply("all_prod", EFFORT).key: Inner.PRODUCT,
-    apply("add", X, Y).key: Inner.SUM,
-    apply("all_sum", EFFORT).key: Inner.SUM,
+    LEAST.key: Aggregator.MINIMUM,
+    GREATEST.key: Aggregator.MAXIMUM,
+    apply("mul", X, Y).key: Aggregator.PRODUCT,
+    apply("all_prod", EFFORT).key: Aggregator.PRODUCT,
+    apply("add", X, Y).key: Aggregator.SUM,
+    apply("all_sum", EFFORT).key: Aggregator.SUM,
 }
 
 
 def form_of(shape: Expr) -> tuple[Form, list[Floats]]:
     """Recognise the closed forms in a normalised shape, and lift its per-project numbers into columns."""
-    outer, core, bend = _outer(shape)
+    outer, core, theta = _outer(shape)
     cap = NO_CAP
     if core.op == "min" and len(core.args) == 2 and core.args[0].op == "const" and core.args[1].op == "least":
         cap, core = core.args
-    inner = _INNER_BY_KEY.get(core.key)
-    if inner is None or not (np.all(bend.value > 0) and np.all(cap.value >= 0)):
-        extremes = {frozenset(["least"]): Inner.MINIMUM, frozenset(["greatest"]): Inner.MAXIMUM}
-        inner, outer, bend, cap = extremes.get(shape.variables, Inner.NONE), Outer.OTHER, ONE, NO_CAP
-    (shape, bend, cap), columns = templates(shape, bend, cap)
-    return Form(shape, inner, outer, bend, cap), columns
+    aggregator = _INNER_BY_KEY.get(core.key)
+    if aggregator is None or not (np.all(theta.value > 0) and np.all(cap.value >= 0)):
+        extremes = {frozenset(["least"]): Aggregator.MINIMUM, frozenset(["greatest"]): Aggregator.MAXIMUM}
+        aggregator, outer, theta, cap = (
+            extremes.get(shape.variables, Aggregator.NONE),
+            OuterFunction.OTHER,
+            ONE,
+            NO_CAP,
+        )
+    (shape, theta, cap), columns = templates(shape, theta, cap)
+    return Form(shape, aggregator, outer, theta, cap), columns
 
 
-def _outer(shape: Expr) -> tuple[Outer, Expr, Expr]:
+def _outer(shape: Expr) -> tuple[OuterFunction, Expr, Expr]:
     if shape.op == "log" and shape.args[0].op == "add":
         start, *terms = shape.args[0].args
         rates, cores = zip(*map(split_coefficient, terms), strict=True)
         if start.op == "const" and all(rate.key == rates[0].key for rate in rates):
-            return Outer.LOGARITHM, simplify(apply("add", *cores)), const(rates[0].value / start.value)
+            return (
+                OuterFunction.LOGARITHM,
+                simplify(apply("add", *cores)),
+                const(rates[0].value / start.value),
+            )
     if shape.op == "mul":
         bases, exponents = zip(*map(split_exponent, shape.args), strict=True)
         if all(exponent.key == exponents[0].key for exponent in exponents):
-            return Outer.POWER, apply("mul", *bases), exponents[0]
-    return Outer.POWER, *split_exponent(shape)
+            return OuterFunction.POWER, apply("mul", *bases), exponents[0]
+    return OuterFunction.POWER, *split_exponent(shape)

@@ -7,7 +7,7 @@ from contribgames.errors import FormulaError
 from contribgames.rewards.atoms import ATOMS
 from contribgames.rewards.expression import AGGREGATES, EFFORT, Expr, X, Y, apply, const
 from contribgames.rewards.tokens import Token, syntax_error, tokenize
-from contribgames.runtime.words import listed, suggestion
+from contribgames.runtime.text import listed, suggestion
 
 MAX_DEPTH = 50
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from contribgames.rewards.expression import Expr
+from contribgames.rewards.interval_autodiff import Box
 from contribgames.rewards.intervals import NOTHING, Interval
-from contribgames.rewards.jets import Box
 from contribgames.runtime.arrays import Floats, Ints
 
 _CHUNK = 50_000

@@ -11,7 +11,7 @@ from contribgames.rewards.analysis import Teams
 from contribgames.rewards.evaluation import Point, evaluate
 from contribgames.rewards.expression import Expr, templates
 from contribgames.runtime.arrays import Floats
-from contribgames.runtime.words import figure
+from contribgames.runtime.text import figure
 
 _ROUNDING = 1e-11
 _MOST_SAMPLES = 600
@@ -25,11 +25,11 @@ class Flaw:
 
 
 class Sampler:
-    """Evaluates `offset + scale * core` as written, at chosen efforts on every project at once."""
+    """Evaluates `offset + coefficient * core` as written, at chosen efforts on every project at once."""
 
-    def __init__(self, offset: Any, scale: Any, core: Expr, teams: Teams) -> None:
+    def __init__(self, offset: Any, coefficient: Any, core: Expr, teams: Teams) -> None:
         (self.template,), self.columns = templates(core)
-        self.offset, self.scale, self.teams = offset, scale, teams
+        self.offset, self.coefficient, self.teams = offset, coefficient, teams
 
     def flaw(self) -> Flaw | None:
         """Try simple points first, since they make the clearest message."""
@@ -68,7 +68,7 @@ class Sampler:
 
     def _varying(self, efforts: Floats) -> Any:
         core = evaluate(self.template, Point(efforts, self.teams.starts, self.columns), strict=True)
-        return np.broadcast_to(self.scale * core, self.teams.count)
+        return np.broadcast_to(self.coefficient * core, self.teams.count)
 
     def _exceeds(self, first: Floats, second: Floats) -> int | None:
         high, low = self._varying(first), self._varying(second)

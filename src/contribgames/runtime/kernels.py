@@ -1,6 +1,12 @@
-"""The decorators that turn a function into a Numba kernel, cached on disk."""
+"""The decorators that turn a function into a Numba kernel, cached on disk.
+
+With `NUMBA_DISABLE_JIT=1` kernels run as plain Python, for a debugger or for coverage. So that both ways
+agree, a kernel takes `np.log`, `np.exp` and `np.sqrt` where those of `math` could raise, and its records
+come from `runtime.records`.
+"""
 
 import contextlib
+import functools
 import os
 import sys
 import time
@@ -8,21 +14,22 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import caching, event
 
-from contribgames.runtime import clock, progress
+from contribgames.runtime import deadline, progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILING = "Compiling (only on the first run after installing)"
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that may allocate arrays."""
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that allocates arrays."""
     return _compiled(function)
 
 
-def leaf(function: Function) -> Function:
+def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing and returns no array.
 
     It skips reference counting, which otherwise costs more than a small function's own work.
@@ -30,17 +37,38 @@ def leaf(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
-def inlined(function: Function) -> Function:
-    """Compile a tiny `leaf` into its callers, where the call would cost more than its work."""
+def inline_kernel(function: Function) -> Function:
+    """Compile a tiny `kernel` into its callers, where the call would cost more than its work."""
     return _compiled(function, _nrt=False, forceinline=True)
 
 
 def _compiled(function: Function, **options: bool) -> Function:
+    if numba.config.DISABLE_JIT:
+        return _uncompiled(function)
     dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    if not numba.config.DISABLE_JIT:
-        with contextlib.suppress(RuntimeError, OSError):  # Nowhere to write: compile on every run.
-            dispatcher._cache = _Cache(function)
+    with contextlib.suppress(RuntimeError, OSError):  # Nowhere to write: compile on every run.
+        dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
+
+
+def _uncompiled(function: Function) -> Function:
+    """Imitate compiled code: its arithmetic never raises, and it hands Python's own numbers to Python."""
+
+    @functools.wraps(function)
+    def run(*arguments: Any) -> Any:
+        arguments = tuple(np.float64(value) if type(value) is float else value for value in arguments)
+        if np.geterr()["under"] == "call":  # Marks a call from another kernel.
+            return function(*arguments)
+        with np.errstate(all="call", call=lambda *_: None):
+            return _plain(function(*arguments))
+
+    return cast(Function, run)
+
+
+def _plain(value: Any) -> Any:
+    if type(value) is tuple:
+        return tuple(map(_plain, value))
+    return value.item() if isinstance(value, np.number | np.bool_) else value
 
 
 def _source_stamps(module: str, stamps: dict[str, tuple[float, int]]) -> dict[str, tuple[float, int]]:
@@ -91,7 +119,7 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
     def on_end(self, _: Any) -> None:
         self.depth -= 1
         if self.depth == 0:
-            clock.discount(time.monotonic() - self.began)
+            deadline.discount(time.monotonic() - self.began)
 
 
 event.register("numba:compile", _CompileWatch())

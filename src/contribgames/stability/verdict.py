@@ -11,9 +11,9 @@ import numpy as np
 from contribgames.model.concepts import MOVERS, Concept, as_spoken, equilibrium_name
 from contribgames.model.export.methods import Exportable
 from contribgames.model.results import Result, json_number
-from contribgames.model.state import State, seat_records
+from contribgames.model.state import State, membership_records
 from contribgames.runtime.arrays import Floats
-from contribgames.runtime.words import counted, figure, listed
+from contribgames.runtime.text import counted, figure, listed
 from contribgames.stability.moves import Move
 
 
@@ -40,14 +40,16 @@ class Deviation(Result):
 
     @property
     def after(self) -> Mapping[Hashable, float]:
-        return self._by_mover(self._move.before + self._move.gains)
+        return self._by_mover(self._move.before + self._move.utility_gains)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the movers, all their new efforts above 0 as `state`, and their utilities."""
         funded = self._move.efforts > 0
         return {
             "players": list(self.players),
-            "state": seat_records(self._start.game, self._move.seats[funded], self._move.efforts[funded]),
+            "state": membership_records(
+                self._start.game, self._move.memberships[funded], self._move.efforts[funded]
+            ),
             "before": dict(self.before),
             "after": dict(self.after),
         }
@@ -64,18 +66,19 @@ class Deviation(Result):
 
     def _told(self, mover: int) -> str:
         game, move = self._start.game, self._move
-        network = game._arena.network
-        mine = network.members[move.seats] == move.players[mover]
-        raised = (move.efforts - self._start._efforts[move.seats]) * mine
+        network = game._indexed.network
+        mine = network.members[move.memberships] == move.players[mover]
+        raised = (move.efforts - self._start._efforts[move.memberships]) * mine
         count = int((raised > 1e-9 * raised.max(initial=0)).sum())
         places = [
-            f"{figure(move.efforts[at])} on {game._project_name(network.project_of[move.seats[at]])}"
+            f"{figure(move.efforts[at])} on {game._project_name(network.project_of[move.memberships[at]])}"
             for at in np.argsort(-raised, kind="stable")[: min(count, 2)]
         ]
         action = f"puts {listed(places, most=2, total=count)}" if places else "raises no effort"
-        after, before = figure(move.before[mover] + move.gains[mover]), figure(move.before[mover])
+        after, before = figure(move.before[mover] + move.utility_gains[mover]), figure(move.before[mover])
         if after == before:
-            return f"{self.players[mover]} {action}, and earns {move.gains[mover]:.3g} more than {before}"
+            gain = move.utility_gains[mover]
+            return f"{self.players[mover]} {action}, and earns {gain:.3g} more than {before}"
         return f"{self.players[mover]} {action}, and earns {after} instead of {before}"
 
 
@@ -112,7 +115,7 @@ class Verdict(Result, Exportable):
         return answer | alpha_keys(self.alpha_lower, self.alpha)
 
     def _lines(self) -> list[str]:
-        concept = as_spoken(self.concept, self.state.game._arena.network.largest_size)
+        concept = as_spoken(self.concept, self.state.game._indexed.network.largest_size)
         name = equilibrium_name(concept)
         if self.status == "stable":
             lines = [f"Stable: this is a {name}; {MOVERS[concept]}.", f"Why: {self.reason}."]

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any, TypeAlias
 
 from contribgames.errors import InputError
-from contribgames.runtime.words import listed, suggestion
+from contribgames.runtime.text import listed, suggestion
 
 Settings: TypeAlias = dict[str, Any]
 

@@ -1,15 +1,15 @@
 """Builds one game of a study and measures it. Whatever goes wrong ends up in its row."""
 
 import functools
-import re
 from collections.abc import Callable
 from typing import Any
 
 import contribgames as cg
 from contribgames.errors import ContribGamesError
 from contribgames.model.game import Game
-from contribgames.runtime.clock import now
-from contribgames.runtime.words import figure
+from contribgames.runtime import limits
+from contribgames.runtime.deadline import now
+from contribgames.runtime.text import figure
 from contribgames.sweep.options import DEFAULT_TIME_LIMIT, OPTIONS_OF
 from contribgames.sweep.study import Case, Study
 from contribgames.sweep.table import Row
@@ -17,7 +17,6 @@ from contribgames.sweep.table import Row
 STATUSES = ("done", "open", "timeout", "failed")  # A row has the last that any of its measures has.
 
 _INDEFINITE = ("unknown", "bounded", "limit")
-_OUT_OF_TIME = re.compile("time (limit|ran out)")
 _LONGEST_NOTE = 2000
 
 
@@ -49,7 +48,7 @@ def measured(study: Study, case: Case) -> Row:
 @functools.cache
 def _load_numba() -> None:
     """Call one small kernel, so that a worker's first game is not charged for the imports."""
-    cg.generate("path", players=2)._arena.network.seats_of_player(0)
+    cg.generate("path", players=2)._indexed.network.memberships_of_player(0)
 
 
 def failed(row: int, cause: str) -> Row:
@@ -71,7 +70,7 @@ def _measure(measure: str, call: Callable[..., Any], game: Game, case: Case) -> 
     if result.status not in _INDEFINITE:
         return cells, "done", ""
     # A search keeps time back for its later steps, so it can run out before the limit.
-    if _OUT_OF_TIME.search(result.reason) or now() - began >= options["time_limit"]:
+    if limits.blames_time(result.reason) or now() - began >= options["time_limit"]:
         return cells, "timeout", f"the time limit of {figure(options['time_limit'])} s was too short"
     return cells, "open", result.reason
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from contribgames.catalog.generators.models import blueprint, settings_of
 from contribgames.errors import InputError
 from contribgames.files.options import Options
-from contribgames.runtime.words import listed
+from contribgames.runtime.text import listed
 from contribgames.sweep.keys import Settings, check_keys, combinations, prefixed, values_of
 from contribgames.sweep.stored import READING_OPTIONS, StoredNetwork, read_network
 

@@ -6,8 +6,8 @@ from typing import Any
 from contribgames.errors import InputError
 from contribgames.model.concepts import checked_concept
 from contribgames.model.tolerance import checked_tolerance
-from contribgames.runtime.clock import Deadline
-from contribgames.runtime.words import listed
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.text import listed
 from contribgames.sweep.keys import Settings, check_keys, combinations, prefixed, section, values_of
 
 DEFAULT_TIME_LIMIT = 60

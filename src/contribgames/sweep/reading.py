@@ -8,7 +8,7 @@ from contribgames.errors import InputError
 from contribgames.files.options import Options
 from contribgames.files.source import naming, opened
 from contribgames.runtime import progress
-from contribgames.runtime.words import listed, suggestion
+from contribgames.runtime.text import listed, suggestion
 from contribgames.sweep.keys import Settings, check_keys, prefixed, section, values_of
 from contribgames.sweep.networks import read_networks
 from contribgames.sweep.options import SHARED_OPTIONS, read_options

@@ -10,7 +10,7 @@ from contribgames.catalog.generators.models import Blueprint, blueprint
 from contribgames.errors import InputError
 from contribgames.rewards.parser import parameter_names
 from contribgames.runtime.arrays import starts_of
-from contribgames.runtime.words import suggestion
+from contribgames.runtime.text import suggestion
 from contribgames.sweep.keys import Settings, combinations, parameters_in, prefixed, values_of
 from contribgames.sweep.stored import StoredNetwork
 

@@ -4,7 +4,7 @@ import contextlib
 from typing import TYPE_CHECKING
 
 from contribgames.runtime import progress
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 from contribgames.sweep.journal import Journal
 from contribgames.sweep.study import Study
 

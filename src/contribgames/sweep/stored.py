@@ -13,8 +13,8 @@ from contribgames.catalog.generators.generating import drawn_budgets, drawn_para
 from contribgames.files.budgets import resolved_budget
 from contribgames.files.loading import EXAMPLE, load_draft
 from contribgames.files.options import Options
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.values import find_name
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.values import find_name
 from contribgames.model.game import Game
 from contribgames.sweep.keys import Settings, parameters_in
 

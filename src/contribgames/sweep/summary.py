@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from contribgames.model.results import Result, json_number
-from contribgames.runtime.words import counted, listed
+from contribgames.runtime.text import counted, listed
 from contribgames.sweep.measuring import STATUSES
 from contribgames.sweep.study import Study
 

@@ -13,7 +13,7 @@ from numpy.random import Generator
 from contribgames.catalog.generators.settings import is_number
 from contribgames.errors import InputError
 from contribgames.runtime.arrays import Floats
-from contribgames.runtime.words import listed, suggestion
+from contribgames.runtime.text import listed, suggestion
 
 _CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
 _NUMBER = re.compile(r"\s*[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?\s*")

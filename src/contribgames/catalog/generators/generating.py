@@ -10,9 +10,9 @@ from contribgames.catalog.generators.distributions import budget_distribution, d
 from contribgames.catalog.generators.models import Blueprint, blueprint
 from contribgames.catalog.generators.settings import whole
 from contribgames.errors import InputError
-from contribgames.model.arena import Network
 from contribgames.model.game import Game
 from contribgames.model.ids import Ids
+from contribgames.model.network import Network
 from contribgames.rewards.compiler import Formulas
 from contribgames.runtime.arrays import Floats
 

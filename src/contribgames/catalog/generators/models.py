@@ -12,8 +12,8 @@ from numpy.random import Generator
 from contribgames.catalog.generators import graphs
 from contribgames.catalog.generators.distributions import distribution
 from contribgames.catalog.generators.settings import (
+    MOST_MEMBERSHIPS,
     MOST_PLAYERS,
-    MOST_SEATS,
     check_size,
     even_degree,
     number,
@@ -22,7 +22,7 @@ from contribgames.catalog.generators.settings import (
 from contribgames.catalog.generators.teams import random_teams
 from contribgames.errors import InputError
 from contribgames.runtime.arrays import Ints, starts_of
-from contribgames.runtime.words import listed, suggestion
+from contribgames.runtime.text import listed, suggestion
 
 
 @dataclass(frozen=True)
@@ -95,9 +95,9 @@ def _teams(
     _check_one_of(degree, "projects", projects)
     mean_size = sum(sizes.arguments) / len(sizes.arguments)
     if projects is None:
-        count = round(players * number("degree", degree, MOST_SEATS) / mean_size)
+        count = round(players * number("degree", degree, MOST_MEMBERSHIPS) / mean_size)
     else:
-        count = whole("projects", projects, 0, MOST_SEATS)
+        count = whole("projects", projects, 0, MOST_MEMBERSHIPS)
     check_size("players" if projects is None else "projects", count * mean_size)
 
     def draw(random: Generator) -> tuple[Ints, Ints]:

@@ -5,10 +5,10 @@ from numbers import Real
 from typing import Any
 
 from contribgames.errors import InputError
-from contribgames.runtime.words import figure
+from contribgames.runtime.text import figure
 
 MOST_PLAYERS = 50_000_000
-MOST_SEATS = 100_000_000
+MOST_MEMBERSHIPS = 100_000_000
 
 
 def is_number(value: object) -> bool:
@@ -36,12 +36,12 @@ def even_degree(value: object, players: int) -> int:
     return degree
 
 
-def check_size(name: str, seats: float) -> None:
+def check_size(name: str, memberships: float) -> None:
     """Refuse a network that would exhaust the memory before it was of any use."""
-    if seats > MOST_SEATS:
+    if memberships > MOST_MEMBERSHIPS:
         raise InputError(
-            f"{name} is too large: the projects would have about {seats:.3g} members in all, "
-            f"and the limit is {MOST_SEATS:,}"
+            f"{name} is too large: the projects would have about {memberships:.3g} members in all, "
+            f"and the limit is {MOST_MEMBERSHIPS:,}"
         )
 
 

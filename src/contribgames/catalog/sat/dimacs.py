@@ -8,7 +8,7 @@ from contribgames.catalog.sat.formula import Formula
 from contribgames.errors import InputError
 from contribgames.files.options import Options
 from contribgames.files.source import name_of, naming, opened
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}")

@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import TypeAlias
 
 from contribgames.errors import InputError
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 
 MOST_VARIABLES = 1_000_000
 

@@ -9,11 +9,11 @@ from contribgames.catalog.sat.construction import KINDS, Construction, decision
 from contribgames.catalog.sat.dimacs import parse_formula, read_text
 from contribgames.catalog.sat.formula import Assignment, Formula
 from contribgames.errors import InputError
+from contribgames.model.citations import cite
 from contribgames.model.game import Game
-from contribgames.model.paper import cite
 from contribgames.model.results import Result
 from contribgames.model.state import State, efforts_in
-from contribgames.runtime.words import counted, listed, suggestion
+from contribgames.runtime.text import counted, listed, suggestion
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -11,7 +11,7 @@ from contribgames.cli import terminal
 from contribgames.cli.output import Output, print_json
 from contribgames.errors import InputError
 from contribgames.runtime import progress
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 
 
 def _network(metavar: str, help: str) -> Any:

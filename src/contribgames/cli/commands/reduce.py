@@ -11,7 +11,7 @@ from contribgames.cli.exits import ANSWERED
 from contribgames.cli.output import Output, print_json
 from contribgames.cli.states import StateReader
 from contribgames.errors import InputError
-from contribgames.runtime.words import figure
+from contribgames.runtime.text import figure
 
 
 def reduce(

@@ -9,7 +9,7 @@ import typer
 from contribgames.cli import terminal
 from contribgames.cli.output import PICTURES, AsJson, check_writable, confirm, print_json, write
 from contribgames.errors import InputError
-from contribgames.runtime.words import counted, listed
+from contribgames.runtime.text import counted, listed
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
 

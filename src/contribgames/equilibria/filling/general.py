@@ -5,65 +5,67 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from contribgames.model.arena import Arena
-from contribgames.model.connections import seats_in
-from contribgames.rewards.bytecode import Machine, machine_for
-from contribgames.rewards.curves import Curves, load_profile, new_curves
-from contribgames.rewards.demand_memo import Memo, new_memo, remembered_demand
-from contribgames.rewards.forms import Outer
+from contribgames.model.graph_kernels import memberships_in
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.rewards.bytecode import Evaluator, evaluator_for
+from contribgames.rewards.curves import Curves, load_outer_function, new_curves
+from contribgames.rewards.forms import OuterFunction
+from contribgames.rewards.inverse_marginal_cache import Cache, cached_inverse_marginal, new_cache
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.clock import Deadline
-from contribgames.runtime.kernels import inlined, leaf
-from contribgames.runtime.ordering import sink
-from contribgames.runtime.slices import SLICE
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.kernels import inline_kernel, kernel
+from contribgames.runtime.limits import CHUNK
+from contribgames.runtime.sorting import replace_top
 
 Records: TypeAlias = Any
 
 _TIE = 1e-13  # Levels are found to this share.
-_PROJECTS_WORTH_A_MEMO = 2_000
+_PROJECTS_WORTH_A_CACHE = 2_000
 
 # A closed project has a negative `most`. An open one is promised `effort`, from a tie at a higher level.
-_PROJECT = np.dtype([(name, np.float64) for name in ("scale", "most", "effort")])
+_PROJECT = np.dtype([(name, np.float64) for name in ("coefficient", "most", "effort")])
 # `level` is an upper bound. `spare` is what tied projects can have at the level `spare_at`.
 _PLAYER = np.dtype([(name, np.float64) for name in ("left", "level", "spare", "spare_at")])
 _OPEN = np.dtype([("project", np.int64)] + [(name, np.float64) for name in ("least", "most", "wants")])
 
 
 class _Filling(NamedTuple):
-    machine: Machine
+    evaluator: Evaluator
     members: Ints
     project_of: Ints
     first: Ints
-    seats: Ints
+    memberships: Ints
     projects: Records
     players: Records
     curves: Curves  # One for each open project of the player at hand, or one for all if `shared`.
     open: Records
-    memo: Memo
+    cache: Cache
     highest: float
     shared: bool
     paired: bool
 
 
-def fill(arena: Arena, deadline: Deadline) -> Floats:
-    network, rewards = arena.network, arena.rewards
+def fill(game: IndexedGame, deadline: Deadline) -> Floats:
+    network, rewards = game.network, game.rewards
     projects, players = np.zeros(network.project_count, _PROJECT), np.zeros(network.player_count, _PLAYER)
-    projects["scale"] = rewards.scale
-    projects["most"] = np.where(rewards.scale > 0, network.least_by_project(network.seat_budgets()), -1.0)
+    projects["coefficient"] = rewards.coefficient
+    projects["most"] = np.where(rewards.coefficient > 0, network.min_by_project(network.upper_bounds()), -1.0)
     players["left"], players["level"], players["spare_at"] = network.budgets, np.inf, -1.0
     forms = rewards.forms_in_use
     shared = len(forms) == 1 and not any(node.op == "column" for node in forms[0].shape.nodes())
-    memo = new_memo(shared and forms[0].outer == Outer.OTHER and len(projects) > _PROJECTS_WORTH_A_MEMO)
-    first, seats = network.seats_by_player
+    cache = new_cache(
+        shared and forms[0].outer == OuterFunction.OTHER and len(projects) > _PROJECTS_WORTH_A_CACHE
+    )
+    first, memberships = network.memberships_by_player
     room = 2 * int(np.diff(first).max())
     filling = _Filling(
-        machine_for(rewards, network.starts, np.zeros(0)),
-        *(network.members, network.project_of, first, seats, projects, players),
+        evaluator_for(rewards, network.starts, np.zeros(0)),
+        *(network.members, network.project_of, first, memberships, projects, players),
         *(
             new_curves(room),
             np.zeros(room, _OPEN),
-            memo,
+            cache,
             float(projects["most"].max()),
             shared,
             network.all_pairs,
@@ -77,11 +79,11 @@ def fill(arena: Arena, deadline: Deadline) -> Floats:
     return projects["effort"].copy()
 
 
-@leaf
+@kernel
 def _close_some(filling: _Filling, levels: Floats, heap: Ints, size: int) -> int:
     work = 0
-    load_profile(filling.machine, 0, filling.curves[0])
-    while size and work < SLICE:
+    load_outer_function(filling.evaluator, 0, filling.curves[0])
+    while size and work < CHUNK:
         player = heap[0]
         tally = filling.players[player]
         count = _gather(filling, player, 0)
@@ -90,49 +92,49 @@ def _close_some(filling: _Filling, levels: Floats, heap: Ints, size: int) -> int
         tally.level = level
         rival = max(levels[1] if size > 1 else 0.0, levels[2] if size > 2 else 0.0)
         if count and (level < rival or not (spent or _share_ties(filling, player, count, level))):
-            sink(levels, heap, size, level, player)
+            replace_top(levels, heap, size, level, player)
             continue
         for index in range(count):
             _close(filling, filling.open[index].project, filling.open[index].wants)
         size -= 1
-        sink(levels, heap, size, levels[size], heap[size])
+        replace_top(levels, heap, size, levels[size], heap[size])
     return size
 
 
-@inlined
+@inline_kernel
 def _gather(filling: _Filling, player: int, start: int) -> int:
     """List a player's open projects from the position `start`, and return where the list ends."""
     end = start
-    for seat in filling.seats[filling.first[player] : filling.first[player + 1]]:
-        project = seat // 2 if filling.paired else filling.project_of[seat]
+    for membership in filling.memberships[filling.first[player] : filling.first[player + 1]]:
+        project = membership // 2 if filling.paired else filling.project_of[membership]
         record, entry = filling.projects[project], filling.open[end]
         entry.project, entry.least, entry.most = project, record.effort, record.most
-        entry.wants = record.scale
+        entry.wants = record.coefficient
         end += record.most >= 0
     for index in range(start, end):
         if filling.shared and index:
             filling.curves[index] = filling.curves[0]
         elif not filling.shared:
-            load_profile(filling.machine, filling.open[index].project, filling.curves[index])
-        filling.curves[index].scale = filling.open[index].wants
+            load_outer_function(filling.evaluator, filling.open[index].project, filling.curves[index])
+        filling.curves[index].coefficient = filling.open[index].wants
     return end
 
 
-@inlined
+@inline_kernel
 def _wanted(filling: _Filling, start: int, end: int, level: float) -> tuple[float, float]:
     """Note what each listed project wants at a level; return the total, and its change with log(level)."""
     total = change = 0.0
     for index in range(start, end):
         entry, curve = filling.open[index], filling.curves[index]
-        effort, moved = remembered_demand(
-            filling.machine, filling.memo, curve, level, entry.most, filling.highest
+        effort, moved = cached_inverse_marginal(
+            filling.evaluator, filling.cache, curve, level, entry.most, filling.highest
         )
         entry.wants = max(effort, entry.least)
         total, change = total + entry.wants, change + (moved if effort > entry.least else 0.0)
     return total, change
 
 
-@leaf
+@kernel
 def _level(filling: _Filling, count: int, left: float, high: float) -> tuple[float, bool]:
     """Return the level at which the listed projects use up `left`, and whether `wants` then is final.
 
@@ -142,7 +144,7 @@ def _level(filling: _Filling, count: int, left: float, high: float) -> tuple[flo
         _wanted(filling, 0, count, 0.0)
         return 0.0, True
     low, stride = 0.0, 4.0
-    level = high if high < math.inf else filling.curves[0].scale
+    level = high if high < math.inf else filling.curves[0].coefficient
     for step in range(300):
         total, change = _wanted(filling, 0, count, level)
         if abs(total - left) <= 1e-12 * left + 1e-16 * filling.open[0].most:
@@ -163,10 +165,10 @@ def _level(filling: _Filling, count: int, left: float, high: float) -> tuple[flo
     return high, False
 
 
-@leaf
+@kernel
 def _share_ties(filling: _Filling, player: int, count: int, level: float) -> bool:
     """Let a player's tied projects take in turn what all their members can spare; say if it is spent."""
-    above, below, starts = level * (1 + 2 * _TIE), level * (1 - 3 * _TIE), filling.machine.starts
+    above, below, starts = level * (1 + 2 * _TIE), level * (1 - 3 * _TIE), filling.evaluator.starts
     tally = filling.players[player]
     tally.spare, tally.spare_at = tally.left - _wanted(filling, 0, count, above)[0], level
     for index in range(count):
@@ -189,10 +191,10 @@ def _share_ties(filling: _Filling, player: int, count: int, level: float) -> boo
     return spent
 
 
-@inlined
+@inline_kernel
 def _close(filling: _Filling, project: int, effort: float) -> None:
-    record, starts = filling.projects[project], filling.machine.starts
+    record, starts = filling.projects[project], filling.evaluator.starts
     if record.most >= 0:
         record.effort, record.most = effort, -1.0
-        for seat in seats_in(starts, filling.paired, project):
-            filling.players[filling.members[seat]].left -= effort
+        for membership in memberships_in(starts, filling.paired, project):
+            filling.players[filling.members[membership]].left -= effort

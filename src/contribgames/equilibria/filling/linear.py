@@ -2,29 +2,31 @@
 
 import numpy as np
 
-from contribgames.model.arena import Arena
-from contribgames.rewards.bytecode import CAP, Machine, machine_for, number
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.rewards.bytecode import CAP, Evaluator, evaluator_for, number
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.kernels import leaf
-from contribgames.runtime.ordering import descending
+from contribgames.runtime.kernels import kernel
+from contribgames.runtime.sorting import descending
 
 
-def fill(arena: Arena) -> Floats:
-    network, efforts = arena.network, np.zeros(arena.network.project_count)
-    machine = machine_for(arena.rewards, network.starts, np.zeros(0))
-    _fill_in_order(machine, network.members, descending(arena.rewards.scale), network.budgets.copy(), efforts)
+def fill(game: IndexedGame) -> Floats:
+    network, efforts = game.network, np.zeros(game.network.project_count)
+    evaluator = evaluator_for(game.rewards, network.starts, np.zeros(0))
+    _fill_in_order(
+        evaluator, network.members, descending(game.rewards.coefficient), network.budgets.copy(), efforts
+    )
     return efforts
 
 
-@leaf
-def _fill_in_order(machine: Machine, members: Ints, order: Ints, left: Floats, efforts: Floats) -> None:
+@kernel
+def _fill_in_order(evaluator: Evaluator, members: Ints, order: Ints, left: Floats, efforts: Floats) -> None:
     for project in order:
-        seats = range(machine.starts[project], machine.starts[project + 1])
+        memberships = range(evaluator.starts[project], evaluator.starts[project + 1])
         effort = np.inf
-        for seat in seats:
-            effort = min(effort, left[members[seat]])
-        if effort > 0 and machine.scale[project] > 0:
-            effort = min(effort, number(machine, project, machine.forms[machine.form_of[project], CAP]))
+        for membership in memberships:
+            effort = min(effort, left[members[membership]])
+        if effort > 0 and evaluator.coefficient[project] > 0:
+            effort = min(effort, number(evaluator, project, evaluator.forms[evaluator.form_of[project], CAP]))
             efforts[project] = effort
-            for seat in seats:
-                left[members[seat]] -= effort
+            for membership in memberships:
+                left[members[membership]] -= effort

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from contribgames.model.arena import Network
-from contribgames.model.connections import seats_in
+from contribgames.model.graph_kernels import memberships_in
+from contribgames.model.network import Network
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.clock import Deadline
-from contribgames.runtime.kernels import leaf
-from contribgames.runtime.ordering import descending, sink
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.kernels import kernel
+from contribgames.runtime.sorting import descending, replace_top
 
 _LEFT, _SHARES, _COUNTED = range(3)
 _STEPS = 400_000
@@ -16,7 +16,7 @@ _STEPS = 400_000
 
 def fill(network: Network, shares: Floats, deadline: Deadline) -> Floats:
     """Return each project's effort. While a project is open, its entry is minus its share."""
-    totals = network.total_by_player(np.repeat(shares, network.sizes))
+    totals = network.sum_by_player(np.repeat(shares, network.sizes))
     tally = np.column_stack([network.budgets, totals, totals])
     players = np.flatnonzero(network.budgets * totals > 0)
     levels = totals[players] / network.budgets[players]
@@ -28,7 +28,7 @@ def fill(network: Network, shares: Floats, deadline: Deadline) -> Floats:
         network.all_pairs,
         network.members,
         network.project_of,
-        *network.seats_by_player,
+        *network.memberships_by_player,
     )
     while size := _close_some(*arrays, tally, levels, players, size, efforts):
         deadline.enforce()
@@ -36,14 +36,14 @@ def fill(network: Network, shares: Floats, deadline: Deadline) -> Floats:
     return efforts
 
 
-@leaf
+@kernel
 def _close_some(
     starts: Ints,
     paired: bool,
     members: Ints,
     project_of: Ints,
     first: Ints,
-    seats: Ints,
+    memberships: Ints,
     tally: Floats,
     levels: Floats,
     players: Ints,
@@ -55,26 +55,26 @@ def _close_some(
         if size == 0:
             break
         player = players[0]
-        left, mine = max(tally[player, _LEFT], 1e-300), seats[first[player] : first[player + 1]]
+        left, mine = max(tally[player, _LEFT], 1e-300), memberships[first[player] : first[player + 1]]
         level = tally[player, _SHARES] / left
         rival = max(levels[1] if size > 1 else 0.0, levels[2] if size > 2 else 0.0)
         if level >= rival or tally[player, _SHARES] < 1e-3 * tally[player, _COUNTED]:
             shares = 0.0  # Add up again: subtracting has cost digits.
-            for seat in mine:
-                shares -= min(efforts[seat // 2 if paired else project_of[seat]], 0.0)
+            for membership in mine:
+                shares -= min(efforts[membership // 2 if paired else project_of[membership]], 0.0)
             tally[player, _SHARES] = tally[player, _COUNTED] = shares
             level = shares / left
         if 0 < level < rival:
-            sink(levels, players, size, level, player)
+            replace_top(levels, players, size, level, player)
             continue
-        for seat in mine:
-            project = seat // 2 if paired else project_of[seat]
+        for membership in mine:
+            project = membership // 2 if paired else project_of[membership]
             share = -efforts[project]
             if share > 0:
                 efforts[project] = share / level
-                for other in seats_in(starts, paired, project):
+                for other in memberships_in(starts, paired, project):
                     tally[members[other], _LEFT] -= share / level
                     tally[members[other], _SHARES] -= share
         size -= 1
-        sink(levels, players, size, levels[size], players[size])
+        replace_top(levels, players, size, levels[size], players[size])
     return size

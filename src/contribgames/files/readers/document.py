@@ -7,8 +7,8 @@ from contribgames.errors import InputError
 from contribgames.files.options import Options
 from contribgames.files.readers import hif, node_link
 from contribgames.files.source import Source
-from contribgames.model.building.documents import draft_of_document
-from contribgames.model.building.draft import Draft
+from contribgames.model.construction.documents import draft_of_document
+from contribgames.model.construction.draft import Draft
 
 
 def read(source: Source) -> Draft:

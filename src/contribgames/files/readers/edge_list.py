@@ -12,11 +12,11 @@ from contribgames.files.tables.headers import mostly_numbers, recurs, without_to
 from contribgames.files.tables.matrices import mostly_flags
 from contribgames.files.tables.names import coded_names, note_lookalikes
 from contribgames.files.tables.table import Table
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.edges import edges_with
-from contribgames.model.building.graphs import UNDIRECTED
-from contribgames.model.building.numbers import Numbers, is_number, is_value
-from contribgames.model.building.values import quoted, shown
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.edges import edges_with
+from contribgames.model.construction.graphs import UNDIRECTED
+from contribgames.model.construction.numbers import Numbers, is_number, is_value
+from contribgames.model.construction.values import quoted, shown
 from contribgames.model.ids import Ids
 
 _PROMISE = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})\b")

@@ -8,9 +8,9 @@ from typing import Any
 from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.source import Source
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.graphs import Graph
-from contribgames.model.building.values import shown
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.graphs import Graph
+from contribgames.model.construction.values import shown
 
 # A quote inside a string is part of it unless a space or a bracket follows: some writers escape none.
 # A key may be two words, as in Gephi's "Modularity Class 3".

@@ -6,10 +6,10 @@ from typing import Any
 from contribgames.errors import InputError
 from contribgames.files.markup import Walker
 from contribgames.files.source import Source
-from contribgames.model.building.documents import check_stamp
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.graphs import Graph
-from contribgames.model.building.values import check_spread
+from contribgames.model.construction.documents import check_stamp
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.graphs import Graph
+from contribgames.model.construction.values import check_spread
 
 _RECORDS = ("node", "edge", "hyperedge")
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.files.options import Options
-from contribgames.model.building.documents import check_stamp
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.fields import Fields, own_parameters
-from contribgames.model.building.teams import Teams
-from contribgames.model.building.values import (
+from contribgames.model.construction.documents import check_stamp
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.fields import Fields, own_parameters
+from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.values import (
     check_spread,
     checked_list,
     checked_number,
@@ -36,10 +36,10 @@ def draft_of(document: Any, name: str, options: Options) -> Draft:
     rewards = fields.formulas()
     parameters = fields.numbers()
     own_parameters(parameters, rewards is not None)
-    seats = Fields(
+    memberships = Fields(
         {"effort": [_values(entry).get("effort") for entry in incidences]}, lambda at: name
     ).numbers()
-    efforts = seats.columns.get("effort")
+    efforts = memberships.columns.get("effort")
     notes = ["The direction of memberships is ignored."] * (kind == "directed")
     if any(entry.get("weight") not in (None, 1) for entry in incidences):
         notes.append("The weights of incidences are not used.")

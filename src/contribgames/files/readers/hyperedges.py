@@ -8,11 +8,11 @@ from contribgames.files.tables.names import coded_names, note_lookalikes
 from contribgames.files.tables.opening import is_workbook, read_table
 from contribgames.files.tables.splitting import Splitter
 from contribgames.files.tables.table import Table
-from contribgames.model.building.cells import Cells
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.teams import Teams
+from contribgames.model.construction.cells import Cells
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.teams import Teams
 from contribgames.model.ids import Ids
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 
 
 def read(source: Source) -> Draft:

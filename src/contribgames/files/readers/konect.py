@@ -6,9 +6,9 @@ from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.readers.numbered import node_numbers, rows_of, teams_of, weights_of
 from contribgames.files.source import Source
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.edges import Edges
-from contribgames.model.building.graphs import UNDIRECTED
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.graphs import UNDIRECTED
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
 

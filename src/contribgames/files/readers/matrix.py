@@ -10,12 +10,12 @@ from contribgames.files.tables.matrices import TICKS, is_flag, label_key
 from contribgames.files.tables.names import coded_names
 from contribgames.files.tables.table import Table
 from contribgames.files.tables.vocabulary import TOTALS
-from contribgames.model.building.cells import Cells
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.edges import Edges
-from contribgames.model.building.numbers import Numbers, is_value, read_numbers
-from contribgames.model.building.teams import Teams
-from contribgames.model.building.values import positions_of, shown
+from contribgames.model.construction.cells import Cells
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.numbers import Numbers, is_value, read_numbers
+from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.values import positions_of, shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Bools, Floats, Ints
 

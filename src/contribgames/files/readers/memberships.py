@@ -10,14 +10,14 @@ from contribgames.files.tables import vocabulary
 from contribgames.files.tables.headers import without_totals
 from contribgames.files.tables.names import coded_names, note_lookalikes, unescape
 from contribgames.files.tables.table import Table
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.fields import own_parameters
-from contribgames.model.building.numbers import Numbers
-from contribgames.model.building.teams import Teams
-from contribgames.model.building.values import quoted, shown
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.fields import own_parameters
+from contribgames.model.construction.numbers import Numbers
+from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.values import quoted, shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 
 
 def read(table: Table, options: Options) -> Draft:
@@ -39,17 +39,17 @@ def read(table: Table, options: Options) -> Draft:
     parameters.columns.pop("budget", None)
     own_parameters(parameters, formulas is not None)
     first_rows = np.unique(project_of, return_index=True)[1][int((project_of < 0).any()) :]
-    seats = (player_of >= 0) & (project_of >= 0)
+    memberships = (player_of >= 0) & (project_of >= 0)
     efforts, place = numbers.columns.get("effort"), fields.place
     return Teams(
         Ids.of(players),
         projects,
-        player_of[seats],
-        project_of[seats],
+        player_of[memberships],
+        project_of[memberships],
         parameters,
         _shared(numbers, player_of, len(players), place, "player"),
         formulas and _rewards(table, formulas, project_of, len(projects)),
-        None if efforts is None else efforts[seats],
+        None if efforts is None else efforts[memberships],
         table.notes,
         lambda project: place(int(first_rows[project])),
     ).draft()

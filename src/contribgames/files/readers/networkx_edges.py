@@ -7,9 +7,9 @@ from typing import Any
 
 from contribgames.errors import InputError
 from contribgames.files.source import Source
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.graphs import Graph
-from contribgames.model.building.values import shown
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.graphs import Graph
+from contribgames.model.construction.values import shown
 
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 _NOT_FINITE = re.compile(r"(?<=: )-?(?:nan|inf)(?=[,}])")

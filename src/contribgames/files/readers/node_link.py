@@ -5,10 +5,10 @@ from typing import Any
 
 from contribgames.errors import InputError
 from contribgames.files.options import Options
-from contribgames.model.building.documents import check_stamp
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.graphs import Graph
-from contribgames.model.building.values import checked_id, checked_list, shown
+from contribgames.model.construction.documents import check_stamp
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.graphs import Graph
+from contribgames.model.construction.values import checked_id, checked_list, shown
 
 
 def draft_of(document: Any, name: str, options: Options) -> Draft:

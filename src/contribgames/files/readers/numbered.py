@@ -9,10 +9,10 @@ from contribgames.files import limits
 from contribgames.files.source import Source
 from contribgames.files.tables.delimited import read_delimited
 from contribgames.files.tables.table import Table
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.numbers import Numbers
-from contribgames.model.building.teams import Teams
-from contribgames.model.building.values import shown
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.numbers import Numbers
+from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.values import shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
 

@@ -10,14 +10,14 @@ from contribgames.files.options import Options
 from contribgames.files.readers import document, table
 from contribgames.files.readers.numbered import teams_of
 from contribgames.files.tables.frames import is_frame, read_frame
-from contribgames.model.building.documents import draft_of_document
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.edges import Edges
-from contribgames.model.building.fields import Fields, own_parameters
-from contribgames.model.building.graphs import Graph, graph_of_networkx
-from contribgames.model.building.numbers import Numbers
-from contribgames.model.building.teams import Teams
-from contribgames.model.building.values import checked_id, shown
+from contribgames.model.construction.documents import draft_of_document
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.fields import Fields, own_parameters
+from contribgames.model.construction.graphs import Graph, graph_of_networkx
+from contribgames.model.construction.numbers import Numbers
+from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.values import checked_id, shown
 from contribgames.model.game import Game
 from contribgames.model.ids import Ids
 

@@ -8,14 +8,14 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.source import Source
-from contribgames.model.building.cells import Cells
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.edges import Edges
-from contribgames.model.building.graphs import UNDIRECTED
-from contribgames.model.building.numbers import is_value, number_of, read_numbers
-from contribgames.model.building.values import shown
+from contribgames.model.construction.cells import Cells
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.graphs import UNDIRECTED
+from contribgames.model.construction.numbers import is_value, number_of, read_numbers
+from contribgames.model.construction.values import shown
 from contribgames.model.ids import Ids
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 
 _WORD = re.compile(r'"((?>(?:[^"]|"(?!\s|$))*))"?|(\S+)')
 _SECTION = re.compile(r"\*\s*([A-Za-z]*)(.*)")

@@ -11,8 +11,8 @@ from contribgames.files.tables import matrices, vocabulary
 from contribgames.files.tables.headers import headed, mostly_numbers, recurs
 from contribgames.files.tables.opening import read_table
 from contribgames.files.tables.table import Table
-from contribgames.model.building.draft import Draft
-from contribgames.model.building.numbers import is_number, is_value
+from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.numbers import is_number, is_value
 
 
 def read(source: Source) -> Draft:

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from contribgames.files.tables.splitting import PADDING, WHITESPACE, Splitter
-from contribgames.model.building.cells import Cells
+from contribgames.model.construction.cells import Cells
 from contribgames.runtime.arrays import Bools, Floats, Ints
 
 _WIDEST = 40

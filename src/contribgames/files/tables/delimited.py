@@ -10,10 +10,10 @@ from contribgames.files.source import Source
 from contribgames.files.tables.delimiters import delimiter_of
 from contribgames.files.tables.splitting import Splitter
 from contribgames.files.tables.table import Table, columns_of, without_empty_rows
-from contribgames.model.building.numbers import is_number
-from contribgames.model.building.values import shown
+from contribgames.model.construction.numbers import is_number
+from contribgames.model.construction.values import shown
 from contribgames.runtime.arrays import Ints
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 
 # From this many characters on, Polars earns back the time that importing it takes.
 LARGE = 3_000_000

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from contribgames.errors import InputError
 from contribgames.files.tables.splitting import COMMENT_MARKS, PADDING, WHITESPACE, Splitter
-from contribgames.model.building.numbers import is_number
+from contribgames.model.construction.numbers import is_number
 
 _MARKS = "\t;,|"
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?>(?:[^"]++|"")*)"')

@@ -6,7 +6,7 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.files.tables.table import Table, without_empty_rows
-from contribgames.model.building.cells import Cells, text_of
+from contribgames.model.construction.cells import Cells, text_of
 
 
 def is_frame(thing: Any) -> bool:

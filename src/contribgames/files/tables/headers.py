@@ -10,9 +10,9 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.files.tables.table import Table
 from contribgames.files.tables.vocabulary import TOTALS
-from contribgames.model.building.numbers import is_number, is_value
-from contribgames.model.building.values import shown
-from contribgames.runtime.words import counted
+from contribgames.model.construction.numbers import is_number, is_value
+from contribgames.model.construction.values import shown
+from contribgames.runtime.text import counted
 
 _MOST_TITLE_ROWS = 30
 _RULE = re.compile(r":?-{3,}:?")

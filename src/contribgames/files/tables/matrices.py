@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from contribgames.errors import InputError
 from contribgames.files.tables.table import Table
-from contribgames.model.building.cells import Cells
-from contribgames.model.building.numbers import is_number, is_value, number_of
+from contribgames.model.construction.cells import Cells
+from contribgames.model.construction.numbers import is_number, is_value, number_of
 
 TICKS = {"x": "1", "yes": "1", "no": "0"}
 # A square of numbers up to this size may as well be a few edges.

@@ -7,8 +7,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from contribgames.files.tables.table import Table
-from contribgames.model.building.cells import Cells
-from contribgames.model.building.values import quoted
+from contribgames.model.construction.cells import Cells
+from contribgames.model.construction.values import quoted
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
 

@@ -6,7 +6,7 @@ from contribgames.errors import InputError
 from contribgames.files.source import Source
 from contribgames.files.tables.headers import mostly_numbers
 from contribgames.files.tables.table import Table
-from contribgames.model.building.values import quoted, shown
+from contribgames.model.construction.values import quoted, shown
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 

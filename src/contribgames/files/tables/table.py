@@ -8,11 +8,11 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.files.limits import MOST_COLUMNS
-from contribgames.model.building.cells import Cells
-from contribgames.model.building.fields import Fields
-from contribgames.model.building.values import check_spread, find_name, quoted, shown
+from contribgames.model.construction.cells import Cells
+from contribgames.model.construction.fields import Fields
+from contribgames.model.construction.values import check_spread, find_name, quoted, shown
 from contribgames.runtime.arrays import Ints
-from contribgames.runtime.words import suggestion
+from contribgames.runtime.text import suggestion
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,8 @@ from contribgames.files.decoding import decoded
 from contribgames.files.markup import Walker
 from contribgames.files.source import Source
 from contribgames.files.tables.table import Table
-from contribgames.model.building.cells import Cells, text_of
-from contribgames.model.building.values import check_spread, quoted, shown
+from contribgames.model.construction.cells import Cells, text_of
+from contribgames.model.construction.values import check_spread, quoted, shown
 
 W = TypeVar("W", bound=Walker)
 _Merge = tuple[int, int, int]  # A column, its top row and its bottom row.

@@ -7,7 +7,7 @@ from typing import IO, Any
 from contribgames.errors import InputError
 from contribgames.files.states import RESULT_FORMAT, STATE_FORMAT
 from contribgames.files.writers.job import Job
-from contribgames.model.building.documents import VERSION
+from contribgames.model.construction.documents import VERSION
 from contribgames.model.export.view import View
 from contribgames.model.game import Game
 from contribgames.model.state import State

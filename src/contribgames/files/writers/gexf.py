@@ -4,7 +4,7 @@ from typing import IO, Any
 
 from contribgames.files.writers.job import Job
 from contribgames.files.writers.markup import DECLARATION, escaped, graph_of, types_of
-from contribgames.model.building.documents import STAMP
+from contribgames.model.construction.documents import STAMP
 
 # The values that GEXF keeps on the element itself.
 _BUILT_IN = {"node": "label", "edge": "weight"}

@@ -5,7 +5,7 @@ from typing import IO, Any
 
 from contribgames.files.writers.document import dump
 from contribgames.files.writers.job import Job
-from contribgames.model.building.documents import STAMP
+from contribgames.model.construction.documents import STAMP
 from contribgames.model.export.view import Columns, records
 
 
@@ -17,7 +17,7 @@ def write(job: Job, stream: IO[bytes]) -> None:
         "metadata": {"format": STAMP},
         "nodes": _entries(view.players(), {"node": "player"}),
         "edges": _entries(view.projects(), {"edge": "project"}),
-        "incidences": _entries(view.seats(), {"edge": "project", "node": "player"}),
+        "incidences": _entries(view.memberships(), {"edge": "project", "node": "player"}),
     }
     for edge in document["edges"]:
         # The standard has a place for the weight, but XGI reads only `attrs`.

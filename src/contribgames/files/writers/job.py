@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from contribgames.errors import InputError
-from contribgames.model.building.values import quoted, shown
+from contribgames.model.construction.values import quoted, shown
 from contribgames.model.export.view import Columns, View, state_of, table_of
 from contribgames.model.game import Game
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 
 
 @dataclass

@@ -4,7 +4,7 @@ from typing import IO
 
 from contribgames.files.writers.document import dump, json_id
 from contribgames.files.writers.job import Job
-from contribgames.model.building.documents import STAMP
+from contribgames.model.construction.documents import STAMP
 from contribgames.model.export.graphs import nodes_and_links
 
 

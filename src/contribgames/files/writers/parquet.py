@@ -4,7 +4,7 @@ from typing import IO
 
 from contribgames.files.tables.names import tidy
 from contribgames.files.writers.job import Job
-from contribgames.model.building.documents import STAMP
+from contribgames.model.construction.documents import STAMP
 from contribgames.model.export.frames import are_whole, to_polars
 
 

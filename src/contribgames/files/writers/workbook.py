@@ -8,7 +8,7 @@ import xlsxwriter
 from contribgames.errors import InputError
 from contribgames.files.tables.names import tidy
 from contribgames.files.writers.job import Job
-from contribgames.model.building.documents import STAMP
+from contribgames.model.construction.documents import STAMP
 from contribgames.model.export.view import TABLES, Columns, records_of
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767

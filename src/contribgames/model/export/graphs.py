@@ -24,7 +24,7 @@ def nodes_and_links(view: View) -> tuple[Nodes, Links]:
     hubs = {project: f"{prefix}{number}" for number, project in enumerate(view.game.projects, 1)}
     nodes = [(name, row | {"kind": "player"}) for name, row in nodes]
     nodes += [(hubs[row["project"]], row | {"kind": "project"}) for row in records(view.projects())]
-    return nodes, [(row.pop("player"), hubs[row.pop("project")], row) for row in records(view.seats())]
+    return nodes, [(row.pop("player"), hubs[row.pop("project")], row) for row in records(view.memberships())]
 
 
 def to_networkx(view: View) -> Any:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.model.building.fields import written_name
-from contribgames.model.building.values import quoted, shown
+from contribgames.model.construction.fields import written_name
+from contribgames.model.construction.values import quoted, shown
 from contribgames.model.game import Game
 from contribgames.model.state import State
 from contribgames.runtime.arrays import Floats, Ints
@@ -40,35 +40,35 @@ class View:
 
     @property
     def is_graph(self) -> bool:
-        return self.game._arena.network.all_pairs
+        return self.game._indexed.network.all_pairs
 
     def players(self) -> Columns:
-        arena = self.game._arena
-        columns: Columns = {"player": list(self.game.players), "budget": arena.network.budgets}
+        indexed = self.game._indexed
+        columns: Columns = {"player": list(self.game.players), "budget": indexed.network.budgets}
         if self.state is not None:
-            columns["effort"] = arena.network.total_by_player(self.state._efforts)
-            columns["utility"] = arena.utilities(self.state._efforts)
+            columns["effort"] = indexed.network.sum_by_player(self.state._efforts)
+            columns["utility"] = indexed.payoffs.utilities(self.state._efforts)
         return columns
 
     def projects(self) -> Columns:
-        arena, formulas = self.game._arena, self.game._formulas
+        indexed, formulas = self.game._indexed, self.game._formulas
         columns: Columns = {"project": list(self.game.projects)}
         for name, values in formulas.parameters.items():
             columns[written_name(name)] = np.where(np.isfinite(values), values, np.nan)
         if self.formulas:
             columns["formula"] = [formulas.texts[text] for text in formulas.text_of.tolist()]
         if self.state is not None:
-            columns["reward"] = arena.gains(self.state._efforts) + arena.rewards.offset
+            columns["reward"] = indexed.rewards_at(self.state._efforts)
         return columns
 
-    def seats(self) -> Columns:
-        network = self.game._arena.network
+    def memberships(self) -> Columns:
+        network = self.game._indexed.network
         columns = taken({"project": list(self.game.projects)}, network.project_of)
         columns["player"] = self._named(network.members)
         return columns if self.state is None else columns | {"effort": self.state._efforts}
 
     def edges(self) -> Columns:
-        members = self.game._arena.network.members
+        members = self.game._indexed.network.members
         columns: Columns = {"source": self._named(members[0::2]), "target": self._named(members[1::2])}
         columns |= self.projects()
         if self.state is not None:
@@ -84,14 +84,14 @@ class View:
             return self._edge_list() if self.is_graph else self._memberships()
         if self.state is None:
             raise InputError("a game has no table of efforts; a state or a result has")
-        return taken(self.seats(), np.flatnonzero(self.state._efforts))
+        return taken(self.memberships(), np.flatnonzero(self.state._efforts))
 
     def isolated(self) -> Ints:
-        network = self.game._arena.network
+        network = self.game._indexed.network
         return np.flatnonzero(np.bincount(network.members, minlength=network.player_count) == 0)
 
     def _edge_list(self) -> Columns:
-        network = self.game._arena.network
+        network = self.game._indexed.network
         budgets = network.budgets[network.members]
         columns = self.edges()
         # Tools that ignore headers take the third column as the weight.
@@ -100,9 +100,9 @@ class View:
         return ordered | {"source_budget": budgets[0::2], "target_budget": budgets[1::2]}
 
     def _memberships(self) -> Columns:
-        """A row for each seat, and one with no project for each player who has none."""
-        network, isolated = self.game._arena.network, self.isolated()
-        columns = self.seats() | taken(self.projects(), network.project_of)
+        """A row for each membership, and one with no project for each player who has none."""
+        network, isolated = self.game._indexed.network, self.isolated()
+        columns = self.memberships() | taken(self.projects(), network.project_of)
         for name, values in columns.items():
             gap = [None] * len(isolated)
             columns[name] = (

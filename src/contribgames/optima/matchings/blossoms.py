@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from contribgames.runtime.arrays import Ints
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.kernels import kernel
 
 Nodes: TypeAlias = Any
 
@@ -40,13 +40,13 @@ def new_nodes(duals: Ints, mates: Ints) -> Nodes:
     return nodes
 
 
-@leaf
+@kernel
 def top(nodes: Nodes, vertex: int) -> int:
     outermost: int = nodes[nodes[vertex].group].owner
     return outermost
 
 
-@leaf
+@kernel
 def dual_of(nodes: Nodes, vertex: int, time: int) -> int:
     """Return a vertex's dual, which falls with time in an outer node and rises in an inner one."""
     leader = nodes[nodes[vertex].group]
@@ -54,7 +54,7 @@ def dual_of(nodes: Nodes, vertex: int, time: int) -> int:
     return dual
 
 
-@leaf
+@kernel
 def set_sign(nodes: Nodes, node: int, sign: int, time: int) -> None:
     """Change the rate of an outermost node's duals. A blossom's own is `dual + 2 * sign * time`."""
     change = (sign - nodes[node].sign) * time
@@ -64,7 +64,7 @@ def set_sign(nodes: Nodes, node: int, sign: int, time: int) -> None:
     nodes[node].sign = sign
 
 
-@leaf
+@kernel
 def _regroup(nodes: Nodes, node: int, leader: int) -> None:
     vertex = nodes[node].head
     change = nodes[nodes[vertex].group].shift - nodes[leader].shift
@@ -74,7 +74,7 @@ def _regroup(nodes: Nodes, node: int, leader: int) -> None:
         vertex = nodes[vertex].following
 
 
-@leaf
+@kernel
 def shrink(nodes: Nodes, base: int) -> int:
     """Make a blossom of the cycle of free siblings through `base`, and return it."""
     new = nodes[-1].sibling
@@ -97,7 +97,7 @@ def shrink(nodes: Nodes, base: int) -> int:
     return int(new)
 
 
-@leaf
+@kernel
 def open_up(nodes: Nodes, ends: Ints, node: int) -> int:
     """Replace a free blossom by its children, matched among themselves; return the one left over."""
     blossom = nodes[node]

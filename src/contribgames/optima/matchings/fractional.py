@@ -12,8 +12,8 @@ from contribgames.optima.matchings.graph import WORK_A_CALL, Graph
 from contribgames.optima.matchings.heap import Heap, clear, new_heap, offer, take
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.clock import Deadline
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.kernels import kernel
 
 # The columns of a good's row. An arc is given by its position, and -1 stands for none.
 _PRICE, _DISTANCE, _OWNER, _VIA = range(4)
@@ -50,7 +50,7 @@ def fractional_matching(graph: Graph, deadline: Deadline) -> Fractional:
     return Fractional(arc_of, duals, float((duals * graph.units).sum()), not len(waiting))
 
 
-@leaf
+@kernel
 def _cover(graph: Graph, goods: Ints, duals: Ints) -> None:
     """Average each vertex's price and best profit, which bounds the matching whatever the prices are."""
     for vertex in range(len(duals)):
@@ -60,7 +60,7 @@ def _cover(graph: Graph, goods: Ints, duals: Ints) -> None:
         duals[vertex] = (profit + goods[vertex, _PRICE]) // 2
 
 
-@leaf
+@kernel
 def _admit(graph: Graph, goods: Ints, held: Ints, reached: Ints, heap: Heap, waiting: Ints) -> int:
     """Let in some of the waiting bidders, and return how many."""
     work = done = 0
@@ -70,7 +70,7 @@ def _admit(graph: Graph, goods: Ints, held: Ints, reached: Ints, heap: Heap, wai
     return done
 
 
-@leaf
+@kernel
 def _augment(graph: Graph, goods: Ints, held: Ints, reached: Ints, heap: Heap, bidder: int) -> int:
     """Run Dijkstra's search until a free good, or a bidder who gives up, ends the path; return the work."""
     best = offset = count = work = 0
@@ -106,7 +106,7 @@ def _augment(graph: Graph, goods: Ints, held: Ints, reached: Ints, heap: Heap, b
     return int(work)
 
 
-@leaf
+@kernel
 def _hand_over(graph: Graph, goods: Ints, held: Ints, good: int) -> None:
     while good >= 0:
         at = goods[good, _VIA]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.model.connections import label_components, sort_seats
+from contribgames.model.graph_kernels import label_components, sort_memberships
 from contribgames.runtime.arrays import Floats, Ints, frozen
 
 _STEPS = 2.0**52  # To a component's greatest weight.
@@ -35,7 +35,7 @@ def graph_of(ends: Ints, weights: Floats, vertex_count: int) -> Graph:
     greatest, label_of_edge = np.zeros(vertex_count), labels[ends[0::2]]
     np.maximum.at(greatest, label_of_edge, weights)
     rounded = 4 * np.ceil(weights / greatest[label_of_edge] * _STEPS).astype(np.int64)
-    first, arcs = sort_seats(ends, vertex_count)
+    first, arcs = sort_memberships(ends, vertex_count)
     return Graph(
         ends, rounded, first, arcs, ends[arcs ^ 1], rounded[arcs >> 1], greatest[labels] / _STEPS / 4
     )

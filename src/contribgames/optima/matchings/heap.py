@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from contribgames.runtime.arrays import Ints
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.kernels import kernel
 
 
 class Heap(NamedTuple):
@@ -20,7 +20,7 @@ def new_heap(item_count: int) -> Heap:
     return Heap(np.zeros(item_count + 1, np.int64), *np.zeros((2, item_count + 1), np.int32))
 
 
-@leaf
+@kernel
 def offer(heap: Heap, item: int, key: int) -> None:
     """Add an item, or lower its key."""
     keys, items, place = heap
@@ -37,7 +37,7 @@ def offer(heap: Heap, item: int, key: int) -> None:
     keys[at], items[at], place[item] = key, item, at
 
 
-@leaf
+@kernel
 def take(heap: Heap) -> int:
     """Remove and return the item with the least key, which is `keys[1]`."""
     keys, items, place = heap
@@ -56,7 +56,7 @@ def take(heap: Heap) -> int:
     return least
 
 
-@leaf
+@kernel
 def clear(heap: Heap) -> None:
     for at in range(1, heap.items[0] + 1):
         heap.place[heap.items[at]] = 0

@@ -12,8 +12,8 @@ from contribgames.optima.matchings.graph import WORK_A_CALL, Graph
 from contribgames.optima.matchings.heap import Heap, clear, new_heap, offer, take
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.clock import Deadline
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.kernels import kernel
 
 _DUAL, _DISTANCE, _VIA = range(3)
 _UNREACHED = 2**62
@@ -57,7 +57,7 @@ def best_transport(
     return np.bincount(arcs >> 1, room[1]) / 2, float(bound / 2), not len(waiting)
 
 
-@leaf
+@kernel
 def _admit(graph: Graph, residual: _Residual, heap: Heap, waiting: Ints) -> int:
     """Serve the waiting senders for a while, and return how many are done."""
     done, last_work = 0, residual.work[0] + WORK_A_CALL
@@ -70,7 +70,7 @@ def _admit(graph: Graph, residual: _Residual, heap: Heap, waiting: Ints) -> int:
     return done
 
 
-@leaf
+@kernel
 def _nearest_outlet(graph: Graph, residual: _Residual, heap: Heap, root: int) -> int:
     """Find the nearest receiver with room or sender that gives up, and make the path there tight."""
     nodes, count = residual.nodes, len(graph.units)
@@ -104,7 +104,7 @@ def _nearest_outlet(graph: Graph, residual: _Residual, heap: Heap, root: int) ->
     return outlet
 
 
-@leaf
+@kernel
 def _push(graph: Graph, residual: _Residual, root: int, outlet: int) -> None:
     """Walk the path twice: for its narrowest place, and to send that much."""
     count, room = len(graph.units), residual.room

@@ -16,7 +16,7 @@ from contribgames.optima.matchings.blossoms import (
 from contribgames.optima.matchings.graph import Graph
 from contribgames.optima.matchings.heap import Heap, clear, offer, take
 from contribgames.runtime.arrays import Ints
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.kernels import kernel
 
 # The entries of `Tree.status`. At the time LIMIT, the dual of the outer vertex WEAKEST reaches 0.
 TIME, LIMIT, WEAKEST, LISTED, WAITING, STAMP, WORK = range(7)
@@ -34,7 +34,7 @@ class Tree(NamedTuple):
     status: Ints
 
 
-@leaf
+@kernel
 def search(graph: Graph, tree: Tree, events: Heap, root: int) -> None:
     """Match the root, or leave a vertex of dual 0 unmatched in its place."""
     nodes, status, ends = tree.nodes, tree.status, graph.ends
@@ -63,7 +63,7 @@ def search(graph: Graph, tree: Tree, events: Heap, root: int) -> None:
     _release(ends, tree)
 
 
-@leaf
+@kernel
 def _label(tree: Tree, node: int, sign: int) -> None:
     set_sign(tree.nodes, node, sign, tree.status[TIME])
     if not tree.nodes[node].listed:
@@ -72,13 +72,13 @@ def _label(tree: Tree, node: int, sign: int) -> None:
         tree.status[LISTED] += 1
 
 
-@leaf
+@kernel
 def _wait(tree: Tree, node: int) -> None:
     tree.waiting[tree.status[WAITING]] = node
     tree.status[WAITING] += 1
 
 
-@leaf
+@kernel
 def _scan(graph: Graph, tree: Tree, events: Heap, node: int) -> None:
     """Note the events of a node that has a new label."""
     nodes, status, time = tree.nodes, tree.status, tree.status[TIME]
@@ -103,7 +103,7 @@ def _scan(graph: Graph, tree: Tree, events: Heap, node: int) -> None:
         vertex = nodes[vertex].following
 
 
-@leaf
+@kernel
 def _follow(graph: Graph, tree: Tree, events: Heap, edge: int) -> bool:
     """Grow, shrink or augment along an edge, if it is still due. Say whether the search is over."""
     nodes, ends, time = tree.nodes, graph.ends, tree.status[TIME]
@@ -129,7 +129,7 @@ def _follow(graph: Graph, tree: Tree, events: Heap, edge: int) -> bool:
     return False
 
 
-@leaf
+@kernel
 def _flip(nodes: Nodes, ends: Ints, outer: int, mate: int) -> None:
     """Give an outer node a new mate, and rematch the path from there to the root."""
     while nodes[outer].mate >= 0:
@@ -140,14 +140,14 @@ def _flip(nodes: Nodes, ends: Ints, outer: int, mate: int) -> None:
     nodes[outer].mate = mate
 
 
-@leaf
+@kernel
 def _upward(nodes: Nodes, node: int) -> int:
     """Return the arc to a node's parent in the tree; it is negative at the root."""
     arc: int = nodes[node].entry if nodes[node].sign == INNER else nodes[node].mate
     return arc
 
 
-@leaf
+@kernel
 def _common_ancestor(ends: Ints, tree: Tree, one: int, other: int) -> int:
     nodes = tree.nodes
     tree.status[STAMP] += 1
@@ -160,7 +160,7 @@ def _common_ancestor(ends: Ints, tree: Tree, one: int, other: int) -> int:
     return one
 
 
-@leaf
+@kernel
 def _close_cycle(ends: Ints, tree: Tree, arc: int) -> None:
     nodes = tree.nodes
     near, far = top(nodes, ends[arc]), top(nodes, ends[arc ^ 1])
@@ -182,7 +182,7 @@ def _close_cycle(ends: Ints, tree: Tree, arc: int) -> None:
     _label(tree, shrink(nodes, base), OUTER)
 
 
-@leaf
+@kernel
 def _expand(ends: Ints, tree: Tree, blossom: int) -> None:
     """Open an inner blossom. The even path from its entry to its base stays in the tree."""
     nodes, entry = tree.nodes, tree.nodes[blossom].entry
@@ -209,7 +209,7 @@ def _expand(ends: Ints, tree: Tree, blossom: int) -> None:
             break
 
 
-@leaf
+@kernel
 def _release(ends: Ints, tree: Tree) -> None:
     """Stop all duals, and open the blossoms that have none: later searches would scan them whole."""
     nodes, listed = tree.nodes, tree.listed[: tree.status[LISTED]]

@@ -9,8 +9,8 @@ from contribgames.optima.matchings.heap import Heap, new_heap
 from contribgames.optima.matchings.trees import WORK, Tree, search
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Ints
-from contribgames.runtime.clock import Deadline
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.kernels import kernel
 
 
 def whole_matching(graph: Graph, start: Fractional, deadline: Deadline) -> tuple[Ints, float]:
@@ -37,7 +37,7 @@ def whole_matching(graph: Graph, start: Fractional, deadline: Deadline) -> tuple
     return edges, float((graph.weights[edges] * graph.units[graph.ends[2 * edges]]).sum())
 
 
-@leaf
+@kernel
 def _alternate(ends: Ints, arc_of: Ints, order: Ints, mates: Ints) -> None:
     """Match every other edge of the paths and cycles of halves; `order` has the paths' starts first."""
     for vertex in order:
@@ -49,7 +49,7 @@ def _alternate(ends: Ints, arc_of: Ints, order: Ints, mates: Ints) -> None:
                 vertex = ends[arc_of[partner] ^ 1]
 
 
-@leaf
+@kernel
 def _search_from(graph: Graph, tree: Tree, events: Heap, roots: Ints) -> int:
     """Serve some of the roots, and return how many."""
     done = tree.status[WORK] = 0
@@ -61,7 +61,7 @@ def _search_from(graph: Graph, tree: Tree, events: Heap, roots: Ints) -> int:
     return done
 
 
-@leaf
+@kernel
 def _open_all(nodes: Nodes, ends: Ints, count: int) -> None:
     for vertex in range(count):
         while top(nodes, vertex) != vertex:

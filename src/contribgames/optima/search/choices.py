@@ -4,18 +4,18 @@ import itertools
 
 import numpy as np
 
-from contribgames.model.arena import Arena
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.optima.attempt import AIM
 from contribgames.optima.menus import Menus
-from contribgames.programs.program import Outcome, Program
-from contribgames.programs.terms import Term, total
 from contribgames.runtime.arrays import Floats, groups_of
-from contribgames.runtime.clock import Deadline
+from contribgames.runtime.deadline import Deadline
+from contribgames.solvers.minlp import MINLP, Outcome
+from contribgames.solvers.terms import Term, total
 
 
-def solve_choices(arena: Arena, unit: float, deadline: Deadline) -> tuple[Outcome, Floats | None]:
+def solve_choices(game: IndexedGame, unit: float, deadline: Deadline) -> tuple[Outcome, Floats | None]:
     """Maximise the sum of the projects' gains, which is of about the size `unit`."""
-    menus, program = Menus.of(arena), Program(deadline)
+    menus, program = Menus.of(game), MINLP(deadline)
     choices: list[Term] = []
     for first, end in itertools.pairwise(menus.first.tolist()):
         deadline.enforce()

@@ -1,11 +1,11 @@
 """Tries every choice from the menus of a few projects."""
 
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.kernels import leaf
-from contribgames.runtime.slices import SLICE
+from contribgames.runtime.kernels import kernel
+from contribgames.runtime.limits import CHUNK
 
 
-@leaf
+@kernel
 def try_all(
     table: tuple[Ints, Floats, Ints, Ints, Ints],
     order: Ints,
@@ -19,7 +19,7 @@ def try_all(
     """Search depth first. At each depth `trial` runs from -1 through the options to one past them."""
     first, worths, starts, players, halves = table
     work = done = 0
-    while done < len(components) and work < 10 * SLICE:
+    while done < len(components) and work < 10 * CHUNK:
         component = components[done]
         top, bottom = bounds[component], bounds[component + 1]
         depth, most = top, 0.0
@@ -49,7 +49,7 @@ def try_all(
     return done
 
 
-@leaf
+@kernel
 def _keep_if_better(
     first: Ints, worths: Floats, projects: Ints, trial: Ints, best: Ints, most: float
 ) -> float:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from contribgames.model.arena import Arena, Part
 from contribgames.model.components import Components
+from contribgames.model.indexed_game import IndexedGame, Restriction
 from contribgames.optima.attempt import AIM, GAP, Attempt, meets
 from contribgames.optima.profiles import ceilings
 from contribgames.runtime.arrays import Bools, Floats, Ints
@@ -14,11 +14,11 @@ _NEARLY_GAP = 0.9 * GAP
 class Ledger:
     """Gains and bounds are indexed by the components' labels. Each project's gain counts once."""
 
-    def __init__(self, arena: Arena, start: Attempt | None = None) -> None:
-        self.arena, self.components = arena, Components(arena)
+    def __init__(self, game: IndexedGame, start: Attempt | None = None) -> None:
+        self.game, self.components = game, Components(game)
         self.labels: Ints = self.components.label_of_project
-        self.efforts, self.gains = arena.no_effort(), np.zeros(arena.network.player_count)
-        self.bounds, self._known_bound = self.totals(ceilings(arena)), start.upper_gain if start else np.inf
+        self.efforts, self.gains = game.no_effort(), np.zeros(game.network.player_count)
+        self.bounds, self._known_bound = self.totals(ceilings(game)), start.upper_gain if start else np.inf
         self.methods = [start.method] if start else []
         if start:
             self.consider(start.efforts)
@@ -34,16 +34,16 @@ class Ledger:
 
     def consider(self, efforts: Floats) -> None:
         """Adopt a state in the components where it is better."""
-        gains = self.totals(self.arena.gains(efforts))
+        gains = self.totals(self.game.net_rewards(efforts))
         better = gains > self.gains
         self.gains[better] = gains[better]
-        np.copyto(self.efforts, efforts, where=better[self.labels][self.arena.network.project_of])
+        np.copyto(self.efforts, efforts, where=better[self.labels][self.game.network.project_of])
 
-    def record(self, part: Part, efforts: Floats | None, bound: float) -> None:
+    def record(self, part: Restriction, efforts: Floats | None, bound: float) -> None:
         """Take in a solver's answer for one component. A bound that a known state beats is not believed."""
         label = self.labels[part.projects[0]]
-        if efforts is not None and (gain := part.arena.gains(efforts).sum()) > self.gains[label]:
-            self.gains[label], self.efforts[part.seats] = gain, efforts
+        if efforts is not None and (gain := part.game.net_rewards(efforts).sum()) > self.gains[label]:
+            self.gains[label], self.efforts[part.memberships] = gain, efforts
         if bound >= (1 - AIM) * self.gains[label]:
             self.bounds[label] = min(self.bounds[label], bound)
 

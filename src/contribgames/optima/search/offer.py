@@ -7,7 +7,7 @@ from contribgames.runtime.arrays import Floats, Ints
 
 
 class Offer(NamedTuple):
-    """Each seat's price and budget, each project's kind and surplus, and scratch space."""
+    """Each membership's price and budget, each project's kind and surplus, and scratch space."""
 
     prices: Floats
     budgets: Floats

@@ -1,13 +1,13 @@
 """The surplus of a power or a logarithm of the product of the efforts, in closed form."""
 
 from contribgames.optima.search.offer import Offer
-from contribgames.rewards.bytecode import Machine
+from contribgames.rewards.bytecode import Evaluator
 from contribgames.rewards.curves import POWER, Curve, value
-from contribgames.runtime.kernels import leaf
+from contribgames.runtime.kernels import kernel
 
 
-@leaf
-def through_product(machine: Machine, offer: Offer, first: int, end: int) -> float:
+@kernel
+def through_product(evaluator: Evaluator, offer: Offer, first: int, end: int) -> float:
     """A product is cheapest if the same outlay goes to each member whose budget can take it.
 
     Between two outlays that exhaust a budget, the surplus has at most one peak.
@@ -17,40 +17,40 @@ def through_product(machine: Machine, offer: Offer, first: int, end: int) -> flo
     for limiting in range(first, end):
         limit = offer.prices[limiting] * offer.budgets[limiting]
         product, rising = 1.0, 0
-        for seat in range(first, end):
-            product *= _bought(offer, seat, limit)
-            rising += offer.prices[seat] * offer.budgets[seat] >= limit
+        for membership in range(first, end):
+            product *= _bought(offer, membership, limit)
+            rising += offer.prices[membership] * offer.budgets[membership] >= limit
         for outlay in (limit, limit * _peak(curve, product, rising, limit)):
             product, cost = 1.0, 0.0
-            for seat in range(first, end):
-                effort = _bought(offer, seat, outlay)
-                product, cost = product * effort, cost + offer.prices[seat] * effort
-            surplus = value(machine, curve, product) - cost
+            for membership in range(first, end):
+                effort = _bought(offer, membership, outlay)
+                product, cost = product * effort, cost + offer.prices[membership] * effort
+            surplus = value(evaluator, curve, product) - cost
             if surplus > best:
                 best, chosen = surplus, outlay
         offer.work[0] += 4 * (end - first)
-    for seat in range(first, end):
-        machine.efforts[seat] = _bought(offer, seat, chosen) if best > 0 else 0.0
+    for membership in range(first, end):
+        evaluator.efforts[membership] = _bought(offer, membership, chosen) if best > 0 else 0.0
     return best
 
 
-@leaf
-def _bought(offer: Offer, seat: int, outlay: float) -> float:
-    affordable = outlay >= offer.prices[seat] * offer.budgets[seat]
-    effort: float = offer.budgets[seat] if affordable else outlay / offer.prices[seat]
+@kernel
+def _bought(offer: Offer, membership: int, outlay: float) -> float:
+    affordable = outlay >= offer.prices[membership] * offer.budgets[membership]
+    effort: float = offer.budgets[membership] if affordable else outlay / offer.prices[membership]
     return effort
 
 
-@leaf
+@kernel
 def _peak(curve: Curve, product: float, rising: int, limit: float) -> float:
     """Return the share s of the outlay `limit` at which the gain of `product * s**rising` stops paying."""
     if limit == 0:
         return 1.0
     if curve.outer == POWER:
-        degree = rising * curve.bend
-        slope = curve.scale * curve.bend * product**curve.bend / limit
+        degree = rising * curve.theta
+        slope = curve.coefficient * curve.theta * product**curve.theta / limit
         return 1.0 if degree >= 1 or slope >= 1 else float(slope ** (1 / (1 - degree)))
-    worth, reach, share = curve.scale / limit, curve.bend * product, 1.0
+    worth, reach, share = curve.coefficient / limit, curve.theta * product, 1.0
     if rising == 1:
         return float(min(1.0, max(0.0, worth - 1 / reach)))
     for _ in range(10_000):  # This falls to the greatest share at which slope and price agree.

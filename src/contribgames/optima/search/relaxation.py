@@ -6,21 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from contribgames.model.arena import Arena
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.optima.profiles import ceilings, outers
 from contribgames.optima.search import surplus
 from contribgames.optima.search.ledger import Ledger
 from contribgames.optima.search.offer import Offer
 from contribgames.optima.search.samples import Samples
-from contribgames.rewards.bytecode import machine_for
+from contribgames.rewards.bytecode import evaluator_for
 from contribgames.rewards.curves import new_curves
 from contribgames.rewards.expression import Expr
-from contribgames.rewards.forms import Inner, Outer
-from contribgames.rewards.traits import CONVEX_VANISHING, Trait
+from contribgames.rewards.forms import Aggregator, OuterFunction
+from contribgames.rewards.properties import CONVEX_VANISHING, Property
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.clock import Deadline, OutOfTime
-from contribgames.runtime.slices import in_slices
+from contribgames.runtime.deadline import Deadline, OutOfTime, in_chunks
 
 _ROUNDS = 400
 _FIRST_STEP, _LAST_STEP = 0.5, 0.001  # Of a price's logarithm, where demand misses by a whole budget.
@@ -40,20 +39,20 @@ def _separates(shape: Expr) -> bool:
     return shape.variables in (set(), {"x"}, {"y"})
 
 
-def _kinds(arena: Arena) -> Ints:
+def _kinds(game: IndexedGame) -> Ints:
     """Say how each project's surplus is bounded; -1 if only by its greatest gain."""
-    rewards, sizes = arena.rewards, arena.network.sizes
-    inner = np.array([int(form.inner) for form in rewards.forms])[rewards.form_of]
+    rewards, sizes = game.rewards, game.network.sizes
+    inner = np.array([int(form.aggregator) for form in rewards.forms])[rewards.form_of]
     separable = np.array([_separates(form.shape) for form in rewards.forms])[rewards.form_of]
     rules = (
-        (-1, ~rewards.have(Trait.MONOTONE)),
-        (surplus.LEAST, rewards.have(Trait.OF_MINIMUM)),
-        (surplus.GREATEST, rewards.have(Trait.OF_MAXIMUM)),
+        (-1, ~rewards.have(Property.NONDECREASING)),
+        (surplus.LEAST, rewards.have(Property.OF_MINIMUM)),
+        (surplus.GREATEST, rewards.have(Property.OF_MAXIMUM)),
         (surplus.ALL_OR_NONE, rewards.have(CONVEX_VANISHING)),
-        (surplus.CORNERS, rewards.have(Trait.CONVEX) & (sizes <= _MOST_FOR_CORNERS)),
+        (surplus.CORNERS, rewards.have(Property.CONVEX) & (sizes <= _MOST_FOR_CORNERS)),
         (-1, sizes > _MOST_MEMBERS),
-        (surplus.SUM, inner == Inner.SUM),
-        (surplus.PRODUCT, (inner == Inner.PRODUCT) & (outers(rewards) != Outer.OTHER)),
+        (surplus.SUM, inner == Aggregator.SUM),
+        (surplus.PRODUCT, (inner == Aggregator.PRODUCT) & (outers(rewards) != OuterFunction.OTHER)),
         (surplus.SEPARABLE, separable),
         (surplus.PAIR, sizes == 2),
     )
@@ -64,21 +63,21 @@ class Relaxation:
     """Tightens a ledger's bounds. `average` is the recent demand, and `rates` how often there was any."""
 
     def __init__(self, ledger: Ledger) -> None:
-        self._ledger, arena = ledger, ledger.arena
-        self._network = network = arena.network
-        kinds, budgets = _kinds(arena), network.budgets[network.members]
-        self._machine, self._ceilings = (
-            machine_for(arena.rewards, network.starts, arena.no_effort()),
-            ceilings(arena),
+        self._ledger, game = ledger, ledger.game
+        self._network = network = game.network
+        kinds, budgets = _kinds(game), network.budgets[network.members]
+        self._evaluator, self._ceilings = (
+            evaluator_for(game.rewards, network.starts, game.no_effort()),
+            ceilings(game),
         )
         scratch = (new_curves(1), np.zeros(_MOST_MEMBERS), np.zeros(1, np.int64))
-        self._offer = Offer(arena.no_effort(), budgets, kinds, self._ceilings.copy(), *scratch)
+        self._offer = Offer(game.no_effort(), budgets, kinds, self._ceilings.copy(), *scratch)
         self._priced = np.flatnonzero(kinds >= 0)
-        self.average, self.rates = arena.no_effort(), np.zeros(network.project_count)
+        self.average, self.rates = game.no_effort(), np.zeros(network.project_count)
 
     def _ask(self, projects: Ints, coarseness: float, deadline: Deadline) -> None:
-        step = partial(surplus.bound_surpluses, self._machine, self._offer, coarseness)
-        in_slices(step, projects, deadline, _ACTIVITY)
+        step = partial(surplus.bound_surpluses, self._evaluator, self._offer, coarseness)
+        in_chunks(step, projects, deadline, _ACTIVITY)
 
     def _set_prices(self, prices: Floats) -> None:
         np.take(prices, self._network.members, out=self._offer.prices)
@@ -97,15 +96,15 @@ class Relaxation:
 
     def adjust_prices(self, deadline: Deadline) -> Floats:
         """Raise the prices of effort that is short and lower the others, in ever smaller steps."""
-        network, demands, arena = self._network, self._machine.efforts, self._ledger.arena
+        network, demands, game = self._network, self._evaluator.efforts, self._ledger.game
         budgets = np.where(network.budgets > 0, network.budgets, 1.0)
         prices = np.zeros(network.player_count)
-        np.maximum.at(prices, network.members, (arena.rewards.full / network.sizes)[network.project_of])
+        np.maximum.at(prices, network.members, (game.rewards.full_reward / network.sizes)[network.project_of])
         prices, share, idle_rounds = prices / budgets, 1.0, np.zeros(network.player_count)
         slow = (network.sizes == 2) & np.isin(self._offer.kinds, (-1, surplus.PAIR, surplus.SEPARABLE))
         asked = self._priced[~slow[self._priced]]
         with contextlib.suppress(OutOfTime):
-            samples = Samples(arena, np.flatnonzero(slow), deadline)
+            samples = Samples(game, np.flatnonzero(slow), deadline)
             for stage, stride in _stages(deadline):
                 self._set_prices(prices)
                 self._ask(asked, _COARSE, deadline)
@@ -113,9 +112,9 @@ class Relaxation:
                 if stage > _SETTLING:
                     self._tighten(prices)
                     self.average += share * (demands - self.average)
-                    self.rates += share * ((network.least_by_project(-demands) < 0) - self.rates)
+                    self.rates += share * ((network.min_by_project(-demands) < 0) - self.rates)
                     share = max(share / (1 + share), min(1.0, 5 * stride))
-                excess = network.total_by_player(demands) / budgets - 1
+                excess = network.sum_by_player(demands) / budgets - 1
                 idle_rounds = np.where(excess < 0, idle_rounds + 1, 0)
                 prices *= np.exp(np.minimum(_step_sizes(stage, idle_rounds) * excess, 1.0))
         return prices

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from contribgames.report import palette
-from contribgames.report.excerpt import Excerpt, seats_among
+from contribgames.report.excerpt import Excerpt, memberships_among
 from contribgames.report.page.payload import Payload
 from contribgames.runtime.arrays import Ints
 
 ROOM = 4_600_000  # Bytes. The rest of the page takes far less than what is left of 5 MB.
 _READABLE_UP_TO = 300_000
-_MOST_ITEMS = 900_000  # Players and seats. More would neither fit nor keep the page quick.
+_MOST_ITEMS = 900_000  # Players and memberships. More would neither fit nor keep the page quick.
 
 
 def packed(payload: Payload, first: list[int]) -> tuple[str, Excerpt]:
@@ -23,7 +23,7 @@ def packed(payload: Payload, first: list[int]) -> tuple[str, Excerpt]:
 
     If players have to go, the opening picture's and the `first` stay, then those with the most at stake.
     """
-    whole = len(payload.held.players) + len(payload.held.seats)
+    whole = len(payload.held.players) + len(payload.held.memberships)
     items = float(min(whole, _MOST_ITEMS))
     while True:
         if items < whole:
@@ -35,7 +35,7 @@ def packed(payload: Payload, first: list[int]) -> tuple[str, Excerpt]:
 
 
 def _ranked(payload: Payload, first: list[int]) -> Ints:
-    utilities = payload.held.game._arena.utilities(payload.views[0].state._efforts)
+    utilities = payload.held.game._indexed.payoffs.utilities(payload.views[0].state._efforts)
     stakes = np.abs(payload.changes) if payload.changes is not None else np.zeros(len(utilities))
     stakes[payload.layout.excerpt.players] = stakes[first] = np.inf
     return np.lexsort((-utilities, -stakes))
@@ -44,10 +44,10 @@ def _ranked(payload: Payload, first: list[int]) -> Ints:
 def _cut(payload: Payload, ranking: Ints, items: float, first: list[int]) -> Excerpt:
     """Keep as many players as fit in so many items, with the projects among them."""
     game, shown = payload.held.game, payload.layout.excerpt
-    degrees = np.bincount(game._arena.network.members, minlength=len(ranking))
+    degrees = np.bincount(game._indexed.network.members, minlength=len(ranking))
     count = int(np.searchsorted(np.cumsum(1 + degrees[ranking]), items))
-    seats = np.union1d(seats_among(game._arena.network, ranking[:count]), shown.seats)
-    return Excerpt(game, np.unique([*ranking[:count], *shown.players, *first]), seats)
+    memberships = np.union1d(memberships_among(game._indexed.network, ranking[:count]), shown.memberships)
+    return Excerpt(game, np.unique([*ranking[:count], *shown.players, *first]), memberships)
 
 
 def _encoded(network: dict[str, Any]) -> str:

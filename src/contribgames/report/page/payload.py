@@ -1,4 +1,4 @@
-"""What the page's script reads about the network, with players, projects and seats numbered anew."""
+"""What the page's script reads about the network, with players, projects and memberships numbered anew."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,9 @@ from contribgames.runtime.arrays import Floats, Ints
 from contribgames.stability.moves import Move
 
 _LONGEST_NAME, _LONGEST_SENTENCE = 200, 1_000
-_DETAILED_UP_TO = 40_000  # Seats. Beyond, efforts keep three digits, and what a project pays is left out.
+_DETAILED_UP_TO = (
+    40_000  # Memberships. Beyond, efforts keep three digits, and what a project pays is left out.
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +41,9 @@ class Payload:
             "degrees": np.bincount(network.members, minlength=network.player_count)[held.players].tolist(),
             "changes": None if self.changes is None else rounded(self.changes[held.players]),
             "sizes": network.sizes[held.projects].tolist(),
-            "held": np.bincount(held.seat_project).tolist(),
+            "held": np.bincount(held.membership_project).tolist(),
             "projectNames": {at: shortened(game.projects[int(held.projects[at])], 60) for at in hubs},
-            "members": held.seat_player.tolist(),
+            "members": held.membership_player.tolist(),
             "opening": self._opening(),
             "states": [self._state(view.panel) | {"caption": view.caption} for view in self.views],
             "run": self._run(self.run),
@@ -58,7 +60,7 @@ class Payload:
         return {
             "players": np.searchsorted(held.players, shown.players).tolist(),
             "projects": np.searchsorted(held.projects, shown.projects).tolist(),
-            "seats": np.searchsorted(held.seats, shown.seats).tolist(),
+            "memberships": np.searchsorted(held.memberships, shown.memberships).tolist(),
             "points": (layout.players * [1, -1]).round(3).tolist(),
             "joints": (layout.joints * [1, -1]).round(3).tolist(),
             "height": int(
@@ -68,9 +70,12 @@ class Payload:
         }
 
     def _state(self, panel: Panel) -> dict[str, Any]:
-        held, arena, efforts = self.held, panel.game._arena, panel.efforts
-        utilities, gains = arena.utilities(efforts)[held.players], arena.gains(efforts)[held.projects]
-        values = self._values(efforts[held.seats], utilities, held.projects, gains)
+        held, indexed, efforts = self.held, panel.game._indexed, panel.efforts
+        utilities, gains = (
+            indexed.payoffs.utilities(efforts)[held.players],
+            indexed.net_rewards(efforts)[held.projects],
+        )
+        values = self._values(efforts[held.memberships], utilities, held.projects, gains)
         return values | {"name": panel.heading, "move": panel.move and self._move(panel.move, *panel.changes)}
 
     def _values(self, efforts: Floats, utilities: Floats, projects: Ints, gains: Floats) -> dict[str, Any]:
@@ -79,18 +84,18 @@ class Payload:
             "utilities": rounded(utilities),
             "pays": (gains > 0).astype(int).tolist(),
         }
-        offsets = self.held.game._arena.rewards.offset[projects]
+        offsets = self.held.game._indexed.rewards.offset[projects]
         return values | ({"rewards": rounded(gains + offsets)} if self._detailed else {})
 
-    def _move(self, move: Move, seats: Ints, efforts: Floats) -> dict[str, Any]:
-        seats_held, seat_numbers = _among(self.held.seats, seats)
+    def _move(self, move: Move, memberships: Ints, efforts: Floats) -> dict[str, Any]:
+        memberships_held, membership_numbers = _among(self.held.memberships, memberships)
         movers_held, movers = _among(self.held.players, move.players)
-        gains = zip(move.before[movers_held], (move.before + move.gains)[movers_held], strict=True)
+        gains = zip(move.before[movers_held], (move.before + move.utility_gains)[movers_held], strict=True)
         return {
             "players": movers,
             "gains": [before_and_after(*pair) for pair in gains],
-            "seats": seat_numbers,
-            "efforts": rounded(efforts[seats_held]),
+            "memberships": membership_numbers,
+            "efforts": rounded(efforts[memberships_held]),
         }
 
     def _run(self, run: Replay) -> dict[str, Any]:
@@ -104,18 +109,18 @@ class Payload:
     def _step(self, step: Step) -> dict[str, Any]:
         """`updates` has, for each array of a state, the places that change and their new values."""
         held = self.held
-        on_seats, seats = _among(held.seats, step.seats)
+        on_memberships, memberships = _among(held.memberships, step.memberships)
         on_players, players = _among(held.players, step.players)
         on_projects, projects = _among(held.projects, step.projects)
         values = self._values(
-            step.efforts[on_seats],
+            step.efforts[on_memberships],
             step.utilities[on_players],
             step.projects[on_projects],
             step.gains[on_projects],
         )
-        places = {"efforts": seats, "utilities": players}
+        places = {"efforts": memberships, "utilities": players}
         return {
-            "move": self._move(step.move, step.seats, step.efforts)
+            "move": self._move(step.move, step.memberships, step.efforts)
             | {"told": shortened(step.told, _LONGEST_SENTENCE)},
             "updates": {key: [places.get(key, projects), new] for key, new in values.items()},
         }

@@ -43,7 +43,7 @@ def page_of(
         around=around,
         max_players=max_players,
     )
-    whole = Excerpt(game, np.arange(len(game.players)), np.arange(len(game._arena.network.members)))
+    whole = Excerpt(game, np.arange(len(game.players)), np.arange(len(game._indexed.network.members)))
     payload = Payload(whole, layout_of(shown, seed), views, stakes.changes, replay_of(findings.simulation))
     named = [row.player for rows in stakes.lists.values() for row in rows]
     data, held = packed(payload, named)

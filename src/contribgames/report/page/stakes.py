@@ -8,7 +8,7 @@ import numpy as np
 from contribgames.report.names import brief, shortened
 from contribgames.report.page.findings import Findings
 from contribgames.runtime.arrays import Floats
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 
 _LISTED = 5
 
@@ -31,9 +31,11 @@ def stakes_of(findings: Findings) -> Stakes:
     game, equilibrium = findings.game, findings.solution.state
     if equilibrium is None:
         return Stakes("There is no equilibrium at hand to compare with the optimum.")
-    stable, best = (game._arena.utilities(state._efforts) for state in (equilibrium, findings.optimum.state))
+    stable, best = (
+        game._indexed.payoffs.utilities(state._efforts) for state in (equilibrium, findings.optimum.state)
+    )
     # A numerical optimum's efforts are right only to about the root of its gap, which is a millionth.
-    above_idle = np.maximum(stable, best) - game._arena.utilities(game._arena.no_effort())
+    above_idle = np.maximum(stable, best) - game._indexed.payoffs.utilities(game._indexed.no_effort())
     changes = np.where(np.abs(stable - best) > 1e-4 * above_idle, stable - best, 0.0)
     gain, lose = int((changes > 0).sum()), int((changes < 0).sum())
     other = "optimum" if findings.optimum.status == "optimal" else "best state found"

@@ -5,26 +5,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contribgames.dynamics import Simulation
 from contribgames.model.state import State
 from contribgames.model.tolerance import ROUNDING
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.words import counted
-from contribgames.stability.moves import Move, replay, seats_of
+from contribgames.runtime.text import counted
+from contribgames.simulation import Simulation
+from contribgames.stability.moves import Move, evaluate_move
 from contribgames.stability.verdict import Deviation
 
 _MOST_STEPS = 300
 _MOST_VALUES = 40_000
-_SEATS_A_VALUE = 4  # Seats that stay as they are take no room, but replaying them takes time.
+_MEMBERSHIPS_A_VALUE = 4  # Memberships that stay as they are take no room, but replaying them takes time.
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A move, and the new values of the `seats`, `projects` and `players` that it touches."""
+    """A move, and the new values of the `memberships`, `projects` and `players` that it touches."""
 
     move: Move
     told: str
-    seats: Ints
+    memberships: Ints
     efforts: Floats
     projects: Ints
     gains: Floats
@@ -50,24 +50,31 @@ def replay_of(run: Simulation) -> Replay:
 
 def _steps(run: Simulation) -> Iterator[Step]:
     """Replay the moves up to the first gap in the record, for as long as the page has room."""
-    game, arena = run.start.game, run.start.game._arena
-    network, efforts, values = arena.network, run.start._efforts, 0
-    utilities, welfare = arena.utilities(efforts), run.start.welfare
+    game, indexed = run.start.game, run.start.game._indexed
+    network, efforts, values = indexed.network, run.start._efforts, 0
+    utilities, welfare = indexed.payoffs.utilities(efforts), run.start.welfare
     for number, made in enumerate(run.steps[:_MOST_STEPS], start=1):
-        seats, after = made._seats, efforts.copy()
-        after[seats] = made._efforts
-        movers, part = np.unique(network.members[seats]), arena.part(np.unique(network.project_of[seats]))
-        all_seats = seats_of(arena, movers)
-        values += len(seats) + len(part.players) + len(all_seats) // _SEATS_A_VALUE
+        memberships, after = made._memberships, efforts.copy()
+        after[memberships] = made._efforts
+        movers, part = (
+            np.unique(network.members[memberships]),
+            indexed.restrict(np.unique(network.project_of[memberships])),
+        )
+        all_memberships = indexed.network.memberships_of(movers)
+        values += len(memberships) + len(part.players) + len(all_memberships) // _MEMBERSHIPS_A_VALUE
         if made.number != number or values > _MOST_VALUES:
             return
-        move = replay(arena, efforts, movers, after[all_seats])
-        old, new = efforts[part.seats], after[part.seats]
-        earned = _changed(utilities[part.players], part.arena.utilities(new) - part.arena.utilities(old))
-        welfare += part.arena.welfare_gain(new) - part.arena.welfare_gain(old)
+        move = evaluate_move(indexed, efforts, movers, after[all_memberships])
+        old, new = efforts[part.memberships], after[part.memberships]
+        earned = _changed(
+            utilities[part.players], part.game.payoffs.utilities(new) - part.game.payoffs.utilities(old)
+        )
+        welfare += part.game.payoffs.net_welfare(new) - part.game.payoffs.net_welfare(old)
         told = repr(Deviation(State(game, efforts), move))
-        gains = part.arena.gains(new)
-        yield Step(move, told, seats, after[seats], part.projects, gains, part.players, earned, welfare)
+        gains = part.game.net_rewards(new)
+        yield Step(
+            move, told, memberships, after[memberships], part.projects, gains, part.players, earned, welfare
+        )
         utilities[part.players], efforts = earned, after
 
 

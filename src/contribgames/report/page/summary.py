@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from contribgames.inefficiency.result import Bounds
 from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
-from contribgames.pricing.result import Bounds
 from contribgames.report.names import brief, shortened, spoken
 from contribgames.report.page.findings import Findings
 from contribgames.report.panels import capitalised, in_brief
-from contribgames.runtime.words import counted, figure, listed
+from contribgames.runtime.text import counted, figure, listed
 from contribgames.stability.verdict import alpha_lines
 
 _HEADLINES = {

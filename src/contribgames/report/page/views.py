@@ -7,7 +7,7 @@ from contribgames.model.state import State
 from contribgames.report.names import spoken
 from contribgames.report.page.findings import Findings
 from contribgames.report.panels import Panel, optimum_name
-from contribgames.runtime.words import figure
+from contribgames.runtime.text import figure
 from contribgames.stability.verdict import Verdict
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 
-from contribgames.dynamics import Runs, Simulation
 from contribgames.errors import InputError
 from contribgames.report.excerpt import excerpt_of
 from contribgames.report.layout import layout_of
@@ -14,7 +13,8 @@ from contribgames.report.panels import panels_of
 from contribgames.report.pictures.canvas import Canvas
 from contribgames.report.pictures.network import NetworkPicture
 from contribgames.report.pictures.runs import draw_runs, draw_simulation
-from contribgames.runtime.words import listed
+from contribgames.runtime.text import listed
+from contribgames.simulation import Runs, Simulation
 
 
 @dataclass(frozen=True)

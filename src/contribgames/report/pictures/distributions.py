@@ -55,17 +55,19 @@ def distributions_as_url(panels: Sequence[Panel]) -> str:
 
 
 def _quantities(panels: Sequence[Panel]) -> dict[str, list[Floats]]:
-    arena = panels[0].game._arena
-    network = arena.network
-    degrees = {"Projects joined": [network.total_by_player(np.ones(len(network.members)))]}
+    indexed = panels[0].game._indexed
+    network = indexed.network
+    degrees = {"Projects joined": [network.sum_by_player(np.ones(len(network.members)))]}
     states = [panel.state._efforts for panel in panels if panel.state is not None]
     if not states:
         best = np.zeros(network.player_count)
-        np.maximum.at(best, network.members, (arena.rewards.full + arena.rewards.offset)[network.project_of])
+        np.maximum.at(
+            best, network.members, (indexed.rewards.full_reward + indexed.rewards.offset)[network.project_of]
+        )
         return degrees | {"Budget": [network.budgets], "Best reward at full effort": [best]}
     return {
         "Utility": [panel.utilities for panel in panels if panel.utilities is not None],
-        "Projects given effort": [network.total_by_player((state > 0).astype(float)) for state in states],
+        "Projects given effort": [network.sum_by_player((state > 0).astype(float)) for state in states],
     } | degrees
 
 

@@ -73,12 +73,12 @@ def _entries(excerpt: Excerpt, panels: Sequence[Panel], scales: Scales) -> Itera
             for part in (_disc(radius), brief(end))
         ),
     ]
-    if len(excerpt.seats):
+    if len(excerpt.memberships):
         amounts = _round_below(1.05 * scales.largest_amount) * np.array([0.2, 1])
         strokes = [_stroke(width, effort_colour(panels[0])) for width in scales.widths(amounts)]
         name = "Effort" if has_state else "Reward at full effort"
         yield [name, strokes[0], brief(amounts[0]), strokes[1], brief(amounts[1])]
-    if any(panel.is_unpaid[excerpt.seats].any() for panel in panels):
+    if any(panel.is_unpaid[excerpt.memberships].any() for panel in panels):
         yield [_stroke(3, palette.UNPAID), "effort that earns nothing"]
     yield from _hub_entries(excerpt, scales)
     if any(panel.move for panel in panels):

@@ -20,7 +20,7 @@ from contribgames.report.pictures.scales import Scales
 from contribgames.report.pictures.scene import Scene
 from contribgames.report.pictures.sheet import LINE_HEIGHT, Sheet
 from contribgames.runtime.arrays import Floats
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
 
 _MARGIN, _GUTTER = 5.0, 14.0
 # With less room than this the whole picture shrinks, text included.

@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from contribgames.dynamics import Runs, Simulation
 from contribgames.report import palette
 from contribgames.report.names import brief
 from contribgames.report.panels import optimum_name
 from contribgames.report.pictures.canvas import Canvas
 from contribgames.report.pictures.charts import head, key, name_axes
-from contribgames.runtime.words import counted
+from contribgames.runtime.text import counted
+from contribgames.simulation import Runs, Simulation
 
 _INCHES = (4.8, 3.0)
 _MOST_DOTS = 60

@@ -26,8 +26,11 @@ class Scales:
     def fitting(cls, layout: Layout, panels: Sequence[Panel]) -> "Scales":
         """Fit the scales to a layout in points."""
         excerpt = layout.excerpt
-        changed = [new[np.isin(seats, excerpt.seats)] for seats, new in (panel.changes for panel in panels)]
-        amounts = np.concatenate([amounts_of(panel)[excerpt.seats] for panel in panels] + changed)
+        changed = [
+            new[np.isin(memberships, excerpt.memberships)]
+            for memberships, new in (panel.changes for panel in panels)
+        ]
+        amounts = np.concatenate([amounts_of(panel)[excerpt.memberships] for panel in panels] + changed)
         utilities = np.concatenate(
             [
                 np.zeros(0),
@@ -57,8 +60,8 @@ class Scales:
 
 
 def amounts_of(panel: Panel) -> Floats:
-    """Return what the width of each seat shows: its effort, or in a bare game the most its project pays."""
+    """Return what each membership's width shows: its effort, or in a bare game its full reward."""
     if panel.state is not None:
         return panel.state._efforts
-    arena = panel.game._arena
-    return np.asarray((arena.rewards.full + arena.rewards.offset)[arena.network.project_of])
+    indexed = panel.game._indexed
+    return np.asarray((indexed.rewards.full_reward + indexed.rewards.offset)[indexed.network.project_of])

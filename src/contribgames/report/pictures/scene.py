@@ -32,7 +32,7 @@ class Scene:
 
     def draw(self, sheet: Sheet) -> None:
         excerpt, utilities = self.layout.excerpt, self.panel.utilities
-        unpaid = self.panel.is_unpaid[excerpt.seats]
+        unpaid = self.panel.is_unpaid[excerpt.memberships]
         busy = self._amounts > 0
         sheet.lines(self._paths(~busy), 0.4 if len(busy) > 60 else 0.7, palette.FAINT)
         for chosen, colour in ((unpaid, palette.UNPAID), (busy & ~unpaid, effort_colour(self.panel))):
@@ -62,7 +62,7 @@ class Scene:
 
     @cached_property
     def _amounts(self) -> Floats:
-        return amounts_of(self.panel)[self.layout.excerpt.seats]
+        return amounts_of(self.panel)[self.layout.excerpt.memberships]
 
     @cached_property
     def _radii(self) -> Floats:
@@ -77,7 +77,7 @@ class Scene:
     def _gains(self) -> dict[int, str]:
         """For each mover that is shown, its utility before and after."""
         move, players = self.panel.move, self.layout.excerpt.players
-        rows = zip(move.players, move.before, move.gains, strict=True) if move else ()
+        rows = zip(move.players, move.before, move.utility_gains, strict=True) if move else ()
         return {
             int(np.searchsorted(players, player)): before_and_after(before, before + gain)
             for player, before, gain in rows
@@ -87,10 +87,10 @@ class Scene:
     @cached_property
     def _new_amounts(self) -> Floats:
         """The effort after the deviation where it changes, and NaN elsewhere."""
-        seats, efforts = self.panel.changes
-        shown = self.layout.excerpt.seats
-        amounts, kept = np.full(len(shown), np.nan), np.isin(seats, shown)
-        amounts[np.searchsorted(shown, seats[kept])] = efforts[kept]
+        memberships, efforts = self.panel.changes
+        shown = self.layout.excerpt.memberships
+        amounts, kept = np.full(len(shown), np.nan), np.isin(memberships, shown)
+        amounts[np.searchsorted(shown, memberships[kept])] = efforts[kept]
         return amounts
 
     @cached_property
@@ -138,7 +138,7 @@ class Scene:
 
     def _by_importance(self) -> list[int]:
         excerpt = self.layout.excerpt
-        degrees: Ints = np.bincount(excerpt.seat_player, minlength=len(excerpt.players))
+        degrees: Ints = np.bincount(excerpt.membership_player, minlength=len(excerpt.players))
         central = np.isin(excerpt.players, excerpt.centres)
         return sorted(
             range(len(degrees)), key=lambda at: (at not in self._gains, not central[at], -degrees[at])
@@ -152,15 +152,20 @@ class Scene:
             few = np.count_nonzero(chosen) <= _MOST_EFFORTS and (
                 chosen is changed or len(chosen) <= 3 * _MOST_EFFORTS
             )
-            for seat in np.flatnonzero(chosen) if few else ():
-                old, new = self._amounts[seat], self._new_amounts[seat]
+            for membership in np.flatnonzero(chosen) if few else ():
+                old, new = self._amounts[membership], self._new_amounts[membership]
                 text, colour = (
                     (before_and_after(old, new), palette.DEVIATION)
-                    if changed[seat]
+                    if changed[membership]
                     else (brief(old), palette.MUTED)
                 )
                 yield Label(
-                    text, self._curves[seat, 6], self._widths[seat] / 2, SMALL, colour, may_stray=False
+                    text,
+                    self._curves[membership, 6],
+                    self._widths[membership] / 2,
+                    SMALL,
+                    colour,
+                    may_stray=False,
                 )
 
     def _formulas(self) -> Iterator[Label]:
@@ -171,7 +176,7 @@ class Scene:
             return
         texts = [shortened(formula_of(excerpt.game, project), 36) for project in excerpt.projects]
         for at, text in enumerate(texts):
-            reach = self._widths[excerpt.seat_project == at].max() / 2
+            reach = self._widths[excerpt.membership_project == at].max() / 2
             radius = 1.3 * self.scales.hub_radius if excerpt.is_hub[at] else reach
             yield Label(text, self.layout.joints[at], radius, SMALL, palette.SERIES[0], rise=-1)
 

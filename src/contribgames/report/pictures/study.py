@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from contribgames.errors import InputError
-from contribgames.pricing.result import EXACT_WITHIN
+from contribgames.inefficiency.result import EXACT_WITHIN
 from contribgames.report import palette
 from contribgames.report.measures import Measures
 from contribgames.report.names import brief, shortened
@@ -15,7 +15,7 @@ from contribgames.report.pictures.canvas import Canvas
 from contribgames.report.pictures.charts import head, key, name_axes
 from contribgames.report.pictures.lettering import NORMAL, plain, width_of
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.words import counted, listed
+from contribgames.runtime.text import counted, listed
 
 _MOST_GROUPS = 40
 _GROUP_WIDTH = 0.8

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from contribgames.model.arena import Arena
+from contribgames.model.indexed_game import IndexedGame
 from contribgames.runtime.arrays import Bools, Floats
-from contribgames.stability.certificates import greedy, levels
+from contribgames.stability.certificates import greedy, marginal_value
 
 
 class Certificate(NamedTuple):
@@ -13,11 +13,11 @@ class Certificate(NamedTuple):
 
     name: str
     reason: str
-    applies: Callable[[Arena], Bools]
-    holds: Callable[[Arena, Floats, float], Bools]
+    applies: Callable[[IndexedGame], Bools]
+    holds: Callable[[IndexedGame, Floats, float], Bools]
 
 
 CERTIFICATES = (
     Certificate("greedy certificate", greedy.REASON, greedy.applies, greedy.holds),
-    Certificate("level certificate", levels.REASON, levels.applies, levels.holds),
+    Certificate("level certificate", marginal_value.REASON, marginal_value.applies, marginal_value.holds),
 )

@@ -20,28 +20,28 @@ function tellAbout(game, player, state) {
       tableRow(`Utility, ${one.name.toLowerCase()}`, figure(one.utilities[player])),
     ),
   ];
-  const seats = game.seatsByEffort(player, state).slice(0, MOST_LISTED);
+  const memberships = game.membershipsByEffort(player, state).slice(0, MOST_LISTED);
   const heads = ["Project with", "Gives", "Others", ...(state.rewards ? ["Pays"] : [])];
   const head = html("thead", {}, html("tr", {}, ...heads.map((text) => html("th", { scope: "col" }, text))));
-  const more = game.degrees[player] - seats.length;
+  const more = game.degrees[player] - memberships.length;
   byId("details").replaceChildren(
     html("h3", {}, game.names[player]),
     html("table", {}, ...facts),
-    seats.length ? html("table", {}, head, ...seats.map((seat) => projectRow(game, seat, state))) : "",
+    memberships.length ? html("table", {}, head, ...memberships.map((membership) => projectRow(game, membership, state))) : "",
     more ? html("p", { class: "aside" }, `Not listed: ${counted(more, "project")}.`) : "",
   );
 }
 
-function projectRow(game, seat, state) {
-  const project = game.projectOf[seat];
-  const others = game.seatsOn(project).filter((other) => other !== seat);
+function projectRow(game, membership, state) {
+  const project = game.projectOf[membership];
+  const others = game.membershipsOn(project).filter((other) => other !== membership);
   const name = game.isHub(project)
     ? `${game.projectNames[project]} (${game.sizes[project] === 1 ? "alone" : `team of ${game.sizes[project]}`})`
     : playerButton(game, game.members[others[0]]);
   const isComplete = others.length > 0 && others.length === game.sizes[project] - 1;
   const given = others.reduce((sum, other) => sum + state.efforts[other], 0);
   const paid = state.rewards ? [figure(state.rewards[project], 4)] : [];
-  return tableRow(name, figure(state.efforts[seat], 3), isComplete ? figure(given, 3) : "–", ...paid);
+  return tableRow(name, figure(state.efforts[membership], 3), isComplete ? figure(given, 3) : "–", ...paid);
 }
 
 function startSearch(game) {

@@ -1,4 +1,4 @@
-// The network as flat arrays. A seat is one member's place on one project.
+// The network as flat arrays. A membership is one member's place on one project.
 
 async function unpacked(text) {
   const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
@@ -10,15 +10,15 @@ class Game {
     Object.assign(this, network);
     this.starts = [0];
     this.projectOf = [];
-    this.seatsOf = this.names.map(() => []);
+    this.membershipsOf = this.names.map(() => []);
     this.held.forEach((count, project) => {
       for (let left = count; left > 0; left--) this.projectOf.push(project);
       this.starts.push(this.projectOf.length);
     });
-    this.members.forEach((player, seat) => this.seatsOf[player].push(seat));
+    this.members.forEach((player, membership) => this.membershipsOf[player].push(membership));
   }
 
-  seatsOn(project) {
+  membershipsOn(project) {
     return range(this.starts[project], this.starts[project + 1]);
   }
 
@@ -26,17 +26,17 @@ class Game {
     return this.sizes[project] !== 2;
   }
 
-  seatsByEffort(player, state) {
-    const given = (seat) => state.efforts[seat] + (state.move?.changes.get(seat) ?? 0);
-    return [...this.seatsOf[player]].sort((one, other) => given(other) - given(one));
+  membershipsByEffort(player, state) {
+    const given = (membership) => state.efforts[membership] + (state.move?.changes.get(membership) ?? 0);
+    return [...this.membershipsOf[player]].sort((one, other) => given(other) - given(one));
   }
 }
 
-// A scene lists the seats to draw, and places their players and the joints of their projects.
+// A scene lists the memberships to draw, and places their players and the joints of their projects.
 function openingScene(game) {
-  const { players, projects, seats, points, joints, note } = game.opening;
+  const { players, projects, memberships, points, joints, note } = game.opening;
   const placed = (keys, places) => new Map(keys.map((key, at) => [key, places[at]]));
-  return { players: placed(players, points), joints: placed(projects, joints), seats, note };
+  return { players: placed(players, points), joints: placed(projects, joints), memberships, note };
 }
 
 const MOST_AROUND = 40;
@@ -46,11 +46,11 @@ const MOST_OF_A_TEAM = 12;
 function sceneAround(game, centre, state) {
   const ring = new Set();
   const projects = [];
-  for (const seat of game.seatsByEffort(centre, state)) {
+  for (const membership of game.membershipsByEffort(centre, state)) {
     if (ring.size >= MOST_AROUND || projects.length >= MOST_AROUND) break;
-    const project = game.projectOf[seat];
+    const project = game.projectOf[membership];
     const others = game
-      .seatsOn(project)
+      .membershipsOn(project)
       .map((other) => game.members[other])
       .filter((player) => player !== centre);
     others.slice(0, MOST_OF_A_TEAM).forEach((player) => ring.add(player));
@@ -58,13 +58,13 @@ function sceneAround(game, centre, state) {
   }
   const players = new Map([[centre, [0, 0]]]);
   [...ring].forEach((player, at) => players.set(player, onCircle(at / ring.size, 1)));
-  const seats = projects.flatMap((project) =>
-    game.seatsOn(project).filter((seat) => players.has(game.members[seat])),
+  const memberships = projects.flatMap((project) =>
+    game.membershipsOn(project).filter((membership) => players.has(game.members[membership])),
   );
   const note =
     `Shown: ${game.names[centre]}, with ${projects.length} of their ${counted(game.degrees[centre], "project")} ` +
     `and ${counted(ring.size, "partner")}. The rest of the network is left out; Reset goes back.`;
-  return { players, joints: jointsAround(game, projects, players), seats, note };
+  return { players, joints: jointsAround(game, projects, players), memberships, note };
 }
 
 const onCircle = (share, radius) => [
@@ -75,8 +75,8 @@ const onCircle = (share, radius) => [
 function jointsAround(game, projects, players) {
   const pointsOf = (project) =>
     game
-      .seatsOn(project)
-      .map((seat) => players.get(game.members[seat]))
+      .membershipsOn(project)
+      .map((membership) => players.get(game.members[membership]))
       .filter(Boolean);
   const joints = new Map();
   // Hubs stand evenly on an inner ring, in the order of the directions in which their members lie.

@@ -39,10 +39,10 @@ class Picture {
     const players = [...scene.players.keys()];
     const most = (key, places) =>
       largest([state, ...states].map((one) => largest(places.map((at) => one[key][at]))));
-    const moved = scene.seats.map((seat) => state.move?.changes.get(seat) ?? 0);
+    const moved = scene.memberships.map((membership) => state.move?.changes.get(membership) ?? 0);
     this.state = state;
     this.tops = {
-      effort: Math.max(most("efforts", scene.seats), largest(moved)) || 1,
+      effort: Math.max(most("efforts", scene.memberships), largest(moved)) || 1,
       utility: most("utilities", players),
       budget: largest(players.map((player) => game.budgets[player])) || 1,
     };
@@ -62,18 +62,18 @@ class Picture {
     const { game, state } = this;
     const layers = { idle: [], unpaid: [], paid: [], under: [], moved: [], within: [], withdrawn: [] };
     const width = (effort) => Math.max(effort ? 0.5 : 0.8, (0.9 * this.radius * effort) / this.tops.effort);
-    for (const seat of this.scene.seats) {
-      const project = game.projectOf[seat];
+    for (const membership of this.scene.memberships) {
+      const project = game.projectOf[membership];
       const add = (kind, thickness, layer = kind) =>
         layers[layer].push({
           project,
-          owner: game.members[seat],
+          owner: game.members[membership],
           towards: this.scene.joints.get(project),
           width: thickness,
-          element: svg("path", { d: this.curve(seat), class: kind, style: `--width: ${thickness}` }),
+          element: svg("path", { d: this.curve(membership), class: kind, style: `--width: ${thickness}` }),
         });
-      const effort = state.efforts[seat];
-      const after = state.move?.changes.get(seat);
+      const effort = state.efforts[membership];
+      const after = state.move?.changes.get(membership);
       // An effort that grows stays in sight, within the new one.
       const kind = effort === 0 ? "idle" : state.pays[project] ? "paid" : "unpaid";
       add(kind, width(effort), effort > 0 && after > effort ? "within" : kind);
@@ -83,20 +83,20 @@ class Picture {
     return Object.values(layers).flat();
   }
 
-  curve(seat) {
+  curve(membership) {
     const { game, scene } = this;
-    const project = game.projectOf[seat];
-    const [start, joint] = [scene.players.get(game.members[seat]), scene.joints.get(project)];
+    const project = game.projectOf[membership];
+    const [start, joint] = [scene.players.get(game.members[membership]), scene.joints.get(project)];
     if (game.isHub(project)) return `M${start} L${joint}`;
-    const middle = middleOf(game.seatsOn(project).map((end) => scene.players.get(game.members[end])));
+    const middle = middleOf(game.membershipsOn(project).map((end) => scene.players.get(game.members[end])));
     return `M${start} Q${joint.map((value, axis) => value + (start[axis] - middle[axis]) / 2)} ${joint}`;
   }
 
   hub(project) {
     const radius = Math.max(2.5, this.radius / 2);
     const shown = this.game
-      .seatsOn(project)
-      .filter((seat) => this.scene.players.has(this.game.members[seat]));
+      .membershipsOn(project)
+      .filter((membership) => this.scene.players.has(this.game.members[membership]));
     const partial = shown.length < this.game.sizes[project];
     const box = {
       x: -radius,
@@ -153,9 +153,9 @@ class Picture {
   mark(player) {
     const { game } = this;
     this.marked = this.scene.players.has(player) ? player : null;
-    const projects = new Set(game.seatsOf[this.marked]?.map((seat) => game.projectOf[seat]));
-    const seats = this.scene.seats.filter((seat) => projects.has(game.projectOf[seat]));
-    const near = new Set([this.marked, ...seats.map((seat) => game.members[seat])]);
+    const projects = new Set(game.membershipsOf[this.marked]?.map((membership) => game.projectOf[membership]));
+    const memberships = this.scene.memberships.filter((membership) => projects.has(game.projectOf[membership]));
+    const near = new Set([this.marked, ...memberships.map((membership) => game.members[membership])]);
     for (const item of [...this.strands, ...this.marks]) {
       item.dim = this.marked !== null && !projects.has(item.project) && !near.has(item.player);
       item.element.classList.toggle("dim", item.dim);

@@ -4,7 +4,7 @@ function withMove(state, move) {
   const paired = (keys, values) => new Map(keys.map((key, at) => [key, values[at]]));
   return {
     ...state,
-    move: move && { changes: paired(move.seats, move.efforts), gains: paired(move.players, move.gains) },
+    move: move && { changes: paired(move.memberships, move.efforts), gains: paired(move.players, move.gains) },
   };
 }
 

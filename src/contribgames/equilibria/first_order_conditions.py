@@ -1,0 +1,208 @@
+"""First-order conditions that every equilibrium meets.
+
+A condition used outside its hypotheses would cut off real equilibria, so each states them.
+"""
+
+from functools import cached_property
+
+from contribgames.model.concepts import Concept
+from contribgames.rewards.properties import Property
+from contribgames.solvers.derivatives import SlopeRatio, slope
+from contribgames.solvers.state_variables import StateVariables
+from contribgames.solvers.terms import Term, total
+
+
+class Player:
+    def __init__(self, variables: StateVariables, player: int) -> None:
+        self.variables, self.program, self.player = variables, variables.program, player
+        self.network = variables.game.network
+        self.budget = float(self.network.budgets[player])
+        mine = self.network.memberships_of_player(player).tolist()
+        self.memberships = [membership for membership in mine if not variables.efforts[membership].fixed]
+        self._slopes: dict[tuple[int, bool], SlopeRatio] = {}
+        self._multipliers: dict[int, SlopeRatio] = {}
+        self._funds: dict[int, Term] = {}
+
+    def add_nash_conditions(self) -> None:
+        """No project rises faster than the price. Alone, a player cannot raise a minimum at all."""
+        for membership in self.memberships:
+            if not self.needs_others(membership):
+                self.program.at_most(*self.compared(self.flatter(membership), self.multiplier))
+
+    @cached_property
+    def multiplier(self) -> SlopeRatio:
+        return self._multiplier_of(self.memberships)
+
+    def multiplier_without(self, membership: int) -> SlopeRatio:
+        """What the player gives up on its other projects. Only at a kink can that be above its price."""
+        others = [other for other in self.memberships if other != membership]
+        if membership not in self._multipliers:
+            kinked = any(self._is_kinked(other) or self.needs_others(other) for other in others)
+            self._multipliers[membership] = self._multiplier_of(others) if kinked else self.multiplier
+        return self._multipliers[membership]
+
+    def _multiplier_of(self, funders: list[int]) -> SlopeRatio:
+        slopes = [self.steeper(membership) for membership in self.memberships]
+        if all(steepness.denominator.low > 0 for steepness in slopes):
+            top = max(steepness.numerator.high / steepness.denominator.low for steepness in slopes)
+            level = self.program.variable(1.0)
+            multiplier = SlopeRatio(level * max(top, 0.0), Term.of(1.0))
+        else:  # The price may be infinite: it is level / (1 - level) times a typical slope.
+            level = self.program.variable(1.0)
+            multiplier = SlopeRatio(level * max(steepness.numerator.size for steepness in slopes), 1 - level)
+        self.program.at_most(level, self.spends_all, 1.0)
+        for membership in funders:
+            self.program.at_most_if(
+                self.funds(membership), *self.compared(multiplier, self.steeper(membership))
+            )
+        return multiplier
+
+    @cached_property
+    def spends_all(self) -> Term:
+        switch = self.program.binary()
+        self.program.at_most(switch * self.budget, self.variables.spent[self.player], self.budget)
+        return switch
+
+    def funds(self, membership: int) -> Term:
+        """Return a binary that is 1 if the membership has any effort."""
+        if membership not in self._funds:
+            effort = self.variables.efforts[membership]
+            self._funds[membership] = self.program.binary()
+            self.program.at_most(effort, self._funds[membership] * effort.high)
+        return self._funds[membership]
+
+    def all_in(self, membership: int) -> Term:
+        """Return a binary that is 0 unless the membership has the whole budget."""
+        switch = self.program.binary()
+        self.program.at_most(switch * self.budget, self.variables.efforts[membership], self.budget)
+        return switch
+
+    def compared(self, small: SlopeRatio, large: SlopeRatio) -> tuple[Term, Term]:
+        """Return the two sides of `small <= large`."""
+        return self.program.with_slack(
+            small.numerator * large.denominator, large.numerator * small.denominator
+        )
+
+    def has_only(self, properties: int) -> bool:
+        projects = self.network.project_of[self.memberships]
+        return bool((self.variables.game.rewards.properties[projects] & properties == properties).all())
+
+    def flatter(self, membership: int) -> SlopeRatio:
+        numerator, denominator = self._slope(membership, steeper=False)
+        return SlopeRatio(numerator * self.variables.is_maximiser.get(membership, 1.0), denominator)
+
+    def steeper(self, membership: int) -> SlopeRatio:
+        return self._slope(membership, steeper=True)
+
+    def _slope(self, membership: int, steeper: bool) -> SlopeRatio:
+        key = (membership, steeper and self._is_kinked(membership))
+        if key not in self._slopes:
+            project = int(self.network.project_of[membership])
+            self._slopes[key] = slope(
+                self.variables.formula(project, relax_roots=True),
+                membership - int(self.network.starts[project]),
+            )
+        return self._slopes[key]
+
+    def _is_kinked(self, membership: int) -> bool:
+        return self.variables.formula(int(self.network.project_of[membership])).shape.has_kinks
+
+    def needs_others(self, membership: int) -> bool:
+        project = self.network.project_of[membership]
+        return bool(
+            self.variables.game.rewards.properties[project] & Property.OF_MINIMUM
+            and self.network.sizes[project] > 1
+        )
+
+
+def add_conditions(variables: StateVariables, players: list[Player], concept: Concept) -> None:
+    """Add the conditions of single players, and of the edges of a simple graph."""
+    network, rewards = variables.game.network, variables.game.rewards
+    for player in players:
+        player.add_nash_conditions()
+    for edge in range(network.project_count) if concept != "nash" else ():
+        memberships = range(network.starts[edge], network.starts[edge + 1])
+        ends = [
+            (player, membership)
+            for membership in memberships
+            if membership in (player := players[network.members[membership]]).memberships
+        ]
+        # A pair that shares anything else may be held back, or helped, by that.
+        if len(ends) == 2 and network.is_simple[edge] and not rewards.properties[edge] & Property.OF_MAXIMUM:
+            if rewards.properties[edge] & Property.OF_MINIMUM:
+                _add_minimum_condition(ends)
+            elif (
+                rewards.properties[edge] & Property.NONDECREASING
+                and not variables.formula(edge).shape.has_kinks
+            ):
+                _add_smooth_condition(ends, bool(rewards.properties[edge] & Property.VANISHING))
+
+
+def _add_minimum_condition(ends: list[tuple[Player, int]]) -> None:
+    """Both ends gain by raising the minimum together, unless its slope is at most the price of one."""
+    steepness = ends[0][0].flatter(ends[0][1])
+    ends[0][0].program.any_of([player.compared(steepness, player.multiplier) for player, _ in ends])
+
+
+def _add_smooth_condition(ends: list[tuple[Player, int]], vanishing: bool) -> None:
+    """Unless an end gives everything, each end's slope as a share of its price adds up to at most 1."""
+    program = ends[0][0].program
+    all_in = total(player.all_in(membership) for player, membership in ends)
+    slopes = [player.flatter(membership) for player, membership in ends]
+    bounded = all(player.multiplier.denominator.fixed for player, _ in ends)
+    # Concave rewards can be infinitely steep only where nobody has effort to take from them.
+    finite = bounded or all(player.has_only(Property.CONCAVE) for player, _ in ends)
+    plain = finite and all(
+        player.multiplier_without(membership) is player.multiplier for player, membership in ends
+    )
+    if plain:  # An end that funds the edge in part then has a share of 1, so one of the slopes is 0.
+        flat = total(
+            program.only_if(*program.with_slack(steepness.numerator, Term.of(0.0))) for steepness in slopes
+        )
+        for player, membership in ends:
+            program.at_most(player.funds(membership), all_in + flat, 1.0)
+    if not (
+        plain and bounded and vanishing
+    ):  # If the reward vanishes, both slopes are 0 where nobody funds it.
+        shares = [program.variable(1.0) for _ in ends]
+        program.at_most(total(shares), 1 + all_in, 1.0)
+        for share, steepness, (player, membership) in zip(shares, slopes, ends, strict=True):
+            program.at_most(*player.compared(steepness, _times(share, player.multiplier_without(membership))))
+
+
+def add_group_condition(group: list[Player]) -> None:
+    """No small step raises the utilities of a whole group, which must be free to move together.
+
+    By Fritz John's rule, the state then meets the first-order conditions for maximising some weighted
+    sum of their utilities, with a price for each one's effort. This holds for any rewards.
+    """
+    program, network = group[0].program, group[0].network
+    unit = max(
+        player.steeper(membership).numerator.size for player in group for membership in player.memberships
+    )
+    weights, multipliers = ([program.variable(1.0) for _ in group] for _ in range(2))
+    program.equal(total([*weights, *multipliers]), 1.0)
+    members_of_project: dict[int, list[tuple[int, int]]] = {}
+    for at, player in enumerate(group):
+        program.at_most(multipliers[at], player.spends_all, 1.0)
+        for membership in network.memberships_of_player(player.player).tolist():
+            members_of_project.setdefault(int(network.project_of[membership]), []).append((at, membership))
+    for project, members in members_of_project.items():
+        weight = total(weights[at] for at, _ in members).within(0.0, 1.0)
+        movers = [(at, membership) for at, membership in members if membership in group[at].memberships]
+        # A minimum changes only by the effort of all its members, and rises only if they are all here.
+        jointly = bool(movers) and group[movers[0][0]].needs_others(movers[0][1])
+        for payers in [movers] if jointly else [[mover] for mover in movers]:
+            player, membership = group[payers[0][0]], payers[0][1]
+            cost = SlopeRatio(
+                unit * total(multipliers[at] for at, _ in payers).within(0.0, 1.0), Term.of(1.0)
+            )
+            if not jointly or len(movers) == network.sizes[project]:
+                program.at_most(*player.compared(_times(weight, player.flatter(membership)), cost))
+            program.at_most_if(
+                player.funds(membership), *player.compared(cost, _times(weight, player.steeper(membership)))
+            )
+
+
+def _times(factor: Term, fraction: SlopeRatio) -> SlopeRatio:
+    return SlopeRatio(factor * fraction.numerator, fraction.denominator)

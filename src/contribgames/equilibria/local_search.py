@@ -1,0 +1,41 @@
+"""Lets players make the moves that pay, in the hope that they come to rest."""
+
+from contribgames.dynamics.best_response_iteration import iterate_best_responses
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.runtime import limits, progress
+from contribgames.runtime.arrays import Floats
+from contribgames.runtime.deadline import Deadline
+from contribgames.stability.moves import evaluate_move
+from contribgames.stability.verify import StabilityCriterion, StabilityResult, verify_state
+
+_MOST_MOVES = 20_000
+
+
+def local_search(
+    game: IndexedGame, efforts: Floats, criterion: StabilityCriterion, rounds: int, deadline: Deadline
+) -> tuple[Floats, StabilityResult]:
+    """Alternate best responses with joint moves; return the last state and the finding on it."""
+    visited: set[int] = set()
+    while True:
+        # Climbing past the tolerance keeps the check clear of moves that nearly count.
+        sweeps = 5_000 if criterion.concept == "nash" else 200
+        efforts = iterate_best_responses(
+            game, efforts, criterion.tolerance / 16, deadline.allot(limits.BEST_RESPONSE_ITERATION), sweeps
+        )
+        stability = verify_state(game, efforts, criterion, deadline, _MOST_MOVES)
+        fingerprint = hash(efforts.tobytes())
+        if (
+            stability.status != "unstable"
+            or fingerprint in visited
+            or len(visited) == rounds
+            or deadline.expired
+        ):
+            return efforts, stability
+        visited.add(fingerprint)
+        progress.report(f"Improving: {len(stability.moves):,} groups still move")
+        for planned in stability.moves:
+            move = evaluate_move(game, efforts, planned.players, planned.efforts)
+            if move.is_profitable(criterion.tolerance):
+                efforts[move.memberships] = move.efforts
+            if deadline.expired:
+                break

@@ -1,0 +1,165 @@
+"""A program that every equilibrium satisfies, and the cuts that tighten it.
+
+Each cut names a move that is open in every state, and says that one of its movers does not gain.
+"""
+
+import itertools
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from contribgames.equilibria.first_order_conditions import Player, add_conditions, add_group_condition
+from contribgames.model.concepts import Concept
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.model.tolerance import RESOLUTION
+from contribgames.rewards.properties import Property
+from contribgames.runtime.arrays import Floats
+from contribgames.runtime.deadline import Deadline
+from contribgames.solvers.minlp import RelaxedMINLP
+from contribgames.solvers.state_variables import StateVariables
+from contribgames.solvers.terms import Term, total
+from contribgames.solvers.translate import Estimator, net_reward
+from contribgames.stability.moves import Move
+
+_LARGEST_TEAM_TO_LIST = 4
+
+
+class MasterProblem:
+    def __init__(
+        self, game: IndexedGame, concept: Concept, deadline: Deadline, first_order: bool = True
+    ) -> None:
+        self.game, self.program = game, RelaxedMINLP(deadline)
+        self.variables = StateVariables(self.program, game)
+        self._gains: dict[int, Term] = {}
+        self._after: dict[tuple[object, ...], Term] = {}
+        self._cuts: set[tuple[object, ...]] = set()
+        self._players = [Player(self.variables, v) for v in range(game.network.player_count * first_order)]
+        if first_order:
+            add_conditions(self.variables, self._players, concept)
+        for project in np.flatnonzero(~game.rewards.have(Property.CONSTANT)).tolist():
+            for movers in self._groups_on(project, concept):
+                self._forbid_all_in(project, movers)
+
+    def net_welfare(self) -> Term:
+        return total(
+            size * self._gain(project) for project, size in enumerate(self.game.network.sizes.tolist())
+        )
+
+    def forbid(self, state: Floats, move: Move) -> bool:
+        """Cut off a move that pays in some state, and say whether that was new.
+
+        A group's first move brings its first-order condition. If it moves again, the move is also cut
+        off in proportion to the state, which is harder on the solver.
+        """
+        movers = move.players.tolist()
+        group, key = (
+            tuple(sorted(movers)),
+            (*movers, state[move.memberships].tobytes(), move.efforts.tobytes()),
+        )
+        if key in self._cuts:
+            return False
+        planned = dict(zip(move.memberships.tolist(), move.efforts.tolist(), strict=True))
+        if self._players and group not in self._cuts and len(group) > 1:
+            add_group_condition([self._players[player] for player in group])
+            self._cuts.add(group)
+        else:
+            parts = [self._in_proportion(state, player, planned) for player in movers]
+            self._cut(movers, {membership: effort for part in parts for membership, effort in part.items()})
+            self._cuts.add(key)
+        self._cut(movers, planned)
+        return True
+
+    def _in_proportion(self, state: Floats, player: int, planned: Mapping[int, float]) -> dict[int, Term]:
+        """Take the same shares of each effort and of the unspent rest, and hand them out alike."""
+        efforts, budget = self.variables.efforts, float(self.game.network.budgets[player])
+        memberships = self.game.network.memberships_of_player(player).tolist()
+        changes = {membership: planned[membership] - float(state[membership]) for membership in memberships}
+        taken = {
+            membership: -change / state[membership]
+            for membership, change in changes.items()
+            if change < -RESOLUTION * budget
+        }
+        given = {membership: change for membership, change in changes.items() if change > RESOLUTION * budget}
+        unspent = budget - float(state[memberships].sum())
+        share = min(1.0, max(0.0, sum(changes.values()) / unspent)) if unspent > RESOLUTION * budget else 1.0
+        freed = [efforts[membership] * part for membership, part in taken.items()]
+        pool = total([share * (budget - self.variables.spent[player]), *freed]) / (sum(given.values()) or 1.0)
+        raised = {
+            membership: (efforts[membership] + pool * change).within(0.0, budget)
+            for membership, change in given.items()
+        }
+        lowered = {membership: efforts[membership] * (1 - part) for membership, part in taken.items()}
+        return lowered | {membership: self.program.named(effort) for membership, effort in raised.items()}
+
+    def _groups_on(self, project: int, concept: Concept) -> Iterator[tuple[int, ...]]:
+        """Yield the groups whose move of everything to a project is worth a cut from the start."""
+        network = self.game.network
+        members = [member for member in network.members_of(project).tolist() if network.budgets[member] > 0]
+        sizes = {len(members)}
+        if not self.game.rewards.properties[project] & Property.OF_MINIMUM:
+            sizes |= set(range(1, len(members))) if len(members) <= _LARGEST_TEAM_TO_LIST else {1}
+        for size in sorted(size for size in sizes if size <= {"nash": 1, "pairwise": 2}.get(concept, size)):
+            for movers in itertools.combinations(members, size):
+                # The first-order conditions say all there is to say about a concave problem.
+                if size > 1 or not (self._players and self._players[movers[0]].has_only(Property.CONCAVE)):
+                    yield movers
+
+    def _forbid_all_in(self, project: int, movers: tuple[int, ...]) -> None:
+        network = self.game.network
+        efforts = {
+            membership: float(network.budgets[player]) * bool(network.project_of[membership] == project)
+            for player in movers
+            for membership in network.memberships_of_player(player).tolist()
+        }
+        self._cut(list(movers), efforts)
+
+    def _cut(self, movers: list[int], efforts: Mapping[int, Term | float]) -> None:
+        network = self.game.network
+        changed = set(network.project_of[list(efforts)].tolist())
+        conditions = []
+        for player in movers:
+            mine = network.project_of[network.memberships_of_player(player)].tolist()
+            projects = [project for project in mine if project in changed]
+            before = self._utility(player) if projects == mine else total(map(self._gain, projects))
+            conditions.append(
+                self.program.with_slack(total(self._gain_after(p, efforts) for p in projects), before)
+            )
+        self.program.any_of(conditions)
+
+    def _utility(self, player: int) -> Term:
+        """Where each reward is linear in a player's own effort, its whole budget earns its price."""
+        network = self.game.network
+        memberships = network.memberships_of_player(player).tolist()
+        if (
+            self._players
+            and (terms := self._players[player]).has_only(Property.CONVEX | Property.CONCAVE)
+            and terms.multiplier.denominator.fixed
+        ):
+            idle = [
+                self._gain_after(int(network.project_of[membership]), {membership: 0.0}, Estimator.UNDER)
+                for membership in memberships
+            ]
+            return total(idle) + terms.multiplier.numerator * terms.budget
+        return total(map(self._gain, network.project_of[memberships].tolist()))
+
+    def _gain(self, project: int) -> Term:
+        if project not in self._gains:
+            self._gains[project] = self.program.named(
+                self.variables.formula(project).net_reward(Estimator.EXACT)
+            )
+        return self._gains[project]
+
+    def _gain_after(
+        self, project: int, efforts: Mapping[int, Term | float], estimator: Estimator = Estimator.OVER
+    ) -> Term:
+        starts = self.game.network.starts
+        given = [
+            efforts.get(membership, self.variables.efforts[membership])
+            for membership in range(starts[project], starts[project + 1])
+        ]
+        key = (project, estimator, *given)
+        if key not in self._after:
+            if self.game.rewards.properties[project] & Property.VANISHING and 0.0 in given:
+                return Term.of(0.0)
+            self._after[key] = net_reward(self.program, self.game.rewards, project, given, estimator)
+        return self._after[key]

@@ -1,0 +1,110 @@
+"""What `prices` returns."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from contribgames.model.concepts import Concept, as_spoken, equilibrium_name
+from contribgames.model.export.methods import Exportable
+from contribgames.model.game import Game
+from contribgames.model.results import Result, json_number
+from contribgames.model.state import State
+from contribgames.runtime.text import figure
+
+EXACT_WITHIN = 1e-3  # Equilibria are known up to a tolerance, and their welfare to about its root.
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """An interval that holds a value, with where each end comes from."""
+
+    lower: float
+    upper: float
+    lower_source: str
+    upper_source: str
+
+    @property
+    def exact(self) -> bool:
+        """Whether the ends meet, to a relative 1e-3."""
+        return self.lower >= self.upper * (1 - EXACT_WITHIN)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "lower": json_number(self.lower),
+            "upper": json_number(self.upper),
+            "lower_source": self.lower_source,
+            "upper_source": self.upper_source,
+        }
+
+    def __str__(self) -> str:
+        if self.lower == math.inf:
+            return "infinite"
+        if self.exact:
+            middle = (self.lower + self.upper) / 2
+            return (
+                figure(float(f"{middle:.5g}"))
+                if self.lower >= self.upper * (1 - 2e-5)
+                else f"about {figure(float(f'{middle:.4g}'))}"
+            )
+        lower = f"at least {figure(self.lower)} ({self.lower_source})"
+        return (
+            lower
+            if self.upper == math.inf
+            else f"{lower}, at most {figure(self.upper)} ({self.upper_source})"
+        )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Prices(Result, Exportable):
+    """The welfare of the `optimum` and of the `worst` and `best` equilibrium, and their ratios.
+
+    `anarchy` is optimum / worst, and `stability` is optimum / best. With `none`, only the optimum
+    has bounds. With `unknown`, no equilibrium was found, and the bounds hold if there is one.
+    """
+
+    status: Literal["exact", "bounded", "none", "unknown"]
+    game: Game
+    optimum: Bounds
+    worst: Bounds | None
+    best: Bounds | None
+    anarchy: Bounds | None
+    stability: Bounds | None
+    optimum_state: State
+    worst_state: State | None
+    best_state: State | None
+    method: str
+    reason: str
+    concept: Concept
+    tolerance: float
+
+    def to_dict(self) -> dict[str, Any]:
+        bounds = {name: getattr(self, name) for name in ("optimum", "worst", "best", "anarchy", "stability")}
+        states = {name: getattr(self, name) for name in ("optimum_state", "worst_state", "best_state")}
+        return {
+            "status": self.status,
+            "concept": self.concept,
+            "tolerance": self.tolerance,
+            **{name: value and value.to_dict() for name, value in bounds.items()},
+            "method": self.method,
+            "reason": self.reason,
+            "notes": list(self.game._assumptions),
+            **{name: value and value.to_records() for name, value in states.items()},
+        }
+
+    def _lines(self) -> list[str]:
+        name = equilibrium_name(as_spoken(self.concept, self.game._indexed.network.largest_size))
+        verdict = {
+            "exact": f"Exact prices, over every {name}.",
+            "bounded": f"Bounds on the prices, over every {name}: {self.reason}.",
+            "none": f"No {name} exists, so there are no prices: {self.reason}.",
+            "unknown": f"Unknown whether a {name} exists: {self.reason}. If one does, these bounds hold.",
+        }
+        rows = {
+            "Price of anarchy": self.anarchy,
+            "Price of stability": self.stability,
+            "Optimal welfare": self.optimum,
+            "Worst equilibrium": self.worst,
+            "Best equilibrium": self.best,
+        }
+        lines = [f"{label}: {bounds}" for label, bounds in rows.items() if bounds]
+        return [verdict[self.status], *lines, *self.game._assumptions]

@@ -1,0 +1,156 @@
+"""A network as it was read, and the step that makes a game of it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from contribgames.errors import InputError
+from contribgames.model.construction.values import (
+    checked_column,
+    checked_id,
+    checked_number,
+    find_name,
+    number_in,
+    quoted,
+    shown,
+)
+from contribgames.model.game import Game
+from contribgames.model.ids import Ids
+from contribgames.model.network import Network
+from contribgames.rewards.compiler import Formulas
+from contribgames.rewards.tokens import tokenize
+from contribgames.runtime.arrays import Floats, Ints
+from contribgames.runtime.text import counted, suggestion
+
+Budget: TypeAlias = float | str | Mapping[Any, float] | ArrayLike | None
+
+
+@dataclass
+class Draft:
+    """Players and projects that still lack their budgets and rewards.
+
+    Project e has the members `members[starts[e]:starts[e + 1]]`. A parameter of the projects, or an
+    attribute of the players, is NaN where it is missing. `rewards` are the formulas that the input
+    gives its projects, and `origin(e)` says where in the input project e stands. A flaw says why a
+    column is not among the numbers, and is an error once that column is needed. `efforts`, one for
+    each member, are those of a saved state.
+    """
+
+    players: Ids
+    starts: Ints
+    members: Ints
+    parameters: dict[str, Floats] = field(default_factory=dict)
+    attributes: dict[str, Floats] = field(default_factory=dict)
+    projects: Ids | None = None
+    rewards: Sequence[str | None] | None = None
+    notes: list[str] = field(default_factory=list)
+    origin: Callable[[int], str] | None = None
+    parameter_flaws: dict[str, str] = field(default_factory=dict)
+    attribute_flaws: dict[str, str] = field(default_factory=dict)
+    efforts: Floats | None = None
+
+    def game(self, reward: str | None, budget: Budget) -> Game:
+        """Finish the game. A reward or a budget that is given here replaces those of the input."""
+        if items := getattr(budget, "items", None):  # A mapping, or a pandas series.
+            return self._with_table(dict(items())).game(reward, None)
+        projects = self.projects or Ids.numbered(len(self.starts) - 1, "e")
+        notes = list(self.notes)
+        network = Network(self._budgets(budget, notes), self.starts, self.members)
+        formulas = self._formulas(reward, projects, notes)
+        return Game(self.players, projects, network, formulas, notes=notes, origin=self.origin)
+
+    def _formulas(self, reward: str | None, projects: Ids, notes: list[str]) -> Formulas:
+        if reward is not None:
+            text = checked_formula(reward, "the reward")
+            self._refuse_flawed([text])
+            if self.rewards and any(own not in (None, text) for own in self.rewards):
+                notes.append(f"The reward {shown(text)} replaces the rewards in the input.")
+            return Formulas([text], np.broadcast_to(np.int32(0), len(projects)), self.parameters)
+        if len(projects) and not any(self.rewards or ()):
+            known = f"; it may use {quoted(self.parameters)}" if self.parameters else ""
+            example = "x*y" if (np.diff(self.starts) == 2).all() else "prod(efforts)"
+            raise InputError(f"the input has no reward, so give one, as in --reward '{example}'{known}")
+        texts: dict[str, int] = {}
+        text_of = np.empty(len(projects), np.int32)
+        for project, own in enumerate(self.rewards or ()):
+            if own is None:
+                place = f"{self.origin(project)}: " if self.origin else ""
+                raise InputError(f"{place}project {shown(projects[project])} lacks one reward; give --reward")
+            text_of[project] = texts.setdefault(own, len(texts))
+        self._refuse_flawed(texts)
+        return Formulas(list(texts), text_of, self.parameters)
+
+    def _refuse_flawed(self, formulas: Iterable[str]) -> None:
+        if self.parameter_flaws:
+            tokens = (token for formula in formulas for token in tokenize(formula))
+            for used in dict.fromkeys(token.text for token in tokens if token.kind in ("name", "quoted")):
+                name = find_name(used, [*self.parameters, *self.parameter_flaws])
+                if name in self.parameter_flaws and used not in ("x", "y", "efforts"):
+                    raise InputError(self.parameter_flaws[name])
+
+    def _budgets(self, budget: Budget, notes: list[str]) -> Floats:
+        count, own = len(self.players), find_name("budget", [*self.attributes, *self.attribute_flaws])
+        if budget is None and own is None:
+            if count:
+                notes.append("The input gives no budgets, so each is 1.")
+            return np.ones(count)
+        if budget is None or isinstance(budget, str):
+            return self._attribute(str(own) if budget is None else budget)
+        if own is not None:
+            notes.append("The given budget replaces the budgets in the input.")
+        if isinstance(budget, bool) or number_in(budget) is not None:
+            amount = checked_number(budget, "the budget")
+            if not 0 <= amount < np.inf:
+                raise InputError(f"the budget must be a finite number, 0 or more, not {amount:g}")
+        return checked_column(budget, count, "the list of budgets")
+
+    def _attribute(self, wanted: str) -> Floats:
+        name = find_name(wanted, [*self.attributes, *self.attribute_flaws])
+        if name in self.attribute_flaws:
+            raise InputError(self.attribute_flaws[name])
+        if name is None:
+            has = f"theirs are {quoted(self.attributes)}" if self.attributes else "they have none"
+            hint = suggestion(wanted, self.attributes)
+            raise InputError(
+                f"the budget {shown(wanted)} is no numeric attribute of the players; {has}.{hint}"
+            )
+        return self._complete(self.attributes[name], f"no number for {name!r}, its budget")
+
+    def _with_table(self, table: Mapping[Any, Any]) -> "Draft":
+        """Take each player's budget from a table, whose further names become players without a project."""
+        budgets, others = np.full(len(self.players), np.nan), {}
+        for name, value in table.items():
+            amount = checked_number(value, f"the budget of player {shown(name)}")
+            player = self.players.position(checked_id(name, "a player's id"))
+            if player is None:
+                others[checked_id(name, "a player's id")] = amount
+            else:
+                budgets[player] = amount
+        strangers = f"; the budgets name {quoted(others)}, whom the network lacks" if others else ""
+        self._complete(budgets, f"no budget{strangers}")
+        added = f"Added {counted(len(others), 'player')} with a budget but no project: {quoted(others)}."
+        return replace(
+            self,
+            players=Ids.of([*self.players, *others]) if others else self.players,
+            attributes={"budget": np.append(budgets, list(others.values()))},
+            attribute_flaws={},
+            notes=[*self.notes, *[added] * bool(others)],
+        )
+
+    def _complete(self, budgets: Floats, lack: str) -> Floats:
+        missing = np.flatnonzero(np.isnan(budgets))
+        if len(missing):
+            more = f" (like {counted(len(missing) - 1, 'other')})" if len(missing) > 1 else ""
+            raise InputError(f"player {shown(self.players[int(missing[0])])}{more} has {lack}")
+        return budgets
+
+
+def checked_formula(reward: Any, what: str) -> str:
+    if isinstance(reward, str):
+        return reward
+    if number_in(reward) is None:
+        raise InputError(f"{what} must be a formula such as 'x*y', not {shown(reward)}")
+    return str(reward)

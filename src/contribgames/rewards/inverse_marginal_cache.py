@@ -1,0 +1,65 @@
+"""Remembers the demand of one concave h that has no closed form, for use by many projects.
+
+Prices are cut into narrow cells. A cell is filled on first use with a cubic, and is trusted only if
+that agrees with a search at its middle. So kinks and linear pieces are still searched for each time.
+"""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from contribgames.rewards.bytecode import Evaluator
+from contribgames.rewards.curves import Curve, inverse_marginal
+from contribgames.runtime.kernels import inline_kernel, kernel
+
+Cache: TypeAlias = Any
+
+_CELLS = 1 << 14
+_DROPPED_BITS = 43  # Leaves 512 cells to a doubling of the price.
+_CELL = np.dtype(
+    [("tag", np.int64), ("trusted", np.int64)] + [(name, np.float64) for name in ("a", "b", "c", "d")]
+)
+
+
+def new_cache(wanted: bool) -> Cache:
+    """An empty memo remembers nothing."""
+    return np.zeros(_CELLS * wanted, _CELL)
+
+
+@inline_kernel
+def cached_inverse_marginal(
+    evaluator: Evaluator, cache: Cache, curve: Curve, multiplier: float, high: float, highest: float
+) -> tuple[float, float]:
+    """Like `inverse_marginal` from 0 to `high`, which is never above `highest`."""
+    level = multiplier / curve.coefficient
+    if len(cache) and 1e-300 < level < 1e300:
+        bits = np.float64(level).view(np.int64)
+        tag = bits >> _DROPPED_BITS
+        cell = cache[tag & (_CELLS - 1)]
+        start = np.int64(tag << _DROPPED_BITS).view(np.float64)
+        if cell.tag != tag:
+            cell.tag = tag
+            _fill(
+                evaluator, cell, curve, start, np.int64((tag + 1) << _DROPPED_BITS).view(np.float64), highest
+            )
+        if cell.trusted:
+            at = level / start - 1
+            effort = cell.a + at * (cell.b + at * (cell.c + at * cell.d))
+            change = (1 + at) * (cell.b + at * (2 * cell.c + at * 3 * cell.d))
+            return (effort, change) if effort < high else (high, 0.0)
+    return inverse_marginal(evaluator, curve, multiplier, 0.0, high)
+
+
+@kernel
+def _fill(evaluator: Evaluator, cell: Cache, curve: Curve, start: float, end: float, highest: float) -> None:
+    width = end / start - 1
+    cell.a, cell.b = inverse_marginal(evaluator, curve, curve.coefficient * start, 0.0, highest)
+    last, last_change = inverse_marginal(evaluator, curve, curve.coefficient * end, 0.0, highest)
+    chord, last_slope = (last - cell.a) / width, last_change / (1 + width)
+    cell.c = (3 * chord - 2 * cell.b - last_slope) / width
+    cell.d = (cell.b + last_slope - 2 * chord) / width**2
+    at = width / 2
+    middle = inverse_marginal(evaluator, curve, curve.coefficient * start * (1 + at), 0.0, highest)[0]
+    error = cell.a + at * (cell.b + at * (cell.c + at * cell.d)) - middle
+    cell.trusted = math.fabs(error) <= 3e-11 * middle

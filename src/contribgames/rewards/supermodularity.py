@@ -1,0 +1,114 @@
+"""Proves how one member's effort on a project changes what another's is worth.
+
+Efforts are *complements* if it never lowers that, and *substitutes* if it never raises it. Either way
+best responses move in one direction, which is what lets a search rule out every joint best response.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from contribgames.rewards.algebra import ONE
+from contribgames.rewards.expression import Expr, X
+from contribgames.rewards.forms import Aggregator, Form, OuterFunction
+from contribgames.rewards.properties import CONCAVE_OF_MINIMUM, Property
+from contribgames.rewards.reward_table import Rewards
+from contribgames.runtime.arrays import Floats, Ints
+
+# Bit flags. `LEAST_TIE_BREAK` marks a game whose closed-form response takes the least of tied efforts.
+COMPLEMENTS, SUBSTITUTES, NONDECREASING, LEAST_TIE_BREAK = 1, 2, 4, 8
+
+
+class _Facts(NamedTuple):
+    """Of a part of a formula, for each project. `rises` is nondecreasing and never below 0."""
+
+    rises: Any
+    complements: Any
+    substitutes: Any
+
+
+def modularity_of(rewards: Rewards) -> Ints:
+    flags = np.zeros(len(rewards.coefficient), np.int8)
+    for index, form in enumerate(rewards.forms):
+        if (chosen := rewards.form_of == index).any():
+            complements, substitutes = _of_form(form, rewards.constants[chosen])
+            if not form.shape.rebuilt(_without_totals).variables:  # For g(total), the curvature of g decides.
+                complements = complements | rewards.have(Property.CONVEX)[chosen]
+                substitutes = substitutes | rewards.have(Property.CONCAVE)[chosen]
+            flags[chosen] = COMPLEMENTS * complements + SUBSTITUTES * substitutes
+    flags[rewards.coefficient < 0] = 0
+    flags[rewards.have(Property.OF_MINIMUM)] |= COMPLEMENTS
+    flags[rewards.have(Property.OF_MAXIMUM)] |= SUBSTITUTES
+    flags |= NONDECREASING + LEAST_TIE_BREAK * rewards.all_have(CONCAVE_OF_MINIMUM)
+    flags[~rewards.have(Property.NONDECREASING)] = 0
+    return flags
+
+
+def _of_form(form: Form, constants: Floats) -> tuple[Any, Any]:
+    if (
+        form.aggregator == Aggregator.PRODUCT and form.outer != OuterFunction.OTHER
+    ):  # t·g'(t) rises for both closed forms.
+        return True, False
+    return _facts(form.shape, constants)[1:]
+
+
+def _without_totals(node: Expr) -> Expr:
+    """Write a constant in place of a multiple of the sum of the efforts."""
+    if node.op == "all_sum" and node.args[0].op == "effort":
+        return ONE
+    terms = [arg for arg in node.args if arg.variables] if node.op == "add" else []
+    if [sorted(term.variables) for term in terms] in ([["x"], ["y"]], [["y"], ["x"]]):
+        one, other = (term.substituted({"y": X}) for term in terms)
+        plain = one.op == "x" or (one.op == "mul" and [arg.op for arg in one.args if arg.variables] == ["x"])
+        return ONE if plain and one.key == other.key else node
+    return node
+
+
+def _facts(node: Expr, constants: Floats) -> _Facts:
+    if node.op in ("const", "column"):
+        return _Facts(_number(node, constants) >= 0, True, True)
+    if not node.args:
+        return _Facts(True, node.op != "greatest", node.op != "least")
+    parts = [_facts(arg, constants) for arg in node.args]
+    rises, complements, substitutes = (_all(column) for column in zip(*parts, strict=True))
+    if node.op in ("add", "all_sum"):
+        facts = _Facts(rises, complements, substitutes)
+    elif node.op in ("mul", "all_prod"):
+        scaled = node.op == "mul" and sum(bool(arg.variables) for arg in node.args) == 1
+        facts = _Facts(rises, rises & complements, rises & substitutes & scaled)
+    elif node.op in ("min", "all_min", "max", "all_max"):
+        least, separate = node.op.endswith("min"), rises & all(map(_has_one_effort, node.args))
+        facts = _Facts(rises, separate & least, separate & (not least))
+    else:
+        facts = _bent(node, parts[0], constants)
+    return _Facts(facts.rises, True, True) if _has_one_effort(node) else facts
+
+
+def _bent(node: Expr, inner: _Facts, constants: Floats) -> _Facts:
+    """A rising convex function keeps complements, and a rising concave one substitutes."""
+    if node.op == "exp":
+        return _Facts(inner.rises, inner.rises & inner.complements, False)
+    if node.op == "log":
+        terms = node.args[0].args if node.args[0].op == "add" else ()
+        from_one = bool(terms) and terms[0].op in ("const", "column") and _number(terms[0], constants) >= 1
+        return _Facts(inner.rises & from_one, False, inner.rises & inner.substitutes)
+    if node.op == "pow" and node.args[1].op in ("const", "column"):
+        exponent = _number(node.args[1], constants)
+        rises = inner.rises & (exponent > 0)
+        of_factors = node.args[0].op == "mul" and all(map(_has_one_effort, node.args[0].args))
+        complements = inner.complements & ((exponent >= 1) | of_factors)
+        return _Facts(rises, rises & complements, rises & inner.substitutes & (exponent <= 1))
+    return _Facts(False, False, False)
+
+
+def _has_one_effort(node: Expr) -> bool:
+    aggregates = any(part.op.startswith("all_") for part in node.nodes())
+    return len(node.variables) <= 1 and node.variables <= {"x", "y", "effort"} and not aggregates
+
+
+def _number(node: Expr, constants: Floats) -> Any:
+    return constants[:, node.value] if node.op == "column" else node.value
+
+
+def _all(column: tuple[Any, ...]) -> Any:
+    return np.all(np.broadcast_arrays(*column), axis=0)

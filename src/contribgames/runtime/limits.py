@@ -1,0 +1,101 @@
+"""The one policy on time: what each step may spend, and from what size a solver is not tried.
+
+A step gets a fraction of the time that its caller has *left*, through `Deadline.allot`. So a step that
+ends early passes its time on, one that does not cannot starve those after it, and the last may take all.
+No figure here bears on whether an answer is right; too little time gives "unknown" or "bounded".
+"""
+
+import math
+from typing import NamedTuple
+
+
+class Allowance(NamedTuple):
+    fraction: float
+    most_seconds: float = math.inf
+
+
+ALL = Allowance(1.0)
+
+# check and best_response
+SCAN_OF_PLAYERS = Allowance(0.3)  # Before the deviations found so far are handed over.
+FIRST_TRY_OF_A_COALITION = Allowance(0.5, 3.0)
+LARGER_DEVIATION = Allowance(0.5)
+TRIAL_FACTOR = Allowance(0.5)
+UNCONFIRMED_BEST_RESPONSE = Allowance(0.5)
+
+# solve: the verdict
+VERDICT = Allowance(0.9)
+MAX_EFFORT_METHOD = Allowance(0.8)
+CHECK_OF_A_PART = Allowance(0.3)
+CHECK_OF_DIRECT_METHODS = Allowance(0.7)
+SEARCHES = Allowance(0.96)  # The rest is for the last check.
+SMALLER_COMPONENT = Allowance(0.5)
+JOINT_LOCAL_SEARCH = Allowance(0.3)
+LOCAL_SEARCH = Allowance(0.2)
+BEST_RESPONSE_ITERATION = Allowance(0.5)
+
+# solve: the most stable state
+MOST_STABLE_STATE = Allowance(1.0, 6.0)
+CHOICE_OF_STATE = Allowance(0.6)
+RESOLVED_COMPONENTS = Allowance(0.4)
+OPTIMUM_AS_CANDIDATE = Allowance(0.4, 2.0)
+
+# The cutting-plane search
+UNCONFIRMED_WELFARE_BOUND = Allowance(0.7)
+MASTER_PROBLEM = Allowance(0.98)  # The rest is for checking its solution.
+CHECK_OF_A_CANDIDATE = Allowance(0.5)
+POLISHING = Allowance(0.2)
+
+# optimum
+EARLIER_BATCH = Allowance(0.7)
+DIRECT_OPTIMUM_METHODS = Allowance(0.85)
+DUAL_DESCENT = Allowance(0.9)
+MATCHING_WITHOUT_CYCLES = Allowance(0.5)
+HEURISTICS = Allowance(0.95)
+SUBGRADIENT_METHOD = Allowance(0.4)
+ROUNDED_START = Allowance(0.15)
+LAGRANGIAN_BOUND = Allowance(0.6)
+MATCHING_AS_START = Allowance(0.3)
+LONG_LOCAL_SEARCH = Allowance(0.7, 10.0)
+GLOBAL_SOLVER = Allowance(0.97)
+FIRST_TRY_OF_A_COMPONENT = Allowance(1.0, 0.5)
+SECONDS_TO_RECOVER_A_STATE = 0.4  # Past the deadline, lest all the work of a dual method be lost.
+SECONDS_TO_FINISH_A_MEMBERSHIP = 3e-7  # Kept back for the passes over the whole game that follow a stop.
+
+# prices
+OPTIMUM_FOR_PRICES = Allowance(0.4)
+EQUILIBRIUM_FOR_PRICES = Allowance(0.8)
+OTHER_EQUILIBRIA = Allowance(0.3)
+EARLIER_SEARCH = Allowance(0.5)
+SMALL_BESIDE_LARGE = Allowance(0.1)  # The large components' intervals dwarf what the small ones can add.
+
+# simulate and simulate_many
+OPTIMUM_AS_START = Allowance(0.5)
+OPTIMUM_BESIDE_RUNS = Allowance(0.25)
+CHECK_DURING_A_RUN = Allowance(0.25)
+LEAST_SECONDS_FOR_A_RUN = 0.25  # With too many runs for the time, fewer are made, and each has a fair chance.
+
+# report
+REPORT_SOLVE = Allowance(0.45)
+REPORT_OPTIMUM = Allowance(0.5)
+REPORT_CHECK = Allowance(0.15, 5.0)
+REPORT_SIMULATION = Allowance(0.25, 5.0)
+
+# Beyond these numbers of memberships, the global solver would get nowhere, or stop watching the clock.
+LARGEST_COALITION = 20_000
+LARGEST_EXISTENCE_SEARCH = 30_000
+LARGEST_PRICE_SEARCH = 400
+LARGEST_OPTIMUM_MINLP = 4_000
+LARGEST_OPTIMUM_IP = 60_000  # Counted over all the configurations of the projects.
+
+# A kernel returns after so many evaluations of a reward, some hundredths of a second, so that Python sees
+# the clock and Ctrl-C. Numba's cache keeps the value that a kernel was compiled with.
+CHUNK = 200_000
+
+OUT_OF_TIME = "the time ran out"
+BOUND_NOT_MET_IN_TIME = "The time limit came before the bound was met."
+
+
+def blames_time(reason: str) -> bool:
+    """Say whether a result's reason is the time limit."""
+    return OUT_OF_TIME in reason or BOUND_NOT_MET_IN_TIME in reason

@@ -1,0 +1,193 @@
+"""The public `simulate_many`."""
+
+import statistics
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from contribgames.dynamics.options import Options, checked_count
+from contribgames.model.export.methods import Exportable
+from contribgames.model.game import Game, checked_game
+from contribgames.model.results import Result, json_number
+from contribgames.model.state import State
+from contribgames.model.tolerance import DEFAULT_TOLERANCE
+from contribgames.runtime import limits
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.text import counted, figure, listed
+from contribgames.simulation.result import OUT_OF_TIME, UNCHECKED, Status
+from contribgames.simulation.run import UNPROVEN_OPTIMUM, Run, check_start
+
+if TYPE_CHECKING:
+    from contribgames.optima import Optimum
+
+_OTHER_ENDINGS = {"stalled": "stalled", "cycle": "cycled", "limit": "stopped at a limit"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Runs(Result, Exportable):
+    """Runs of one game with different seeds. Each tuple has one entry for each run.
+
+    `simulate` with one of the `seeds` makes that run again, with its record.
+    """
+
+    game: Game
+    seeds: tuple[int, ...]
+    statuses: tuple[Status, ...]
+    rounds: tuple[int, ...]
+    moves: tuple[int, ...]
+    welfares: tuple[float, ...]
+    optimum: "Optimum"
+    method: str
+    interrupted: bool
+    notes: tuple[str, ...]
+
+    @property
+    def converged_share(self) -> float:
+        """The share of the runs that converged."""
+        return self.statuses.count("converged") / len(self.statuses)
+
+    def to_dict(self) -> dict[str, Any]:
+        """`rounds` and `welfare` give the spread among the runs that converged."""
+        table, best = self._tables()["runs"], self.optimum
+        return {
+            "converged_share": self.converged_share,
+            "rounds": _spread(self._of_converged(self.rounds)),
+            "welfare": _spread(self._of_converged(self.welfares)),
+            "optimum": {"lower": best.welfare, "upper": json_number(best.upper_bound)},
+            "runs": [dict(zip(table, run, strict=True)) for run in zip(*table.values(), strict=True)],
+            "method": self.method,
+            "notes": list(self.notes),
+        }
+
+    def _tables(self) -> dict[str, dict[str, list[Any]]]:
+        columns = (self.seeds, self.statuses, self.rounds, self.moves, self.welfares)
+        return {
+            "runs": dict(
+                zip(("seed", "status", "rounds", "moves", "welfare"), map(list, columns), strict=True)
+            )
+        }
+
+    def _of_converged(self, values: Sequence[float]) -> list[float]:
+        return [value for value, status in zip(values, self.statuses, strict=True) if status == "converged"]
+
+    def _lines(self) -> list[str]:
+        tally, best = Counter[str](self.statuses), self.optimum
+        others = listed(
+            [f"{tally[status]:,} {word}" for status, word in _OTHER_ENDINGS.items() if tally[status]]
+        )
+        share = f"{tally['converged']:,} of {counted(len(self.seeds), 'run')} converged"
+        lines = [f"{share}; {others}." if others else f"{share}."]
+        if tally["converged"]:
+            lines.append(f"Rounds to converge: {_in_words(self._of_converged(self.rounds))}.")
+            lines.append(f"Welfare in equilibrium: {_in_words(self._of_converged(self.welfares))}.")
+        if others:
+            ends = zip(self.welfares, self.statuses, strict=True)
+            rest = [welfare for welfare, status in ends if status != "converged"]
+            lines.append(f"Last welfare without convergence: {_in_words(rest)}.")
+        bounds = f"between {figure(best.welfare)} and {figure(best.upper_bound)}"
+        lines.append(f"Optimum: {figure(best.welfare) if best.status == 'optimal' else bounds}.")
+        seeds = (
+            f"seeds {self.seeds[0]} to {self.seeds[-1]}" if len(self.seeds) > 1 else f"seed {self.seeds[0]}"
+        )
+        return [*lines, f"Method: {self.method}, {seeds}.", *self.notes]
+
+
+def _spread(values: Sequence[float]) -> dict[str, float] | None:
+    if not values:
+        return None
+    middle = {"median": statistics.median(values), "mean": statistics.fmean(values)}
+    return {"min": min(values), **middle, "max": max(values), "sd": statistics.pstdev(values)}
+
+
+def _in_words(values: Sequence[float]) -> str:
+    write = "{:,.0f}".format if isinstance(values[0], int) else figure
+    least, most = write(min(values)), write(max(values))
+    return least if least == most else f"{least} to {most}, median {write(statistics.median(values))}"
+
+
+class _Outcome(NamedTuple):
+    """`too_short` is the time that a run had, if that ran out."""
+
+    status: Status
+    rounds: int
+    moves: int
+    welfare: float
+    too_short: float | None
+
+
+def simulate_many(
+    game: Game,
+    runs: int = 20,
+    *,
+    schedule: str = "random",
+    moves: str = "best",
+    start: State | str | None = None,
+    seed: int = 0,
+    max_rounds: int | None = None,
+    time_limit: float | None = 60,
+    tolerance: float = DEFAULT_TOLERANCE,
+) -> Runs:
+    """Repeat `simulate` with the seeds from `seed` up, and set the outcomes beside the optimum.
+
+    The time limit is for everything, and each run gets an equal share of what is left. Time that is
+    left at the end goes to the runs that had too little. Ctrl-C returns the runs made so far.
+
+    >>> import contribgames as cg
+    >>> path = cg.Game.from_arrays([0, 1, 2], [1, 2, 3], reward="x*y")
+    >>> runs = cg.simulate_many(path, 50)
+    >>> runs.converged_share, sorted(set(runs.welfares)), runs.optimum.welfare
+    (1.0, [2.0, 4.0], 4.0)
+    """
+    from contribgames.optima import optimum
+
+    options, runs = Options(schedule, moves, seed, max_rounds, tolerance), checked_count("runs", runs, 1)
+    check_start(start)
+    deadline, notes = Deadline.after(time_limit), list[str]()
+    best = optimum(checked_game(game), time_limit=deadline.time_limit(limits.OPTIMUM_BESIDE_RUNS))
+    if isinstance(start, str) and start == "optimum":
+        start, notes = best.state, [] if best.status == "optimal" else [UNPROVEN_OPTIMUM]
+    begin = partial(
+        Run, game, schedule=schedule, moves=moves, start=start, max_rounds=max_rounds, tolerance=tolerance
+    )
+    made, interrupted = dict[int, _Outcome](), False
+    try:
+        _make(begin, range(options.seed, options.seed + runs), made, deadline)
+        _make(begin, [seed for seed, outcome in made.items() if outcome.too_short], made, deadline)
+    except KeyboardInterrupt:
+        if not made:
+            raise
+        interrupted = True
+    if len(made) < runs:
+        cause = "An interruption" if interrupted else "The time limit"
+        notes.append(f"{cause} ended the series at {len(made):,} of {counted(runs, 'run')}.")
+    statuses, rounds, counts, welfares, too_short = zip(*made.values(), strict=True)
+    if late := sum(map(bool, too_short)):
+        notes.append(f"{counted(late, 'run')} ran out of time.")
+    notes += game._assumptions
+    return Runs(
+        game, tuple(made), statuses, rounds, counts, welfares, best, options.method, interrupted, tuple(notes)
+    )
+
+
+def _make(
+    begin: Callable[..., Run], seeds: Sequence[int], made: dict[int, _Outcome], deadline: Deadline
+) -> None:
+    """Make these runs, unless one has already had as much time. The first of all is always kept."""
+    for done, seed in enumerate(seeds):
+        if made and deadline.expired:
+            return
+        seconds = max(deadline.remaining / (len(seeds) - done), limits.LEAST_SECONDS_FOR_A_RUN)
+        if seed in made and seconds < 1.5 * (made[seed].too_short or 0):
+            continue
+        share, run = Deadline.after(seconds), begin(seed=seed)
+        run._course.in_series = (done, len(seeds))
+        result = run._finished_by(share)
+        if not (result.interrupted and made):
+            late = result._ending in (OUT_OF_TIME, UNCHECKED)
+            made[seed] = _Outcome(
+                result.status, result.rounds, result.moves, result.welfare, seconds if late else None
+            )
+        if result.interrupted:
+            raise KeyboardInterrupt

@@ -1,0 +1,89 @@
+"""The slope of a reward in one effort, as a fraction, so that an infinite slope stays in a program.
+
+Where the denominator is 0, the numerator is positive only if the slope is infinite; if both are 0,
+the fraction says nothing. At a kink the solver picks one of the branches that meet there.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from contribgames.rewards.algebra import ONE, ZERO, normal
+from contribgames.rewards.expression import Expr, apply, const
+from contribgames.solvers.terms import Term, total
+from contribgames.solvers.translate import Estimator, ProjectFormula
+
+
+class SlopeRatio(NamedTuple):
+    numerator: Term
+    denominator: Term  # Never negative.
+
+
+def slope(formula: ProjectFormula, member: int) -> SlopeRatio:
+    """Return the slope of a project's gain in one member's effort. Each call picks its own branches."""
+    with np.errstate(all="ignore"):
+        top, bottom = _Differentiator(formula, formula.memberships[member]).of(formula.shape)
+    coefficient = float(formula.rewards.coefficient[formula.project])
+    numerator, denominator = formula.term(top, Estimator.EXACT), formula.term(bottom, Estimator.EXACT)
+    return SlopeRatio(numerator * (coefficient / denominator.size), denominator / denominator.size)
+
+
+def _product(*factors: Expr) -> Expr:
+    return normal(apply("mul", ONE, *factors))
+
+
+def _power(base: Expr, exponent: float) -> Expr:
+    return normal(apply("pow", base, const(exponent)))
+
+
+class _Differentiator:
+    def __init__(self, formula: ProjectFormula, leaf: Expr) -> None:
+        self.formula, self.leaf = formula, leaf
+
+    def of(self, node: Expr) -> tuple[Expr, Expr]:
+        if node.op == "const" or all(inner.key != self.leaf.key for inner in node.nodes()):
+            return ZERO, ONE
+        if node.op == "leaf":
+            return ONE, ONE
+        if node.op == "add":
+            return self._weighted_sum(node.args, [ONE] * len(node.args))
+        if node.op == "mul":
+            others = [_product(*node.args[:at], *node.args[at + 1 :]) for at in range(len(node.args))]
+            return self._weighted_sum(node.args, others)
+        if node.op in ("min", "max"):
+            return self._weighted_sum(node.args, self._branch_choice(node))
+        if node.op == "pow" and node.args[1].op != "const":
+            return self.of(apply("exp", apply("mul", node.args[1], apply("log", node.args[0]))))
+        inside = node.args[0]
+        if self.formula.term(inside, Estimator.EXACT).fixed:
+            return ZERO, ONE
+        top, bottom = self.of(inside)
+        if node.op == "exp":
+            return _product(top, node), bottom
+        exponent = 0.0 if node.op == "log" else float(node.args[1].value)
+        top = _product(top, const(exponent or 1.0))
+        if 0 < exponent < 1 and self.formula.term(inside, Estimator.EXACT).low <= 0:
+            return top, _product(bottom, _power(inside, 1 - exponent))
+        return _product(top, _power(inside, exponent - 1)), bottom
+
+    def _weighted_sum(self, nodes: tuple[Expr, ...], weights: list[Expr]) -> tuple[Expr, Expr]:
+        slopes = [self.of(node) for node in nodes]
+        bottoms = {bottom.key: bottom for _, bottom in slopes}
+        tops = [
+            _product(weight, top, *[other for key, other in bottoms.items() if key != bottom.key])
+            for weight, (top, bottom) in zip(weights, slopes, strict=True)
+        ]
+        return normal(apply("add", ZERO, *tops)), _product(*bottoms.values())
+
+    def _branch_choice(self, node: Expr) -> list[Expr]:
+        program = self.formula.program
+        branches = [
+            self.formula.term(arg, Estimator.EXACT) * (1 if node.op == "min" else -1) for arg in node.args
+        ]
+        chosen = [program.binary() for _ in branches]
+        program.equal(total(chosen), 1.0)
+        for switch, branch in zip(chosen, branches, strict=True):
+            for rival in branches:
+                if rival is not branch:
+                    program.at_most_if(switch, branch, rival)
+        return [self.formula.leaf(switch) for switch in chosen]

@@ -1,0 +1,62 @@
+"""The public `check`."""
+
+from dataclasses import replace
+
+from contribgames.model.concepts import checked_concept
+from contribgames.model.game import Game, checked_game
+from contribgames.model.state import State, efforts_in
+from contribgames.model.tolerance import DEFAULT_TOLERANCE, checked_tolerance
+from contribgames.runtime.deadline import Deadline
+from contribgames.stability.approximate_equilibrium import alpha_bounds
+from contribgames.stability.verdict import Deviation, Verdict
+from contribgames.stability.verify import StabilityCriterion, verify_state
+
+
+def check(
+    game: Game,
+    state: State,
+    *,
+    concept: str = "setwise",
+    time_limit: float | None = 60,
+    tolerance: float = DEFAULT_TOLERANCE,
+    alpha: bool = False,
+) -> Verdict:
+    """Decide whether anyone would defect from a state.
+
+    `stable` proves that no move that the concept allows gives every mover more than `tolerance` times
+    the largest reward that the move changes for it. `unstable` comes with deviations, each replayed
+    in plain arithmetic. With `alpha`, the verdict also has the least factor for which the state is
+    approximately stable (Section 6 of Anshelevich and Hoefer).
+
+    Certificates take linear time. Other pairs are bounded, and only what is left goes to a global solver.
+
+    >>> import contribgames as cg
+    >>> game = cg.Game.from_arrays(["a"], ["b"], reward="x*y")
+    >>> idle = cg.State.from_records(game, [])
+    >>> cg.check(game, idle, concept="nash").status
+    'stable'
+    >>> cg.check(game, idle).deviations[0].players
+    ('a', 'b')
+    """
+    criterion = StabilityCriterion(checked_concept(concept), checked_tolerance(tolerance))
+    deadline = Deadline.after(time_limit)
+    return verdict_on(State(game, efforts_in(checked_game(game), state)), criterion, deadline, alpha)
+
+
+def verdict_on(state: State, criterion: StabilityCriterion, deadline: Deadline, alpha: bool) -> Verdict:
+    game = state.game._indexed
+    stability = verify_state(game, state._efforts, criterion, deadline)
+    deviations = tuple(Deviation(state, move) for move in stability.moves)
+    verdict = Verdict(
+        stability.status,
+        state,
+        deviations,
+        stability.method,
+        stability.reason,
+        criterion.concept,
+        criterion.tolerance,
+    )
+    if not alpha:
+        return verdict
+    lower, upper = alpha_bounds(game, state._efforts, stability, criterion, deadline)
+    return replace(verdict, alpha=upper, alpha_lower=lower)

@@ -1,0 +1,54 @@
+"""The obvious moves of a team. Trying them can find a deviation, and proves nothing."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from contribgames.rewards.properties import Property
+from contribgames.runtime.arrays import Floats, Ints
+from contribgames.stability.deviation_problem import DeviationProblem
+from contribgames.stability.moves import Move
+
+_SHARES = (1.0, 0.5, 0.25, 1 / 16, 1 / 256, 1e-4)
+_MOST_PAIRS_IN_STEP = 10
+
+
+def heuristic_deviation(problem: DeviationProblem, memberships: Ints, in_pairs: bool) -> Move | None:
+    """Return the best move tried by some members of one project, if any pays."""
+    members = problem.game.network.members
+    free = np.array(
+        [problem.useful_efforts(int(members[membership]), int(membership))[1] for membership in memberships]
+    )
+    moves = []
+    # What free effort earns can be too little for the solver to see, so every such move is tried.
+    for group in _groups(np.flatnonzero(free), in_pairs):
+        problem.deadline.enforce()
+        if problem.is_profitable(move := problem.move_of_free_effort(memberships[group])):
+            moves.append(move)
+            break
+    for group in itertools.islice(_groups(np.arange(len(memberships)), in_pairs), _MOST_PAIRS_IN_STEP):
+        problem.deadline.enforce()
+        moves += filter(problem.is_profitable, _raised_in_step(problem, memberships[group], free[group]))
+    return max(moves, key=lambda move: move.least_gain, default=None)
+
+
+def _groups(members: Ints, in_pairs: bool) -> Iterator[Ints]:
+    if in_pairs:
+        yield from map(np.array, itertools.combinations(members, 2))
+    elif len(members) > 1:
+        yield members
+
+
+def _raised_in_step(problem: DeviationProblem, memberships: Ints, free: Floats) -> Iterator[Move]:
+    """All go the same share of the way to their budgets; or those with free effort give just that."""
+    network = problem.game.network
+    efforts, budgets = problem.efforts[memberships], network.budgets[network.members[memberships]]
+    of_minimum = problem.game.rewards.properties[network.project_of[memberships[0]]] & Property.OF_MINIMUM
+    low, high = (efforts.min(), budgets.min()) if of_minimum else (efforts, budgets)
+    plans = [np.broadcast_to(low + share * (high - low), len(memberships)) for share in _SHARES]
+    if free.any() and not free.all():
+        plans.append(np.where(free > 0, efforts + free, budgets))
+    for raised in plans:
+        if (moving := raised > efforts).sum() > 1:
+            yield problem.joint_move(memberships[moving], raised[moving])

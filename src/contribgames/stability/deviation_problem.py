@@ -1,0 +1,73 @@
+"""One question about one state, and what the stages that answer it share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.responses.workspace import GameArrays, Knapsack, arrays_for, knapsack_for, load_player
+from contribgames.runtime.arrays import Floats, Ints
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.records import columns
+from contribgames.stability.moves import Move, evaluate_move
+from contribgames.stability.unilateral import fix_and_respond
+
+
+@dataclass(frozen=True, eq=False)
+class DeviationProblem:
+    """Is there a move that gives every mover more than its margin plus the tolerance?"""
+
+    game: IndexedGame
+    efforts: Floats
+    tolerance: float
+    margins: Floats
+    deadline: Deadline
+
+    @cached_property
+    def net_rewards(self) -> Floats:
+        return self.game.net_rewards(self.efforts)
+
+    @cached_property
+    def arrays(self) -> GameArrays:
+        """Whoever changes the state on it puts it back."""
+        return arrays_for(self.game, self.efforts)
+
+    @cached_property
+    def knapsack(self) -> Knapsack:
+        return knapsack_for(self.arrays)
+
+    def is_profitable(self, move: Move) -> bool:
+        return move.is_profitable(self.tolerance, self.margins)
+
+    def useful_efforts(self, player: int, without: int = -1) -> tuple[Floats, float]:
+        """Return the efforts that keep up a player's rewards, but for one, and what is then free."""
+        count, _, free = load_player(self.arrays, self.knapsack, player, without)
+        return columns(self.knapsack.items)["held"][:count].copy(), free
+
+    def move_of_free_effort(self, memberships: Ints) -> Move:
+        """Let some members of a project add to it all the effort that earns them nothing now."""
+        network, plans = self.game.network, []
+        players = network.members[memberships]
+        for player, membership in zip(players.tolist(), memberships.tolist(), strict=True):
+            useful, free = self.useful_efforts(player, membership)
+            place = np.searchsorted(network.memberships_of_player(player), membership)
+            plans.append(np.insert(useful, place, self.efforts[membership] + free))
+        return evaluate_move(self.game, self.efforts, players, np.concatenate(plans))
+
+    def take_move(self, players: Ints) -> Move:
+        """Replay what some players have done on the board, and put the state back."""
+        memberships, played = self.game.network.memberships_of(players), self.arrays.evaluator.efforts
+        efforts = played[memberships]
+        played[memberships] = self.efforts[memberships]
+        return evaluate_move(self.game, self.efforts, players, efforts)
+
+    def joint_move(self, memberships: Ints, efforts: Floats) -> Move:
+        """Let some members of a project put these efforts on it, and each make the best of what is left."""
+        players = self.game.network.members[memberships]
+        self.arrays.evaluator.efforts[memberships] = efforts
+        for player, membership, effort in zip(
+            players.tolist(), memberships.tolist(), efforts.tolist(), strict=True
+        ):
+            fix_and_respond(self.arrays, self.knapsack, player, membership, effort)
+        return self.take_move(players)

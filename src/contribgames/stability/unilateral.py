@@ -1,0 +1,117 @@
+"""Decides whether a player gains by moving alone."""
+
+import math
+
+from contribgames.model.tolerance import RESOLUTION
+from contribgames.responses.knapsack import solve_knapsack
+from contribgames.responses.workspace import GameArrays, Knapsack, least_reward_at_risk, load_player, swap
+from contribgames.rewards.curves import value
+from contribgames.runtime.arrays import Floats, Ints
+from contribgames.runtime.kernels import kernel
+from contribgames.runtime.limits import CHUNK
+from contribgames.stability.moves import NOISE
+
+NO_DEVIATION, DEVIATION, UNDECIDED = range(3)
+
+
+@kernel
+def find_unilateral_deviation(
+    arrays: GameArrays, knapsack: Knapsack, player: int, tolerance: float, margin: float
+) -> tuple[int, float]:
+    """Look for a move that gains more than `margin` plus the tolerance; return the finding and the gain.
+
+    For `DEVIATION`, each new effort is in the items' `best`. A bound on the gain clears every move
+    that changes a project large enough; such projects are then frozen, and the rest searched again at
+    their own scale.
+    """
+    everything, total, free = load_player(arrays, knapsack, player, -1)
+    count, items = everything, knapsack.items
+    while count:
+        budget = free
+        for index in range(count):
+            budget += items[index].held
+        if budget <= RESOLUTION * arrays.budgets[player]:
+            break
+        allowed = tolerance * least_reward_at_risk(knapsack, count) if free == 0 else 0.0
+        best, bound = solve_knapsack(arrays.evaluator, knapsack, count, budget, total + margin + allowed / 2)
+        gain, scale, moved = evaluate_response(arrays, knapsack, count)
+        if gain > margin + tolerance * scale / 2 and moved > RESOLUTION * arrays.budgets[player]:
+            for index in range(count, everything):
+                items[index].best = items[index].held
+            return DEVIATION, gain
+        excess = bound - total - margin + NOISE * abs(total)
+        if excess <= allowed:
+            break
+        kept, total = _freeze(knapsack, count, everything, excess / tolerance)
+        if kept == count:
+            settled = moved <= RESOLUTION * arrays.budgets[player] and bound <= best + 1e-12 * abs(best)
+            return (NO_DEVIATION if settled or excess <= 0 else UNDECIDED), 0.0
+        count = kept
+    return NO_DEVIATION, 0.0
+
+
+@kernel
+def evaluate_response(arrays: GameArrays, knapsack: Knapsack, count: int) -> tuple[float, float, float]:
+    """Return the gain of the efforts in `best`, its scale, and the largest change of a useful effort."""
+    gain = scale = moved = noise = 0.0
+    for index in range(count):
+        curve, item = knapsack.curves[index], knapsack.items[index]
+        after = value(arrays.evaluator, curve, item.best)
+        if after != item.gain:
+            gain += after - item.gain
+            scale = max(scale, abs(after), abs(item.gain))
+            moved = max(moved, abs(item.best - item.held))
+            noise += NOISE * (abs(after) + abs(curve.coefficient * arrays.evaluator.base[curve.project]))
+    return (gain if abs(gain) > noise else 0.0), scale, moved
+
+
+@kernel
+def _freeze(knapsack: Knapsack, count: int, spare: int, size: float) -> tuple[int, float]:
+    """Move the projects of at least this gain to the back; return the number and gain of the rest."""
+    index, total = 0, 0.0
+    while index < count:
+        if size <= abs(knapsack.items[index].gain) and size < math.inf:
+            count -= 1
+            swap(knapsack, index, count, spare)
+        else:
+            total += knapsack.items[index].gain
+            index += 1
+    return count, total
+
+
+@kernel
+def apply_response(arrays: GameArrays, knapsack: Knapsack, count: int) -> None:
+    """Make the efforts in `best` the state."""
+    for index in range(count):
+        arrays.evaluator.efforts[knapsack.curves[index].membership] = knapsack.items[index].best
+
+
+@kernel
+def fix_and_respond(
+    arrays: GameArrays, knapsack: Knapsack, player: int, membership: int, effort: float
+) -> None:
+    """Change the state: the player puts an effort on one membership, and makes the best of what is left."""
+    count = load_player(arrays, knapsack, player, membership)[0]
+    solve_knapsack(arrays.evaluator, knapsack, count, max(0.0, arrays.budgets[player] - effort), -math.inf)
+    apply_response(arrays, knapsack, count)
+    arrays.evaluator.efforts[membership] = effort
+
+
+@kernel
+def scan_players(
+    arrays: GameArrays,
+    knapsack: Knapsack,
+    tolerance: float,
+    margins: Floats,
+    outcomes: Ints,
+    gains: Floats,
+    players: Ints,
+) -> int:
+    last_work = knapsack.work[0] + CHUNK
+    for done, player in enumerate(players):
+        if knapsack.work[0] > last_work:
+            return done
+        outcomes[player], gains[player] = find_unilateral_deviation(
+            arrays, knapsack, player, tolerance, margins[player]
+        )
+    return len(players)

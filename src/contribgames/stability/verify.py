@@ -1,0 +1,113 @@
+"""Judges a state of an arena: certificates first, then a search of the components that are left."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from contribgames.model.components import Components
+from contribgames.model.concepts import Concept
+from contribgames.model.indexed_game import IndexedGame, Restriction
+from contribgames.model.tolerance import RESOLUTION
+from contribgames.runtime import limits
+from contribgames.runtime.arrays import Floats
+from contribgames.runtime.deadline import Deadline, OutOfTime
+from contribgames.runtime.text import listed
+from contribgames.stability.certificates import CERTIFICATES, Certificate
+from contribgames.stability.moves import Move, evaluate_in_whole
+
+
+@dataclass(frozen=True)
+class StabilityResult:
+    """A `stable` state is proven so under `concept`, which may be stronger than the one asked for."""
+
+    status: Literal["stable", "unstable", "unknown"]
+    concept: Concept
+    method: str
+    reason: str
+    moves: tuple[Move, ...] = ()
+
+
+@dataclass(frozen=True)
+class StabilityCriterion:
+    """What a state is held to. A move counts if each mover gains more than its margin and the tolerance."""
+
+    concept: Concept
+    tolerance: float
+    margins: Floats | None = None
+    thorough: bool = False  # Look for moves of groups even where single players have some.
+
+
+def verify_state(
+    game: IndexedGame, efforts: Floats, criterion: StabilityCriterion, deadline: Deadline, wanted: int = 5
+) -> StabilityResult:
+    """Prove a state stable, or return up to `wanted` moves that pay, the largest first."""
+    components = Components(game)
+    left, proofs = components.relevant, list[Certificate]()
+    for certificate in CERTIFICATES:
+        if left.any() and (applies := left & components.all_in_component(certificate.applies(game))).any():
+            cleared = components.all_in_component(
+                applies & certificate.holds(game, efforts, criterion.tolerance)
+            )
+            proofs += [certificate] * bool(cleared.any())
+            left = left & ~cleared
+    methods, reasons = [proof.name for proof in proofs], [proof.reason for proof in proofs]
+    if not left.any():
+        reason = "; in other components, ".join(reasons) or "no effort changes any reward"
+        return StabilityResult("stable", "strong", listed(methods) or "constant rewards", reason)
+    part = game.restrict(np.flatnonzero(left))
+    cleaned = np.where(efforts > RESOLUTION * game.network.upper_bounds(), efforts, 0.0)
+    stability = _search(game, efforts, part, cleaned, criterion, deadline, wanted)
+    if stability.status == "unknown" and not deadline.expired and (cleaned != efforts).any():
+        stability = _search(game, efforts, part, efforts, criterion, deadline, wanted)
+    if stability.status != "stable":
+        return stability
+    reason = "; in other components, ".join([*reasons, stability.reason])
+    return replace(stability, method=listed([*methods, stability.method]), reason=reason)
+
+
+def _search(
+    game: IndexedGame,
+    efforts: Floats,
+    part: Restriction,
+    searched: Floats,
+    criterion: StabilityCriterion,
+    deadline: Deadline,
+    wanted: int,
+) -> StabilityResult:
+    """Search a part in the state `searched`, and replay what turns up in the whole and its true state."""
+    from contribgames.stability.deviation_problem import DeviationProblem
+    from contribgames.stability.deviation_search import DeviationSearch
+
+    concept, tolerance, margins = criterion.concept, criterion.tolerance, criterion.margins
+    local_margins = np.zeros(len(part.players)) if margins is None else margins[part.players]
+    problem = DeviationProblem(
+        part.game, np.array(searched[part.memberships]), tolerance, local_margins, deadline
+    )
+    search, moves = DeviationSearch(problem, concept), list[Move]()
+    try:
+        for stage in search.stages(criterion.thorough):
+            for found in filter(problem.is_profitable, stage):
+                move = evaluate_in_whole(found, part, game, efforts)
+                if move.is_profitable(tolerance, margins):
+                    moves.append(move)
+                else:
+                    search.unknown_reason = "the only moves found hang on efforts too small to count"
+                if len(moves) >= wanted:
+                    break
+                deadline.enforce()
+            if moves:
+                break
+    except OutOfTime:
+        search.unknown_reason = limits.OUT_OF_TIME
+    method = "bounds and the global solver" if search.used_solver else "bounds on every move"
+    if moves:
+        moves.sort(key=lambda move: -move.least_gain)
+        return StabilityResult(
+            "unstable", concept, "search and replay", "a move pays all its movers", tuple(moves)
+        )
+    if search.unknown_reason:
+        return StabilityResult("unknown", concept, method, search.unknown_reason)
+    return StabilityResult(
+        "stable", concept, method, "every such move was bounded, and none beats the tolerance"
+    )
