@@ -65,6 +65,6 @@ def ceilings(indexed: IndexedGame) -> Floats:
         projects = unproven[group]
         reach, columns = Interval(0.0, budgets[projects]), list(rewards.constants[projects].T)
         box = Box("effort", reach, reach, reach, network.sizes[projects], columns, True)
-        top = box.jet(rewards.form(projects[0]).shape).value.high
+        top = box.enclose(rewards.form(projects[0]).shape).value.high
         highest[projects] = rewards.coefficient[projects] * (top - rewards.base[projects])
     return np.where(np.isnan(highest), np.inf, highest)

@@ -4,7 +4,7 @@ import re
 
 from contribgames.model.concepts import Concept, as_spoken
 from contribgames.model.game import Game
-from contribgames.rewards.tokens import tokenize
+from contribgames.rewards.parser import tokenize
 
 # Controls, halves of surrogate pairs and non-characters break XML or UTF-8; overrides reverse other text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")

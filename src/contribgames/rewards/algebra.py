@@ -41,7 +41,7 @@ def normal(node: Expr) -> Expr:
     return node
 
 
-def peel(tree: Expr) -> tuple[Any, Any, Expr]:
+def split_affine(tree: Expr) -> tuple[Any, Any, Expr]:
     """Split a tree into offset + scale * core."""
     if tree.op == "const":
         return tree.value, np.float64(1.0), ZERO
@@ -49,7 +49,7 @@ def peel(tree: Expr) -> tuple[Any, Any, Expr]:
         return np.float64(0.0), np.float64(1.0), tree
     constants, rest = _constants_and_rest(tree.op, tree.args)
     if len(rest) == 1:
-        offset, coefficient, core = peel(rest[0])
+        offset, coefficient, core = split_affine(rest[0])
     else:
         offset, coefficient, core = np.float64(0.0), np.float64(1.0), apply(tree.op, *rest)
         if tree.op == "add":

@@ -6,17 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from contribgames.rewards.algebra import ONE, normal, peel, simplify, split_coefficient, split_exponent, times
+from contribgames.rewards.algebra import (
+    ONE,
+    normal,
+    simplify,
+    split_affine,
+    split_coefficient,
+    split_exponent,
+    times,
+)
+from contribgames.rewards.curvature import (
+    SHAPE,
+    CoordinateDomain,
+    ShapeProperty,
+    is_flat_without_another,
+    prove,
+)
 from contribgames.rewards.expression import AGGREGATES, GREATEST, LEAST, Expr, X, Y, apply, const, templates
-from contribgames.rewards.extremes import through_one_extreme
 from contribgames.rewards.forms import Aggregator, Form, OuterFunction, form_of
-from contribgames.rewards.proofs import SHAPE, Domain, Fact, is_flat_without_another, prove
+from contribgames.rewards.min_max_detection import through_one_extreme
 from contribgames.rewards.properties import EVERY_CLASS, Property
 from contribgames.runtime.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Teams:
+class EffortDomain:
     """The members' budgets on projects that all have one member, all two, or all more."""
 
     budgets: Floats
@@ -45,11 +59,13 @@ class Teams:
             return self.budgets[int(variable == "y") :: 2]
         return (np.minimum if variable == "least" else np.maximum).reduceat(self.budgets, self.starts[:-1])
 
-    def domains(self, template: Expr, columns: list[Floats]) -> list[Domain]:
+    def coordinates(self, template: Expr, columns: list[Floats]) -> list[CoordinateDomain]:
         """Return a domain for each variable of the formula."""
         partner = {"x": "y", "y": "x"}
         return [
-            Domain(name, self.budget(name), self.budget(partner.get(name, name)), self.sizes, columns)
+            CoordinateDomain(
+                name, self.budget(name), self.budget(partner.get(name, name)), self.sizes, columns
+            )
             for name in sorted(template.variables)
         ]
 
@@ -65,7 +81,7 @@ class Analysis:
     properties: Any
 
 
-def spelled_out(tree: Expr, size: int) -> Expr:
+def expand_aggregates(tree: Expr, size: int) -> Expr:
     """Replace the aggregates on projects of one or two by their members' variables."""
 
     def expand(node: Expr) -> Expr:
@@ -77,15 +93,15 @@ def spelled_out(tree: Expr, size: int) -> Expr:
     return tree.rebuilt(expand) if size <= 2 else tree
 
 
-def analyse(written: Expr, teams: Teams) -> Analysis:
+def analyse(written: Expr, domain: EffortDomain) -> Analysis:
     """Analyse a formula whose constants are folded and finite."""
-    offset, coefficient, core = peel(written)
-    defined = _prove_for_all_members(core, teams, Fact.DEFINED)
+    offset, coefficient, core = split_affine(written)
+    defined = _prove_for_all_members(core, domain, ShapeProperty.DEFINED)
     shape = simplify(core)
     symmetric = shape.key == simplify(shape.substituted({"x": Y, "y": X})).key
-    if teams.starts[1] > 1 and (profile := through_one_extreme(shape, teams.budget("greatest"))):
-        shape, symmetric = profile, True
-    inner_offset, inner_coefficient, shape = peel(shape)
+    if domain.starts[1] > 1 and (h := through_one_extreme(shape, domain.budget("greatest"))):
+        shape, symmetric = h, True
+    inner_offset, inner_coefficient, shape = split_affine(shape)
     offset, coefficient = offset + times(coefficient, inner_offset), times(coefficient, inner_coefficient)
     if not shape.variables:
         return Analysis(*form_of(LEAST), offset, np.float64(0.0), np.where(defined, EVERY_CLASS, 0))
@@ -94,28 +110,30 @@ def analyse(written: Expr, teams: Teams) -> Analysis:
         shape, coefficient = apply("mul", sign, shape), np.abs(coefficient)
     shape = simplify(shape)
     form, columns = form_of(shape)
-    properties = np.where(defined, _traits(shape, form, columns, teams), 0) | (Property.SYMMETRIC * symmetric)
+    properties = np.where(defined, _properties(shape, form, columns, domain), 0) | (
+        Property.SYMMETRIC * symmetric
+    )
     return Analysis(form, columns, offset, coefficient, properties)
 
 
-def _prove_for_all_members(tree: Expr, teams: Teams, wanted: int) -> Any:
+def _prove_for_all_members(tree: Expr, domain: EffortDomain, wanted: int) -> Any:
     (template,), columns = templates(tree)
-    facts: Any = wanted
-    for domain in teams.domains(template, columns):
-        facts = facts & prove(template, domain, wanted)
-    return facts
+    proven: Any = wanted
+    for coordinate in domain.coordinates(template, columns):
+        proven = proven & prove(template, coordinate, wanted)
+    return proven
 
 
-def _traits(shape: Expr, form: Form, columns: list[Floats], teams: Teams) -> Any:
-    facts = _prove_for_all_members(shape.rebuilt(_without_saturation), teams, SHAPE)
-    convex, concave = (facts & Fact.CONVEX) != 0, (facts & Fact.CONCAVE) != 0
+def _properties(shape: Expr, form: Form, columns: list[Floats], domain: EffortDomain) -> Any:
+    proven = _prove_for_all_members(shape.rebuilt(_without_saturation), domain, SHAPE)
+    convex, concave = (proven & ShapeProperty.CONVEX) != 0, (proven & ShapeProperty.CONCAVE) != 0
     of_h = (
         Property.H_CONVEX * convex
         + Property.H_CONCAVE * concave
-        + Property.H_STRICTLY_CONCAVE * ((facts & Fact.STRICTLY_CONCAVE) != 0)
+        + Property.H_STRICTLY_CONCAVE * ((proven & ShapeProperty.STRICTLY_CONCAVE) != 0)
     )
     in_each_effort = Property.CONVEX * convex + Property.CONCAVE * concave
-    if teams.starts[1] == 1:
+    if domain.starts[1] == 1:
         alone = Property.OF_MINIMUM + Property.OF_MAXIMUM + Property.VANISHING
         properties = alone + of_h + in_each_effort + Property.LINEAR * (convex & concave)
     elif shape.variables == LEAST.variables:
@@ -124,11 +142,11 @@ def _traits(shape: Expr, form: Form, columns: list[Floats], teams: Teams) -> Any
         properties = Property.OF_MAXIMUM + of_h + Property.CONVEX * convex
     else:
         vanishing: Any = shape.variables not in ({"x"}, {"y"})
-        for domain in teams.domains(form.shape, columns):
-            vanishing = vanishing & is_flat_without_another(form.shape, domain)
+        for coordinate in domain.coordinates(form.shape, columns):
+            vanishing = vanishing & is_flat_without_another(form.shape, coordinate)
         linear = convex & concave & (form.aggregator == Aggregator.SUM and form.outer == OuterFunction.POWER)
         properties = in_each_effort + Property.VANISHING * vanishing + Property.LINEAR * linear
-    return np.where(facts & Fact.RISING, properties + Property.NONDECREASING, 0)
+    return np.where(proven & ShapeProperty.RISING, properties + Property.NONDECREASING, 0)
 
 
 def _without_saturation(node: Expr) -> Expr:

@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import FormulaError
-from contribgames.rewards.algebra import fold_constants, peel, times
-from contribgames.rewards.analysis import Analysis, Teams, analyse, spelled_out
+from contribgames.rewards.algebra import fold_constants, split_affine, times
+from contribgames.rewards.analysis import Analysis, EffortDomain, analyse, expand_aggregates
 from contribgames.rewards.evaluation import Point, evaluate
 from contribgames.rewards.expression import Expr, const
 from contribgames.rewards.forms import CONSTANT_FORM
-from contribgames.rewards.parser import parse
+from contribgames.rewards.parser import parse, skeleton
 from contribgames.rewards.properties import EVERY_CLASS, VALID, Property
-from contribgames.rewards.refutation import Flaw, Sampler
 from contribgames.rewards.reward_table import Rewards
-from contribgames.rewards.tokens import skeleton
+from contribgames.rewards.validation import Counterexample, Sampler
 from contribgames.runtime.arrays import Floats, Ints, groups_of, positions_in, starts_of
 from contribgames.runtime.text import counted
 
@@ -38,15 +37,15 @@ class _Batch:
     """Projects of one size class whose formulas differ only in their numbers."""
 
     projects: Ints | slice
-    teams: Teams
+    domain: EffortDomain
 
     def project(self, row: int) -> int:
         return row if isinstance(self.projects, slice) else int(self.projects[row])
 
 
 class _Refusal(Exception):
-    def __init__(self, flaw: Flaw) -> None:
-        self.flaw = flaw
+    def __init__(self, counterexample: Counterexample) -> None:
+        self.counterexample = counterexample
 
 
 def compile_rewards(
@@ -63,13 +62,15 @@ def compile_rewards(
     for batch in _batches(skeleton_of, formulas.text_of, budgets, starts, sizes):
         try:
             with np.errstate(all="ignore"):
-                analysis, arrays = _compile_batch(_bound_tree(formulas, numbers, batch), batch.teams)
+                analysis, arrays = _compile_batch(_bound_tree(formulas, numbers, batch), batch.domain)
         except FormulaError as error:
             raise _located(error, formulas, batch.project(0), locate) from None
         except _Refusal as refusal:
-            project = batch.project(refusal.flaw.row)
+            project = batch.project(refusal.counterexample.row)
             text = formulas.texts[formulas.text_of[project]]
-            raise FormulaError(f"{locate(project)}: the reward {text!r} {refusal.flaw.description}") from None
+            raise FormulaError(
+                f"{locate(project)}: the reward {text!r} {refusal.counterexample.description}"
+            ) from None
         parts.append((batch.projects, analysis.columns, {**arrays, "form_of": len(forms)}))
         forms.append(analysis.form)
     constants = np.zeros((count, max((len(columns) for _, columns, _ in parts), default=0)))
@@ -147,21 +148,27 @@ def _batches(
     skeleton_of: Ints, text_of: Ints, budgets: Floats, starts: Ints, sizes: Ints
 ) -> Iterator[_Batch]:
     if len(sizes) and not skeleton_of.any() and min(sizes.min(), 3) == min(sizes.max(), 3):
-        yield _Batch(slice(None), Teams(budgets, starts))
+        yield _Batch(slice(None), EffortDomain(budgets, starts))
         return
     for projects in groups_of(4 * skeleton_of[text_of] + np.minimum(sizes, 3)):
-        yield _Batch(projects, Teams(budgets[positions_in(starts, projects)], starts_of(sizes[projects])))
+        yield _Batch(
+            projects, EffortDomain(budgets[positions_in(starts, projects)], starts_of(sizes[projects]))
+        )
 
 
 def _bound_tree(formulas: Formulas, numbers: list[list[float]], batch: _Batch) -> Expr:
     text_of = formulas.text_of[batch.projects]
     tree = parse(formulas.texts[text_of[0]], formulas.parameters.keys())
-    size = int(batch.teams.starts[1])
+    size = int(batch.domain.starts[1])
     if size != 2 and tree.variables & {"x", "y"}:
         hint = "write it with 'efforts', as in prod(efforts) or min(efforts)"
-        raise _Refusal(Flaw(0, f"uses x and y, but the project has {counted(size, 'member')}; {hint}"))
+        raise _Refusal(
+            Counterexample(0, f"uses x and y, but the project has {counted(size, 'member')}; {hint}")
+        )
     if _aggregate_depth(tree) > _MOST_NESTED_AGGREGATES:
-        raise _Refusal(Flaw(0, f"nests more than {_MOST_NESTED_AGGREGATES} functions of all efforts"))
+        raise _Refusal(
+            Counterexample(0, f"nests more than {_MOST_NESTED_AGGREGATES} functions of all efforts")
+        )
     if len(numbers) == 1:
         literals = np.array(numbers)
     else:
@@ -176,36 +183,38 @@ def _bound_tree(formulas: Formulas, numbers: list[list[float]], batch: _Batch) -
             if not np.isfinite(values).all():
                 row = int(np.argmin(np.isfinite(values)))
                 state = "has no value" if np.isnan(values[row]) else "is infinite"
-                raise _Refusal(Flaw(row, f"needs the parameter {node.value!r}, which {state} here"))
+                raise _Refusal(Counterexample(row, f"needs the parameter {node.value!r}, which {state} here"))
             return const(values)
-        return const(batch.teams.sizes) if node.op == "size" else node
+        return const(batch.domain.sizes) if node.op == "size" else node
 
-    return fold_constants(spelled_out(tree.rebuilt(bind), size))
+    return fold_constants(expand_aggregates(tree.rebuilt(bind), size))
 
 
 def _aggregate_depth(node: Expr) -> int:
     return node.op.startswith("all_") + max(map(_aggregate_depth, node.args), default=0)
 
 
-def _compile_batch(written: Expr, teams: Teams) -> tuple[Analysis, dict[str, Any]]:
+def _compile_batch(written: Expr, domain: EffortDomain) -> tuple[Analysis, dict[str, Any]]:
     for node in written.nodes():
         if node.op == "const" and not np.isfinite(node.value).all():
             cause = (
                 "is undefined whatever the efforts: a part of it overflows, divides by zero or has no value"
             )
-            raise _Refusal(Flaw(int(np.argmin(np.isfinite(node.value))), cause))
-    analysis = analyse(written, teams)
-    sampler = Sampler(*peel(written), teams)
-    if np.any(analysis.properties & VALID != VALID) and (flaw := sampler.flaw()):
-        raise _Refusal(flaw)
-    base, top = _shape_at_both_ends(analysis, teams)
+            raise _Refusal(Counterexample(int(np.argmin(np.isfinite(node.value))), cause))
+    analysis = analyse(written, domain)
+    sampler = Sampler(*split_affine(written), domain)
+    if np.any(analysis.properties & VALID != VALID) and (counterexample := sampler.counterexample()):
+        raise _Refusal(counterexample)
+    base, top = _shape_at_both_ends(analysis, domain)
     full = times(analysis.coefficient, top - base)
     offset = analysis.offset + times(analysis.coefficient, base)
     if np.min(offset) < 0 or not np.max(offset) + np.max(full) < _LARGEST_REWARD:
-        if flaw := sampler.invalid_at(np.zeros_like(teams.budgets)) or sampler.invalid_at(teams.budgets):
-            raise _Refusal(flaw)
+        if counterexample := sampler.invalid_at(np.zeros_like(domain.budgets)) or sampler.invalid_at(
+            domain.budgets
+        ):
+            raise _Refusal(counterexample)
         if not np.all(fits := offset + full < _LARGEST_REWARD):
-            raise _Refusal(Flaw(int(np.argmin(fits)), "is too large to compute at full budgets"))
+            raise _Refusal(Counterexample(int(np.argmin(fits)), "is too large to compute at full budgets"))
         offset = np.maximum(offset, 0.0)
     properties = analysis.properties
     return analysis, {
@@ -217,12 +226,12 @@ def _compile_batch(written: Expr, teams: Teams) -> tuple[Analysis, dict[str, Any
     }
 
 
-def _shape_at_both_ends(analysis: Analysis, teams: Teams) -> tuple[Any, Any]:
+def _shape_at_both_ends(analysis: Analysis, domain: EffortDomain) -> tuple[Any, Any]:
     """Evaluate the shape at no effort and at full budgets; once for all projects, if they agree."""
 
     def at(efforts: Floats, alike: bool) -> Any:
-        if alike and not analysis.columns and np.ndim(teams.sizes) == 0:
-            return evaluate(analysis.form.shape, Point(efforts[: teams.starts[1]], teams.starts[:2], ()))[0]
-        return evaluate(analysis.form.shape, Point(efforts, teams.starts, analysis.columns))
+        if alike and not analysis.columns and np.ndim(domain.sizes) == 0:
+            return evaluate(analysis.form.shape, Point(efforts[: domain.starts[1]], domain.starts[:2], ()))[0]
+        return evaluate(analysis.form.shape, Point(efforts, domain.starts, analysis.columns))
 
-    return at(np.zeros(len(teams.budgets)), alike=True), at(teams.budgets, teams.equal_budget is not None)
+    return at(np.zeros(len(domain.budgets)), alike=True), at(domain.budgets, domain.equal_budget is not None)

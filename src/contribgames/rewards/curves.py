@@ -117,8 +117,8 @@ def value(evaluator: Evaluator, curve: Curve, effort: float) -> float:
     else:
         shape = execute(evaluator, curve.project, curve.membership, argument, curve.other)[0]
         shape -= evaluator.base[curve.project]
-    gain: float = curve.coefficient * shape
-    return gain
+    net_reward: float = curve.coefficient * shape
+    return net_reward
 
 
 @kernel

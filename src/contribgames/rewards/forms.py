@@ -47,7 +47,7 @@ class Form:
 
 CONSTANT_FORM = Form(LEAST, Aggregator.MINIMUM, OuterFunction.POWER, ONE, NO_CAP)
 
-_INNER_BY_KEY = {
+_AGGREGATOR_BY_KEY = {
     LEAST.key: Aggregator.MINIMUM,
     GREATEST.key: Aggregator.MAXIMUM,
     apply("mul", X, Y).key: Aggregator.PRODUCT,
@@ -63,7 +63,7 @@ def form_of(shape: Expr) -> tuple[Form, list[Floats]]:
     cap = NO_CAP
     if core.op == "min" and len(core.args) == 2 and core.args[0].op == "const" and core.args[1].op == "least":
         cap, core = core.args
-    aggregator = _INNER_BY_KEY.get(core.key)
+    aggregator = _AGGREGATOR_BY_KEY.get(core.key)
     if aggregator is None or not (np.all(theta.value > 0) and np.all(cap.value >= 0)):
         extremes = {frozenset(["least"]): Aggregator.MINIMUM, frozenset(["greatest"]): Aggregator.MAXIMUM}
         aggregator, outer, theta, cap = (

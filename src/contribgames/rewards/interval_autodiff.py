@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from contribgames.rewards.expression import AGGREGATES, Expr
-from contribgames.rewards.intervals import ANYTHING, NOTHING, Interval
+from contribgames.rewards.intervals import REAL_LINE, ZERO_INTERVAL, Interval
 
 
 @dataclass(frozen=True)
 class Enclosure:
     value: Interval
-    slope: Interval = NOTHING
-    curvature: Interval = NOTHING
+    slope: Interval = ZERO_INTERVAL
+    curvature: Interval = ZERO_INTERVAL
 
     def __add__(self, other: "Enclosure") -> "Enclosure":
         return Enclosure(self.value + other.value, self.slope + other.slope, self.curvature + other.curvature)
@@ -82,15 +82,15 @@ class Box:
     defined: Any = True
     _aggregates: dict[str, Enclosure] = field(default_factory=dict)
 
-    def jet(self, template: Expr) -> Enclosure:
+    def enclose(self, template: Expr) -> Enclosure:
         """Enclose the formula. Afterwards `defined` says where every step of it is finite."""
         with np.errstate(all="ignore"):
-            return self._jet(template, Enclosure(NOTHING))
+            return self._checked(template, Enclosure(ZERO_INTERVAL))
 
-    def _jet(self, node: Expr, effort: Enclosure) -> Enclosure:
-        jet = self._unchecked(node, effort)
-        self.defined = self.defined & jet.value.finite
-        return jet
+    def _checked(self, node: Expr, effort: Enclosure) -> Enclosure:
+        enclosure = self._unchecked(node, effort)
+        self.defined = self.defined & enclosure.value.finite
+        return enclosure
 
     def _unchecked(self, node: Expr, effort: Enclosure) -> Enclosure:
         if node.op in ("const", "column"):
@@ -106,10 +106,10 @@ class Box:
         operands = node.args
         if node.op == "mul":  # Fixed factors come last, so that their width enters only once.
             operands = tuple(sorted(operands, key=lambda factor: self.moving not in factor.variables))
-        args = [self._jet(arg, effort) for arg in operands]
+        args = [self._checked(arg, effort) for arg in operands]
         if node.op == "pow":
             if node.args[1].variables:
-                return (args[1] * self._jet(Expr("log", node.args[:1]), effort)).exp()
+                return (args[1] * self._checked(Expr("log", node.args[:1]), effort)).exp()
             return args[0].power(args[1].value.low)
         if node.op in ("exp", "log"):
             return args[0].exp() if node.op == "exp" else args[0].log()
@@ -119,11 +119,11 @@ class Box:
     def _moving(self) -> Enclosure:
         return Enclosure(self.own, Interval.at(np.float64(1.0)))
 
-    def _fold(self, op: str, jets: list[Enclosure]) -> Enclosure:
+    def _fold(self, op: str, parts: list[Enclosure]) -> Enclosure:
         if op == "max":
-            return -self._fold("min", [-jet for jet in jets])
+            return -self._fold("min", [-enclosure for enclosure in parts])
         return functools.reduce(
-            {"add": Enclosure.__add__, "mul": Enclosure.__mul__, "min": self._lesser}[op], jets
+            {"add": Enclosure.__add__, "mul": Enclosure.__mul__, "min": self._lesser}[op], parts
         )
 
     def _lesser(self, first: Enclosure, second: Enclosure) -> Enclosure:
@@ -141,7 +141,7 @@ class Box:
 
     def _aggregate(self, op: str, body: Expr) -> Enclosure:
         own, second, other = (
-            self._jet(body, e) for e in (self._moving, Enclosure(self.second), Enclosure(self.others))
+            self._checked(body, e) for e in (self._moving, Enclosure(self.second), Enclosure(self.others))
         )
         count = self.sizes - 2.0
         if op == "add":
@@ -151,5 +151,5 @@ class Box:
             return self._fold(op, [own, second, other, other])
         reach = np.maximum(-other.value.low, other.value.high) ** count
         value = other.value.power(count).where(other.value.low >= 0, Interval(-reach, reach))
-        change = NOTHING.where(other.slope.zero, ANYTHING)
+        change = ZERO_INTERVAL.where(other.slope.zero, REAL_LINE)
         return own * second * Enclosure(value, change, change)

@@ -62,5 +62,5 @@ class Interval:
         return (self.low == 0) & (self.high == 0)
 
 
-NOTHING = Interval.at(np.float64(0.0))
-ANYTHING = Interval(np.float64(-np.inf), np.float64(np.inf))
+ZERO_INTERVAL = Interval.at(np.float64(0.0))
+REAL_LINE = Interval(np.float64(-np.inf), np.float64(np.inf))

@@ -32,9 +32,9 @@ def cached_inverse_marginal(
     evaluator: Evaluator, cache: Cache, curve: Curve, multiplier: float, high: float, highest: float
 ) -> tuple[float, float]:
     """Like `inverse_marginal` from 0 to `high`, which is never above `highest`."""
-    level = multiplier / curve.coefficient
-    if len(cache) and 1e-300 < level < 1e300:
-        bits = np.float64(level).view(np.int64)
+    marginal = multiplier / curve.coefficient
+    if len(cache) and 1e-300 < marginal < 1e300:
+        bits = np.float64(marginal).view(np.int64)
         tag = bits >> _DROPPED_BITS
         cell = cache[tag & (_CELLS - 1)]
         start = np.int64(tag << _DROPPED_BITS).view(np.float64)
@@ -44,7 +44,7 @@ def cached_inverse_marginal(
                 evaluator, cell, curve, start, np.int64((tag + 1) << _DROPPED_BITS).view(np.float64), highest
             )
         if cell.trusted:
-            at = level / start - 1
+            at = marginal / start - 1
             effort = cell.a + at * (cell.b + at * (cell.c + at * cell.d))
             change = (1 + at) * (cell.b + at * (2 * cell.c + at * 3 * cell.d))
             return (effort, change) if effort < high else (high, 0.0)

@@ -61,9 +61,9 @@ class Rewards(ArrayFields):
                 columns = list(self.constants[projects].T)
                 point = Point(efforts[positions_in(starts, projects)], starts_of(sizes), columns)
                 shapes[projects] = evaluate(self.forms[self.form_of[projects[0]]].shape, point)
-        gains: Floats = shapes - self.base
-        gains *= self.coefficient
-        return gains
+        net_rewards: Floats = shapes - self.base
+        net_rewards *= self.coefficient
+        return net_rewards
 
     @cached_property
     def _groups(self) -> list[Ints]:

@@ -19,7 +19,7 @@ from contribgames.runtime.arrays import Floats, Ints
 COMPLEMENTS, SUBSTITUTES, NONDECREASING, LEAST_TIE_BREAK = 1, 2, 4, 8
 
 
-class _Facts(NamedTuple):
+class _Modularity(NamedTuple):
     """Of a part of a formula, for each project. `rises` is nondecreasing and never below 0."""
 
     rises: Any
@@ -49,7 +49,7 @@ def _of_form(form: Form, constants: Floats) -> tuple[Any, Any]:
         form.aggregator == Aggregator.PRODUCT and form.outer != OuterFunction.OTHER
     ):  # t·g'(t) rises for both closed forms.
         return True, False
-    return _facts(form.shape, constants)[1:]
+    return _modularity(form.shape, constants)[1:]
 
 
 def _without_totals(node: Expr) -> Expr:
@@ -64,41 +64,41 @@ def _without_totals(node: Expr) -> Expr:
     return node
 
 
-def _facts(node: Expr, constants: Floats) -> _Facts:
+def _modularity(node: Expr, constants: Floats) -> _Modularity:
     if node.op in ("const", "column"):
-        return _Facts(_number(node, constants) >= 0, True, True)
+        return _Modularity(_number(node, constants) >= 0, True, True)
     if not node.args:
-        return _Facts(True, node.op != "greatest", node.op != "least")
-    parts = [_facts(arg, constants) for arg in node.args]
+        return _Modularity(True, node.op != "greatest", node.op != "least")
+    parts = [_modularity(arg, constants) for arg in node.args]
     rises, complements, substitutes = (_all(column) for column in zip(*parts, strict=True))
     if node.op in ("add", "all_sum"):
-        facts = _Facts(rises, complements, substitutes)
+        found = _Modularity(rises, complements, substitutes)
     elif node.op in ("mul", "all_prod"):
-        scaled = node.op == "mul" and sum(bool(arg.variables) for arg in node.args) == 1
-        facts = _Facts(rises, rises & complements, rises & substitutes & scaled)
+        one_factor = node.op == "mul" and sum(bool(arg.variables) for arg in node.args) == 1
+        found = _Modularity(rises, rises & complements, rises & substitutes & one_factor)
     elif node.op in ("min", "all_min", "max", "all_max"):
         least, separate = node.op.endswith("min"), rises & all(map(_has_one_effort, node.args))
-        facts = _Facts(rises, separate & least, separate & (not least))
+        found = _Modularity(rises, separate & least, separate & (not least))
     else:
-        facts = _bent(node, parts[0], constants)
-    return _Facts(facts.rises, True, True) if _has_one_effort(node) else facts
+        found = _composed(node, parts[0], constants)
+    return _Modularity(found.rises, True, True) if _has_one_effort(node) else found
 
 
-def _bent(node: Expr, inner: _Facts, constants: Floats) -> _Facts:
+def _composed(node: Expr, inner: _Modularity, constants: Floats) -> _Modularity:
     """A rising convex function keeps complements, and a rising concave one substitutes."""
     if node.op == "exp":
-        return _Facts(inner.rises, inner.rises & inner.complements, False)
+        return _Modularity(inner.rises, inner.rises & inner.complements, False)
     if node.op == "log":
         terms = node.args[0].args if node.args[0].op == "add" else ()
         from_one = bool(terms) and terms[0].op in ("const", "column") and _number(terms[0], constants) >= 1
-        return _Facts(inner.rises & from_one, False, inner.rises & inner.substitutes)
+        return _Modularity(inner.rises & from_one, False, inner.rises & inner.substitutes)
     if node.op == "pow" and node.args[1].op in ("const", "column"):
         exponent = _number(node.args[1], constants)
         rises = inner.rises & (exponent > 0)
         of_factors = node.args[0].op == "mul" and all(map(_has_one_effort, node.args[0].args))
         complements = inner.complements & ((exponent >= 1) | of_factors)
-        return _Facts(rises, rises & complements, rises & inner.substitutes & (exponent <= 1))
-    return _Facts(False, False, False)
+        return _Modularity(rises, rises & complements, rises & inner.substitutes & (exponent <= 1))
+    return _Modularity(False, False, False)
 
 
 def _has_one_effort(node: Expr) -> bool:

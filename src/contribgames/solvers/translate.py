@@ -58,7 +58,7 @@ class ProjectFormula:
         self._terms: dict[tuple[str, Estimator], Term] = {}
         self.memberships = [self.leaf(Term.of(effort)) for effort in efforts]
         with np.errstate(all="ignore"):
-            self.shape = simplify(rewards.shape(project).rebuilt(self._spelled_out))
+            self.shape = simplify(rewards.shape(project).rebuilt(self._on_leaves))
 
     def leaf(self, term: Term) -> Expr:
         """Return the leaf that stands for a term that is never negative."""
@@ -68,7 +68,7 @@ class ProjectFormula:
             self._leaves.append(term)
         return Expr("leaf", value=self._leaves.index(term))
 
-    def _spelled_out(self, node: Expr) -> Expr:
+    def _on_leaves(self, node: Expr) -> Expr:
         if node.op in ("x", "y"):
             return self.memberships[node.op == "y"]
         if node.op in ("least", "greatest"):

@@ -21,7 +21,7 @@ from contribgames.model.game import Game
 from contribgames.model.ids import Ids
 from contribgames.model.network import Network
 from contribgames.rewards.compiler import Formulas
-from contribgames.rewards.tokens import tokenize
+from contribgames.rewards.parser import tokenize
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.text import counted, suggestion
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from contribgames.rewards.analysis import Teams
+from contribgames.rewards.analysis import EffortDomain
 from contribgames.rewards.evaluation import Point, evaluate
 from contribgames.rewards.expression import Expr, templates
 from contribgames.runtime.arrays import Floats
@@ -19,7 +19,7 @@ _MOST_WORK = 20_000_000
 
 
 @dataclass(frozen=True)
-class Flaw:
+class Counterexample:
     row: int
     description: str
 
@@ -27,73 +27,80 @@ class Flaw:
 class Sampler:
     """Evaluates `offset + coefficient * core` as written, at chosen efforts on every project at once."""
 
-    def __init__(self, offset: Any, coefficient: Any, core: Expr, teams: Teams) -> None:
+    def __init__(self, offset: Any, coefficient: Any, core: Expr, domain: EffortDomain) -> None:
         (self.template,), self.columns = templates(core)
-        self.offset, self.coefficient, self.teams = offset, coefficient, teams
+        self.offset, self.coefficient, self.domain = offset, coefficient, domain
 
-    def flaw(self) -> Flaw | None:
+    def counterexample(self) -> Counterexample | None:
         """Try simple points first, since they make the clearest message."""
-        teams = self.teams
-        lesser = np.repeat(np.minimum.reduceat(teams.budgets, teams.starts[:-1]), np.diff(teams.starts))
-        samples = min(_MOST_SAMPLES, max(12, _MOST_WORK // len(teams.budgets)))
+        domain = self.domain
+        lesser = np.repeat(np.minimum.reduceat(domain.budgets, domain.starts[:-1]), np.diff(domain.starts))
+        samples = min(_MOST_SAMPLES, max(12, _MOST_WORK // len(domain.budgets)))
         for lower, higher in itertools.islice(self._fractions(), samples):
-            before, after = lower * teams.budgets, higher * teams.budgets
-            flaw = self.invalid_at(before) or self.invalid_at(after) or self._decreasing(before, after)
-            if flaw := flaw or (self._asymmetric(higher * lesser) if teams.starts[1] == 2 else None):
-                return flaw
+            before, after = lower * domain.budgets, higher * domain.budgets
+            counterexample = (
+                self.invalid_at(before) or self.invalid_at(after) or self._decreasing(before, after)
+            )
+            if counterexample := counterexample or (
+                self._asymmetric(higher * lesser) if domain.starts[1] == 2 else None
+            ):
+                return counterexample
         return None
 
-    def invalid_at(self, efforts: Floats) -> Flaw | None:
+    def invalid_at(self, efforts: Floats) -> Counterexample | None:
         varying = self._varying(efforts)
         rewards = self.offset + varying
         if (row := _first(~np.isfinite(rewards))) is not None:
-            return Flaw(row, f"is undefined, or too large to compute, {self._at(efforts, row)}")
+            return Counterexample(row, f"is undefined, or too large to compute, {self._at(efforts, row)}")
         if (row := _first(rewards < -_ROUNDING * np.abs(varying))) is not None:
-            return Flaw(row, f"is negative: it is {self._told(efforts, row)}")
+            return Counterexample(row, f"is negative: it is {self._reward_at(efforts, row)}")
         return None
 
     def _fractions(self) -> Iterator[tuple[Floats, Floats]]:
         """Yield the members' shares of their budgets, before and after some of them give more."""
-        count = len(self.teams.budgets)
+        count = len(self.domain.budgets)
         first = np.zeros(count, dtype=bool)
-        first[self.teams.starts[:-1]] = True
+        first[self.domain.starts[:-1]] = True
         for lower, higher in ((0.0, 1.0), (0.5, 1.0), (0.0, 0.5), (0.25, 0.5), (0.75, 1.0)):
             for others, moving in itertools.product((1.0, 0.5, 0.0), (first, ~first)):
                 yield np.where(moving, lower, others), np.where(moving, higher, others)
         random = np.random.default_rng(0)
         while True:
-            shares = random.random(count) ** random.choice([1, 1, 4, 16])
-            steps = (1 - shares) * (random.random(count) < 0.6) * 10 ** random.uniform(-4, 0)
-            yield shares, shares + steps
+            fractions = random.random(count) ** random.choice([1, 1, 4, 16])
+            steps = (1 - fractions) * (random.random(count) < 0.6) * 10 ** random.uniform(-4, 0)
+            yield fractions, fractions + steps
 
     def _varying(self, efforts: Floats) -> Any:
-        core = evaluate(self.template, Point(efforts, self.teams.starts, self.columns), strict=True)
-        return np.broadcast_to(self.coefficient * core, self.teams.count)
+        core = evaluate(self.template, Point(efforts, self.domain.starts, self.columns), strict=True)
+        return np.broadcast_to(self.coefficient * core, self.domain.count)
 
     def _exceeds(self, first: Floats, second: Floats) -> int | None:
         high, low = self._varying(first), self._varying(second)
-        noise = _ROUNDING * (np.abs(high) + np.abs(low) + np.abs(self._varying(self.teams.budgets)))
+        noise = _ROUNDING * (np.abs(high) + np.abs(low) + np.abs(self._varying(self.domain.budgets)))
         return _first(high - low > noise)
 
-    def _decreasing(self, before: Floats, after: Floats) -> Flaw | None:
+    def _decreasing(self, before: Floats, after: Floats) -> Counterexample | None:
         if (row := self._exceeds(before, after)) is None:
             return None
-        return Flaw(row, f"is decreasing: it is {self._told(before, row)}, but {self._told(after, row)}")
+        return Counterexample(
+            row, f"is decreasing: it is {self._reward_at(before, row)}, but {self._reward_at(after, row)}"
+        )
 
-    def _asymmetric(self, efforts: Floats) -> Flaw | None:
+    def _asymmetric(self, efforts: Floats) -> Counterexample | None:
         swapped = efforts.reshape(-1, 2)[:, ::-1].ravel()
         for one, other in ((efforts, swapped), (swapped, efforts)):
             if (row := self._exceeds(one, other)) is not None:
-                return Flaw(
-                    row, f"is not symmetric: it is {self._told(one, row)}, but {self._told(other, row)}"
+                return Counterexample(
+                    row,
+                    f"is not symmetric: it is {self._reward_at(one, row)}, but {self._reward_at(other, row)}",
                 )
         return None
 
-    def _told(self, efforts: Floats, row: int) -> str:
+    def _reward_at(self, efforts: Floats, row: int) -> str:
         return f"{figure((self.offset + self._varying(efforts))[row])} {self._at(efforts, row)}"
 
     def _at(self, efforts: Floats, row: int) -> str:
-        values = [figure(value) for value in efforts[self.teams.starts[row] : self.teams.starts[row + 1]]]
+        values = [figure(value) for value in efforts[self.domain.starts[row] : self.domain.starts[row + 1]]]
         if len(values) == 2:
             return f"at x = {values[0]}, y = {values[1]}"
         return f"at efforts = ({', '.join(values[:12])}{', ...' if len(values) > 12 else ''})"

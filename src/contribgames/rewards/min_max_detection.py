@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from contribgames.rewards.algebra import normal, simplify
+from contribgames.rewards.curvature import CoordinateDomain, ShapeProperty, prove
 from contribgames.rewards.expression import GREATEST, LEAST, Expr, apply, templates
-from contribgames.rewards.proofs import Domain, Fact, prove
 
 
 def through_one_extreme(shape: Expr, largest_budget: Any) -> Expr | None:
@@ -40,9 +40,13 @@ def _at_greatest(function: Expr) -> Expr:
 def _extreme_of(function: Expr, op: str, largest_budget: Any) -> Expr | None:
     """Return the min or max of a monotone function of "least" over all members' efforts."""
     (template,), columns = templates(function)
-    facts = prove(template, Domain("least", largest_budget, 0.0, 1, columns), Fact.RISING | Fact.FALLING)
-    for direction, least_under in ((Fact.RISING, "min"), (Fact.FALLING, "max")):
-        if np.all(facts & direction):
+    proven = prove(
+        template,
+        CoordinateDomain("least", largest_budget, 0.0, 1, columns),
+        ShapeProperty.RISING | ShapeProperty.FALLING,
+    )
+    for direction, least_under in ((ShapeProperty.RISING, "min"), (ShapeProperty.FALLING, "max")):
+        if np.all(proven & direction):
             return simplify(function) if op == least_under else _at_greatest(function)
     return None
 
