@@ -1,6 +1,10 @@
 """Brings a formula into a normal form, so that different spellings of one reward become equal.
 
-Each rule keeps the value wherever the formula as written is defined. Whether it is defined is
+From the leaves up, constants are folded, sums and products are flattened, like terms and like factors are
+collected, and arguments are sorted, with the constant first. Products of sums are not multiplied out, so
+equal functions may still have different trees.
+
+Correctness: each rule keeps the value wherever the formula as written is defined. Whether it is defined is
 settled on the formula as written.
 """
 
@@ -10,10 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from contribgames.rewards.evaluation import OPERATIONS
-from contribgames.rewards.expression import AGGREGATES, Expr, apply, const
-
-ZERO, ONE = const(0.0), const(1.0)
+from contribgames.rewards.evaluation import compute
+from contribgames.rewards.expression import AGGREGATES, ONE, ZERO, Expr, apply, const
+from contribgames.rewards.primitives import PRIMITIVES, operands
 
 
 def fold_constants(tree: Expr) -> Expr:
@@ -42,7 +45,7 @@ def normal(node: Expr) -> Expr:
 
 
 def split_affine(tree: Expr) -> tuple[Any, Any, Expr]:
-    """Split a tree into offset + scale * core."""
+    """Split a tree into offset + coefficient * core."""
     if tree.op == "const":
         return tree.value, np.float64(1.0), ZERO
     if tree.op not in ("add", "mul"):
@@ -93,10 +96,10 @@ def _is(node: Expr, number: float) -> bool:
 
 
 def _folded(node: Expr) -> Expr:
-    if node.op not in OPERATIONS or any(arg.op != "const" for arg in node.args):
+    if not node.args or node.op in AGGREGATES or any(arg.op != "const" for arg in node.args):
         return node
-    values = [arg.value for arg in node.args]
-    value = OPERATIONS[node.op](*values)
+    values = [arg.value for arg in (operands(node) if node.op in PRIMITIVES else node.args)]
+    value = compute(node.op, values)
     defined = functools.reduce(np.logical_and, map(np.isfinite, [value, *values]))
     return const(np.where(defined, value, np.nan))
 
@@ -166,7 +169,7 @@ def _extreme(op: str, args: Iterable[Expr]) -> Expr:
     rest = [arg for _, arg in sorted({arg.key: arg for arg in rest}.items())]
     if not constants:
         return _joined(op, rest)
-    bound = const(OPERATIONS[op](*constants))
+    bound = const(compute(op, constants))
     factor, term = split_coefficient(rest[0])
     if len(rest) == 1 and term is not rest[0] and np.all(factor.value > 0):
         return _product([factor, _extreme(op, [const(bound.value / factor.value), term])])
@@ -184,12 +187,16 @@ def _aggregate(op: str, body: Expr) -> Expr:
 
 
 def nonnegative(node: Expr) -> bool:
+    """Say whether the signs of its parts show a tree without columns to be at least 0."""
     if node.op == "const":
         return bool(np.all(node.value >= 0))
-    if node.op == "log":
-        inside = node.args[0]
-        first = inside.args[0] if inside.op == "add" else inside
-        return first.op == "const" and bool(np.all(first.value >= 1)) and nonnegative(inside)
-    if node.op == "pow":
-        return nonnegative(node.args[0])
-    return node.op == "exp" or all(map(nonnegative, node.args))
+    if node.op not in PRIMITIVES:
+        return all(map(nonnegative, node.args))
+    inside, start = node.args[0], PRIMITIVES[node.op].nonnegative_from
+    return start == -np.inf or (nonnegative(inside) and bool(np.all(constant_term(inside).value >= start)))
+
+
+def constant_term(node: Expr) -> Expr:
+    """Return a constant, or the one that a sum starts with; otherwise 0."""
+    first = node.args[0] if node.op == "add" else node
+    return first if first.is_constant else ZERO

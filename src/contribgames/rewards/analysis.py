@@ -1,4 +1,15 @@
-"""Derives the form and the traits of one formula, for all the projects that use it."""
+"""Derives the form and the properties of one formula, for all the projects that use it.
+
+The formula is split into offset + coefficient * shape. The shape is normalised (`algebra`), rewritten in
+the least or the greatest effort if it depends on that alone (`min_max_detection`), and matched against the
+closed forms (`forms`). Its direction and curvature are proven in each variable (`curvature`).
+
+Hypotheses: the formula's constants are folded and finite, and aggregates over one or two members are
+expanded.
+
+Correctness: a property is set only with a proof. Symmetry is proven by equal normal forms once x and y are
+swapped. Definedness is proven on the formula as written, since normalising may enlarge its domain.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +18,6 @@ from typing import Any
 import numpy as np
 
 from contribgames.rewards.algebra import (
-    ONE,
     normal,
     simplify,
     split_affine,
@@ -15,14 +25,8 @@ from contribgames.rewards.algebra import (
     split_exponent,
     times,
 )
-from contribgames.rewards.curvature import (
-    SHAPE,
-    CoordinateDomain,
-    ShapeProperty,
-    is_flat_without_another,
-    prove,
-)
-from contribgames.rewards.expression import AGGREGATES, GREATEST, LEAST, Expr, X, Y, apply, const, templates
+from contribgames.rewards.curvature import SHAPE, Coordinate, ShapeProperty, is_flat_without_another, prove
+from contribgames.rewards.expression import GREATEST, LEAST, ONE, Expr, X, Y, apply, const, templates
 from contribgames.rewards.forms import Aggregator, Form, OuterFunction, form_of
 from contribgames.rewards.min_max_detection import through_one_extreme
 from contribgames.rewards.properties import EVERY_CLASS, Property
@@ -47,7 +51,7 @@ class EffortDomain:
 
     @cached_property
     def equal_budget(self) -> float | None:
-        """The budget, if everybody has the same; facts about one project then hold for all."""
+        """The budget, if everybody has the same; what is proven of one project then holds for all."""
         value = const(self.budgets).value
         return None if np.ndim(value) else value
 
@@ -59,13 +63,11 @@ class EffortDomain:
             return self.budgets[int(variable == "y") :: 2]
         return (np.minimum if variable == "least" else np.maximum).reduceat(self.budgets, self.starts[:-1])
 
-    def coordinates(self, template: Expr, columns: list[Floats]) -> list[CoordinateDomain]:
-        """Return a domain for each variable of the formula."""
+    def coordinates(self, template: Expr, columns: list[Floats]) -> list[Coordinate]:
+        """Return the domain as each variable of the formula sees it."""
         partner = {"x": "y", "y": "x"}
         return [
-            CoordinateDomain(
-                name, self.budget(name), self.budget(partner.get(name, name)), self.sizes, columns
-            )
+            Coordinate(name, self.budget(name), self.budget(partner.get(name, name)), self.sizes, columns)
             for name in sorted(template.variables)
         ]
 
@@ -79,18 +81,6 @@ class Analysis:
     offset: Any
     coefficient: Any
     properties: Any
-
-
-def expand_aggregates(tree: Expr, size: int) -> Expr:
-    """Replace the aggregates on projects of one or two by their members' variables."""
-
-    def expand(node: Expr) -> Expr:
-        if node.op not in AGGREGATES:
-            return node
-        members = [LEAST] if size == 1 else [X, Y]
-        return apply(AGGREGATES[node.op], *[node.args[0].substituted({"effort": m}) for m in members])
-
-    return tree.rebuilt(expand) if size <= 2 else tree
 
 
 def analyse(written: Expr, domain: EffortDomain) -> Analysis:
@@ -110,10 +100,8 @@ def analyse(written: Expr, domain: EffortDomain) -> Analysis:
         shape, coefficient = apply("mul", sign, shape), np.abs(coefficient)
     shape = simplify(shape)
     form, columns = form_of(shape)
-    properties = np.where(defined, _properties(shape, form, columns, domain), 0) | (
-        Property.SYMMETRIC * symmetric
-    )
-    return Analysis(form, columns, offset, coefficient, properties)
+    properties = np.where(defined, _properties(shape, form, columns, domain), 0)
+    return Analysis(form, columns, offset, coefficient, properties | (Property.SYMMETRIC * symmetric))
 
 
 def _prove_for_all_members(tree: Expr, domain: EffortDomain, wanted: int) -> Any:
@@ -155,12 +143,8 @@ def _without_saturation(node: Expr) -> Expr:
         return node
     for factor in node.args:
         base, exponent = split_exponent(factor)
-        if (
-            base.op != "add"
-            or len(base.args) != 2
-            or base.args[0].op != "const"
-            or np.any(exponent.value != -1)
-        ):
+        is_affine = base.op == "add" and len(base.args) == 2 and base.args[0].op == "const"
+        if not is_affine or np.any(exponent.value != -1):
             continue
         rate, saturating = split_coefficient(base.args[1])
         coefficient, rest = split_coefficient(normal(apply("mul", node, base)))

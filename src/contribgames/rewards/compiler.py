@@ -1,4 +1,11 @@
-"""Turns the formulas and parameters of a game into checked `Rewards`."""
+"""Turns the formulas and parameters of a game into checked `Rewards`.
+
+Projects are batched by their formula without its numbers, and by their size: one member, two, or more. Each
+batch is parsed and analysed once, with an array in place of each number that varies. A reward that is not
+proven symmetric and nondecreasing is searched for a counterexample, and refused if one is found.
+
+Cost: one parse and one analysis for each batch, in array operations over its projects.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,9 +15,9 @@ import numpy as np
 
 from contribgames.errors import FormulaError
 from contribgames.rewards.algebra import fold_constants, split_affine, times
-from contribgames.rewards.analysis import Analysis, EffortDomain, analyse, expand_aggregates
+from contribgames.rewards.analysis import Analysis, EffortDomain, analyse
 from contribgames.rewards.evaluation import Point, evaluate
-from contribgames.rewards.expression import Expr, const
+from contribgames.rewards.expression import LEAST, Expr, X, Y, const, expand_aggregates
 from contribgames.rewards.forms import CONSTANT_FORM
 from contribgames.rewards.parser import parse, skeleton
 from contribgames.rewards.properties import EVERY_CLASS, VALID, Property
@@ -32,22 +39,6 @@ class Formulas:
     parameters: Mapping[str, Floats]
 
 
-@dataclass(frozen=True)
-class _Batch:
-    """Projects of one size class whose formulas differ only in their numbers."""
-
-    projects: Ints | slice
-    domain: EffortDomain
-
-    def project(self, row: int) -> int:
-        return row if isinstance(self.projects, slice) else int(self.projects[row])
-
-
-class _Refusal(Exception):
-    def __init__(self, counterexample: Counterexample) -> None:
-        self.counterexample = counterexample
-
-
 def compile_rewards(
     formulas: Formulas, budgets: Floats, starts: Ints, sizes: Ints, locate: Callable[[int], str]
 ) -> Rewards:
@@ -59,19 +50,17 @@ def compile_rewards(
     count = len(starts) - 1
     numbers, skeleton_of = _split_numbers(formulas, locate)
     forms, parts = [CONSTANT_FORM], []
-    for batch in _batches(skeleton_of, formulas.text_of, budgets, starts, sizes):
+    for projects, domain in _batches(skeleton_of, formulas.text_of, budgets, starts, sizes):
         try:
             with np.errstate(all="ignore"):
-                analysis, arrays = _compile_batch(_bound_tree(formulas, numbers, batch), batch.domain)
+                analysis, arrays = _compile_batch(_bound_tree(formulas, numbers, projects, domain), domain)
         except FormulaError as error:
-            raise _located(error, formulas, batch.project(0), locate) from None
-        except _Refusal as refusal:
-            project = batch.project(refusal.counterexample.row)
+            raise _located(error, formulas, int(np.arange(count)[projects][0]), locate) from None
+        except Counterexample as refusal:
+            project = int(np.arange(count)[projects][refusal.row])
             text = formulas.texts[formulas.text_of[project]]
-            raise FormulaError(
-                f"{locate(project)}: the reward {text!r} {refusal.counterexample.description}"
-            ) from None
-        parts.append((batch.projects, analysis.columns, {**arrays, "form_of": len(forms)}))
+            raise FormulaError(f"{locate(project)}: the reward {text!r} {refusal.description}") from None
+        parts.append((projects, analysis.columns, {**arrays, "form_of": len(forms)}))
         forms.append(analysis.form)
     constants = np.zeros((count, max((len(columns) for _, columns, _ in parts), default=0)))
     for projects, columns, _ in parts:
@@ -109,19 +98,12 @@ def _column(parts: list[tuple[Ints | slice, Any]], nothing: Floats, dtype: type)
 def _mark_constants(table: dict[str, Any]) -> None:
     """A reward that no effort can raise belongs to every class, whatever its formula."""
     idle = np.flatnonzero(table["full_reward"] <= 0)
-    idle = idle[
-        (table["coefficient"][idle] == 0) | (table["properties"][idle] & int(Property.NONDECREASING) != 0)
-    ]
+    rising = table["properties"][idle] & int(Property.NONDECREASING) != 0
+    idle = idle[rising | (table["coefficient"][idle] == 0)]
     if len(idle):
-        for name, value in (
-            ("form_of", 0),
-            ("coefficient", 0),
-            ("base", 0),
-            ("full_reward", 0),
-            ("properties", EVERY_CLASS),
-        ):
+        for name in ("form_of", "coefficient", "base", "full_reward", "properties"):
             table[name] = table[name].copy()
-            table[name][idle] = value
+            table[name][idle] = EVERY_CLASS if name == "properties" else 0
 
 
 def _located(
@@ -146,29 +128,26 @@ def _split_numbers(formulas: Formulas, locate: Callable[[int], str]) -> tuple[li
 
 def _batches(
     skeleton_of: Ints, text_of: Ints, budgets: Floats, starts: Ints, sizes: Ints
-) -> Iterator[_Batch]:
+) -> Iterator[tuple[Ints | slice, EffortDomain]]:
+    """Yield the projects of one size class whose formulas differ only in their numbers."""
     if len(sizes) and not skeleton_of.any() and min(sizes.min(), 3) == min(sizes.max(), 3):
-        yield _Batch(slice(None), EffortDomain(budgets, starts))
+        yield slice(None), EffortDomain(budgets, starts)
         return
     for projects in groups_of(4 * skeleton_of[text_of] + np.minimum(sizes, 3)):
-        yield _Batch(
-            projects, EffortDomain(budgets[positions_in(starts, projects)], starts_of(sizes[projects]))
-        )
+        yield projects, EffortDomain(budgets[positions_in(starts, projects)], starts_of(sizes[projects]))
 
 
-def _bound_tree(formulas: Formulas, numbers: list[list[float]], batch: _Batch) -> Expr:
-    text_of = formulas.text_of[batch.projects]
+def _bound_tree(
+    formulas: Formulas, numbers: list[list[float]], projects: Ints | slice, domain: EffortDomain
+) -> Expr:
+    text_of = formulas.text_of[projects]
     tree = parse(formulas.texts[text_of[0]], formulas.parameters.keys())
-    size = int(batch.domain.starts[1])
+    size = int(domain.starts[1])
     if size != 2 and tree.variables & {"x", "y"}:
         hint = "write it with 'efforts', as in prod(efforts) or min(efforts)"
-        raise _Refusal(
-            Counterexample(0, f"uses x and y, but the project has {counted(size, 'member')}; {hint}")
-        )
-    if _aggregate_depth(tree) > _MOST_NESTED_AGGREGATES:
-        raise _Refusal(
-            Counterexample(0, f"nests more than {_MOST_NESTED_AGGREGATES} functions of all efforts")
-        )
+        raise Counterexample(0, f"uses x and y, but the project has {counted(size, 'member')}; {hint}")
+    if tree.aggregate_depth > _MOST_NESTED_AGGREGATES:
+        raise Counterexample(0, f"nests more than {_MOST_NESTED_AGGREGATES} functions of all efforts")
     if len(numbers) == 1:
         literals = np.array(numbers)
     else:
@@ -179,50 +158,43 @@ def _bound_tree(formulas: Formulas, numbers: list[list[float]], batch: _Batch) -
         if node.op == "number":
             return const(literals[:, node.value])
         if node.op == "parameter":
-            values = formulas.parameters[node.value][batch.projects]
+            values = formulas.parameters[node.value][projects]
             if not np.isfinite(values).all():
                 row = int(np.argmin(np.isfinite(values)))
                 state = "has no value" if np.isnan(values[row]) else "is infinite"
-                raise _Refusal(Counterexample(row, f"needs the parameter {node.value!r}, which {state} here"))
+                raise Counterexample(row, f"needs the parameter {node.value!r}, which {state} here")
             return const(values)
-        return const(batch.domain.sizes) if node.op == "size" else node
+        return const(domain.sizes) if node.op == "size" else node
 
-    return fold_constants(expand_aggregates(tree.rebuilt(bind), size))
-
-
-def _aggregate_depth(node: Expr) -> int:
-    return node.op.startswith("all_") + max(map(_aggregate_depth, node.args), default=0)
+    bound = tree.rebuilt(bind)
+    return fold_constants(bound if size > 2 else expand_aggregates(bound, [X, Y] if size == 2 else [LEAST]))
 
 
 def _compile_batch(written: Expr, domain: EffortDomain) -> tuple[Analysis, dict[str, Any]]:
     for node in written.nodes():
         if node.op == "const" and not np.isfinite(node.value).all():
-            cause = (
-                "is undefined whatever the efforts: a part of it overflows, divides by zero or has no value"
-            )
-            raise _Refusal(Counterexample(int(np.argmin(np.isfinite(node.value))), cause))
+            row = int(np.argmin(np.isfinite(node.value)))
+            cause = "a part of it overflows, divides by zero or has no value"
+            raise Counterexample(row, f"is undefined whatever the efforts: {cause}")
     analysis = analyse(written, domain)
     sampler = Sampler(*split_affine(written), domain)
-    if np.any(analysis.properties & VALID != VALID) and (counterexample := sampler.counterexample()):
-        raise _Refusal(counterexample)
+    if np.any(analysis.properties & VALID != VALID) and (found := sampler.counterexample()):
+        raise found
     base, top = _shape_at_both_ends(analysis, domain)
     full = times(analysis.coefficient, top - base)
     offset = analysis.offset + times(analysis.coefficient, base)
     if np.min(offset) < 0 or not np.max(offset) + np.max(full) < _LARGEST_REWARD:
-        if counterexample := sampler.invalid_at(np.zeros_like(domain.budgets)) or sampler.invalid_at(
-            domain.budgets
-        ):
-            raise _Refusal(counterexample)
+        if found := sampler.invalid_at(np.zeros_like(domain.budgets)) or sampler.invalid_at(domain.budgets):
+            raise found
         if not np.all(fits := offset + full < _LARGEST_REWARD):
-            raise _Refusal(Counterexample(int(np.argmin(fits)), "is too large to compute at full budgets"))
+            raise Counterexample(int(np.argmin(fits)), "is too large to compute at full budgets")
         offset = np.maximum(offset, 0.0)
-    properties = analysis.properties
     return analysis, {
         "coefficient": analysis.coefficient,
         "base": base,
         "offset": offset,
         "full_reward": full,
-        "properties": properties,
+        "properties": analysis.properties,
     }
 
 

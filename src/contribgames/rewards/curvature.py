@@ -1,7 +1,14 @@
 """Proves that a formula is defined, monotone, convex or concave in one effort, within the budgets.
 
-One box over the whole domain settles most formulas. Where it does not, the domain is halved until
-every part agrees, one part disagrees, or the work runs out; then nothing is claimed.
+This is interval branch and bound on the signs of the first two derivatives. One box over the whole domain
+settles most formulas. Where it does not, the boxes are halved until a property holds on all of them, it
+fails throughout one, or the work runs out; then it is not claimed.
+
+Correctness: the boxes cover the domain, and a property is claimed only if the enclosures of
+`interval_autodiff` show it on each. A kink on the border of two boxes counts in both.
+
+Cost: one enclosure for each halving, at most 40, over all open boxes at once. Halving stops beyond 20,000
+open boxes, or four for each project if that is more.
 """
 
 import enum
@@ -35,7 +42,7 @@ SHAPE = ShapeProperty.RISING | _CURVED | ShapeProperty.STRICTLY_CONCAVE
 
 
 @dataclass(frozen=True)
-class CoordinateDomain:
+class Coordinate:
     """The moving effort lies in [0, own] and the others in [0, others]; each is a number or an array."""
 
     moving: str
@@ -44,33 +51,39 @@ class CoordinateDomain:
     sizes: Any
     columns: Sequence[Floats]
 
-    def rows(self, chosen: Ints | slice) -> "Domain":
+    def rows(self, chosen: Ints | slice) -> "Coordinate":
         own, others, sizes = (v[chosen] if np.ndim(v) else v for v in (self.own, self.others, self.sizes))
-        return CoordinateDomain(self.moving, own, others, sizes, [column[chosen] for column in self.columns])
+        return Coordinate(self.moving, own, others, sizes, [column[chosen] for column in self.columns])
 
     @property
     def count(self) -> int:
         return max(np.size(values) for values in (self.own, self.others, self.sizes, *self.columns))
 
 
-def prove(template: Expr, domain: CoordinateDomain, wanted: int) -> Ints:
-    """Return the `ShapeProperty`s among `wanted` that are proven: one entry for each row, or one for all."""
+def prove(template: Expr, coordinate: Coordinate, wanted: int) -> Ints:
+    """Return the flags among `wanted` that are proven: one entry for each row, or one for all."""
     if not any(node.op == "column" for node in template.nodes()):
-        domain = replace(domain, columns=())
-        if domain.count > 1 and np.ndim(domain.sizes) == 0:
-            widest = replace(domain, own=np.max(domain.own), others=np.max(domain.others))
+        coordinate = replace(coordinate, columns=())
+        if coordinate.count > 1 and np.ndim(coordinate.sizes) == 0:
+            widest = replace(coordinate, own=np.max(coordinate.own), others=np.max(coordinate.others))
             proven = _prove_rows(template, widest, wanted)
             if not _open_questions(proven, wanted).any():
                 return proven
-    chunks = [domain.rows(slice(start, start + _CHUNK)) for start in range(0, domain.count, _CHUNK)]
+    chunks = [coordinate.rows(slice(start, start + _CHUNK)) for start in range(0, coordinate.count, _CHUNK)]
     return np.concatenate([_prove_rows(template, chunk, wanted) for chunk in chunks])
 
 
-def is_flat_without_another(template: Expr, domain: CoordinateDomain) -> Any:
+def is_flat_without_another(template: Expr, coordinate: Coordinate) -> Any:
     """Say where the moving effort provably changes nothing while some other member gives 0."""
-    others = ZERO_INTERVAL if domain.moving != "effort" else Interval(0.0, domain.others)
+    others = ZERO_INTERVAL if coordinate.moving != "effort" else Interval(0.0, coordinate.others)
     box = Box(
-        domain.moving, Interval(0.0, domain.own), others, ZERO_INTERVAL, domain.sizes, domain.columns, True
+        coordinate.moving,
+        Interval(0.0, coordinate.own),
+        others,
+        ZERO_INTERVAL,
+        coordinate.sizes,
+        coordinate.columns,
+        True,
     )
     return box.enclose(template).slope.zero
 
@@ -84,10 +97,10 @@ def _open_questions(proven: Ints, wanted: int) -> Ints:
 
 
 def _judge(
-    template: Expr, domain: CoordinateDomain, own: Interval, others: Interval, whole: bool
+    template: Expr, coordinate: Coordinate, own: Interval, others: Interval, whole: bool
 ) -> tuple[Ints, Ints]:
-    """Return the facts that hold throughout each box, and those that fail throughout it."""
-    box = Box(domain.moving, own, others, others, domain.sizes, domain.columns, whole)
+    """Return the properties that hold throughout each box, and those that fail throughout it."""
+    box = Box(coordinate.moving, own, others, others, coordinate.sizes, coordinate.columns, whole)
     enclosure = box.enclose(template)
     slope, curvature = enclosure.slope, enclosure.curvature
     holds = box.defined * (
@@ -108,22 +121,24 @@ def _judge(
     return np.broadcast_to(holds, shape), np.broadcast_to(fails, shape)
 
 
-def _prove_rows(template: Expr, domain: CoordinateDomain, wanted: int) -> Ints:
-    count = domain.count
+def _prove_rows(template: Expr, coordinate: Coordinate, wanted: int) -> Ints:
+    count = coordinate.count
     ends = np.zeros((4, count))
-    ends[1], ends[3] = domain.own, domain.others
-    proven = wanted & _judge(template, domain, Interval(*ends[:2]), Interval(*ends[2:]), whole=True)[0]
+    ends[1], ends[3] = coordinate.own, coordinate.others
+    proven = wanted & _judge(template, coordinate, Interval(*ends[:2]), Interval(*ends[2:]), whole=True)[0]
     rows = np.flatnonzero(_open_questions(proven, wanted))
     if len(rows):
-        proven[rows] |= _prove_by_halving(template, domain.rows(rows), ends[:, rows], wanted & ~proven[rows])
+        proven[rows] |= _prove_by_halving(
+            template, coordinate.rows(rows), ends[:, rows], wanted & ~proven[rows]
+        )
     return proven
 
 
-def _prove_by_halving(template: Expr, domain: CoordinateDomain, ends: Floats, candidates: Ints) -> Ints:
+def _prove_by_halving(template: Expr, coordinate: Coordinate, ends: Floats, candidates: Ints) -> Ints:
     rows = np.arange(len(candidates))
     holds = np.zeros_like(candidates)
     # The members of a team may lie in different halves, so only a pair's other effort is split.
-    axes = 2 if domain.moving in ("x", "y") else 1
+    axes = 2 if coordinate.moving in ("x", "y") else 1
     for halving in range(_MAX_HALVINGS):
         if not 0 < len(rows) <= max(_MAX_BOXES, 4 * len(candidates)):
             break
@@ -131,7 +146,9 @@ def _prove_by_halving(template: Expr, domain: CoordinateDomain, ends: Floats, ca
         lower, upper = ends.copy(), ends.copy()
         lower[axis + 1] = upper[axis] = (ends[axis] + ends[axis + 1]) / 2
         rows, ends = np.concatenate([rows, rows]), np.hstack([lower, upper])
-        holds, fails = _judge(template, domain.rows(rows), Interval(*ends[:2]), Interval(*ends[2:]), False)
+        holds, fails = _judge(
+            template, coordinate.rows(rows), Interval(*ends[:2]), Interval(*ends[2:]), False
+        )
         np.bitwise_and.at(candidates, rows, ~fails)
         unsettled = candidates[rows] & ~holds & ~ShapeProperty.STRICTLY_CONCAVE != 0
         np.bitwise_and.at(candidates, rows[~unsettled], holds[~unsettled])

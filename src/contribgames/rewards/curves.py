@@ -1,7 +1,16 @@
-"""A project's gain as a function of one effort: its value, its slope and the demand at a price.
+"""A project's net reward as a function of one effort: its value, its slope and the inverse of its slope.
 
-A curve is a record of type `CURVE`. The efforts act through the argument
-`clip(rate * t + shift, floor, cap)`, except where the form has no inner number.
+The effort t acts through the argument `clip(rate * t + shift, floor, cap)`, into which the other members'
+efforts are folded. Where the form has no aggregator, the argument is t itself. Powers and logarithms of the
+argument have closed forms; any other shape runs as `bytecode`.
+
+Hypotheses: `inverse_marginal` needs a curve that is concave between its floor and its cap.
+
+Correctness: the slope of such a curve never rises, so the effort at which it falls to a multiplier
+maximises value - multiplier * effort. Without a closed form, Newton's method finds it inside a bracket.
+
+Cost: constant for a closed form; otherwise one run of the bytecode for a value or a slope, and one for each
+step of Newton's method.
 """
 
 import math
@@ -24,7 +33,7 @@ POWER, LOGARITHM, NO_CLOSED_FORM = map(int, OuterFunction)
 _CONVEX = int(Property.CONVEX | Property.H_CONVEX)
 _CONCAVE = int(Property.CONCAVE | Property.H_CONCAVE)
 _NONDECREASING = int(Property.NONDECREASING)
-_EDGE = 1e-15  # Slopes are taken this share inside an interval, clear of kinks and poles at its ends.
+_EDGE = 1e-15  # Slopes are taken this fraction inside an interval, clear of kinks and poles at its ends.
 
 
 class Curve(Record):
@@ -52,7 +61,7 @@ def new_curves(count: int) -> Curves:
 
 @kernel
 def load_outer_function(evaluator: Evaluator, project: int, curve: Curve) -> None:
-    """Load h of a minimum-effort project: its gain when every member gives t."""
+    """Load h of a minimum-effort project: its net reward when every member gives t."""
     form, properties = evaluator.form_of[project], evaluator.properties[project]
     curve.project, curve.membership = project, -1
     curve.aggregator, curve.outer = evaluator.forms[form, AGGREGATOR], evaluator.forms[form, OUTER]
@@ -70,7 +79,7 @@ def load_outer_function(evaluator: Evaluator, project: int, curve: Curve) -> Non
 
 @kernel
 def load_curve(evaluator: Evaluator, project: int, membership: int, curve: Curve) -> None:
-    """Load a project's gain in the effort on one membership, the others' efforts being as they are."""
+    """Load a project's net reward in the effort on one membership, the others' efforts being as they are."""
     load_outer_function(evaluator, project, curve)
     curve.membership = membership
     other = math.inf if curve.aggregator == MINIMUM else 1.0 if curve.aggregator == PRODUCT else 0.0
@@ -141,9 +150,10 @@ def slope(evaluator: Evaluator, curve: Curve, effort: float) -> float:
 def inverse_marginal(
     evaluator: Evaluator, curve: Curve, multiplier: float, low: float, high: float
 ) -> tuple[float, float]:
-    """Return the effort at which a concave curve's slope falls to the price, and its change with log(price).
+    """Return the effort at which a concave curve's slope falls to the multiplier.
 
-    The effort lies in [low, high], which must start no lower than the floor.
+    The effort lies in [low, high], which must start no lower than the floor. The second number is its
+    derivative in log(multiplier).
     """
     high = min(high, curve.cap)
     if high <= low or curve.coefficient == 0:
@@ -181,7 +191,7 @@ def _newton_inverse_marginal(
         guess = -1.0
         if curvature < 0 < rise and step < 12:
             guess = effort * np.exp(np.log(multiplier / rise) * rise / (curvature * effort))
-            # Where the slope falls to 0, a step is tiny however far the price is.
+            # Where the slope falls to 0, a step is tiny however far the multiplier is.
             close = abs(guess - effort) <= 1e-9 * effort and abs(rise - multiplier) <= 1e-6 * multiplier
             if close and left <= guess <= right:
                 return guess, multiplier / curvature

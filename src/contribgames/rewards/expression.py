@@ -1,26 +1,40 @@
-"""The tree that a formula becomes: a few primitives, which every later step understands."""
+"""The tree that a formula becomes, and the operations on several values."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from contribgames.runtime.arrays import Floats
 
-# Operations over all members, and the operation on a few values that each generalises.
-AGGREGATES = {"all_min": "min", "all_max": "max", "all_sum": "add", "all_prod": "mul"}
+
+class Fold(NamedTuple):
+    """An operation on any number of values."""
+
+    ufunc: np.ufunc
+    neutral: float
+    aggregate: str  # The same operation over all members of a project.
+
+
+FOLDS = {
+    "add": Fold(np.add, 0.0, "all_sum"),
+    "mul": Fold(np.multiply, 1.0, "all_prod"),
+    "min": Fold(np.minimum, np.inf, "all_min"),
+    "max": Fold(np.maximum, -np.inf, "all_max"),
+}
+AGGREGATES = {fold.aggregate: op for op, fold in FOLDS.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class Expr:
     """A node of a formula.
 
-    `op` is a variable (see below), "const", "column", "add", "mul", "pow", "exp", "log", "min", "max"
-    or one of `AGGREGATES`. A constant's value is a number, or an array with one number per project.
-    A column's value is its position among the project's constants.
+    `op` is one of `VARIABLES`, `FOLDS`, `AGGREGATES` or `primitives.PRIMITIVES`, or "const" or "column". A
+    constant's value is a number, or an array with one number per project. A column's value is its position
+    among the project's constants.
     """
 
     op: str
@@ -44,8 +58,17 @@ class Expr:
         return frozenset().union(*[arg.variables for arg in self.args])
 
     @property
+    def is_constant(self) -> bool:
+        return self.op in ("const", "column")
+
+    @property
     def has_kinks(self) -> bool:
-        return any(node.op in ("min", "max", "all_min", "all_max") for node in self.nodes())
+        return any(AGGREGATES.get(node.op, node.op) in ("min", "max") for node in self.nodes())
+
+    @property
+    def aggregate_depth(self) -> int:
+        """How deeply aggregates are nested; 0 if there is none."""
+        return (self.op in AGGREGATES) + max((arg.aggregate_depth for arg in self.args), default=0)
 
     def nodes(self) -> Iterator["Expr"]:
         yield self
@@ -77,8 +100,22 @@ def const(value: float | Floats) -> Expr:
     return Expr("const", value=np.float64(value) + 0.0)
 
 
+ZERO, ONE = const(0.0), const(1.0)
+
+
 def apply(op: str, *args: Expr) -> Expr:
     return Expr(op, args)
+
+
+def expand_aggregates(tree: Expr, members: Sequence[Expr]) -> Expr:
+    """Write each aggregate as its operation on one copy of its body for each member's effort."""
+
+    def expand(node: Expr) -> Expr:
+        if node.op not in AGGREGATES:
+            return node
+        return apply(AGGREGATES[node.op], *[node.args[0].substituted({"effort": m}) for m in members])
+
+    return tree.rebuilt(expand)
 
 
 def templates(*trees: Expr) -> tuple[list[Expr], list[Floats]]:

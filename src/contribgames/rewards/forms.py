@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contribgames.rewards.algebra import ONE, simplify, split_coefficient, split_exponent
-from contribgames.rewards.expression import EFFORT, GREATEST, LEAST, Expr, X, Y, apply, const, templates
+from contribgames.rewards.algebra import simplify, split_coefficient, split_exponent
+from contribgames.rewards.expression import EFFORT, GREATEST, LEAST, ONE, Expr, X, Y, apply, const, templates
 from contribgames.runtime.arrays import Floats
 
 NO_CAP = const(np.inf)
@@ -25,8 +25,8 @@ class Aggregator(enum.IntEnum):
 class OuterFunction(enum.IntEnum):
     """The function of that number t, where it has a closed form."""
 
-    POWER = 0  # min(t, cap) ** bend
-    LOGARITHM = 1  # log(1 + bend * min(t, cap)), plus a constant
+    POWER = 0  # min(t, cap) ** theta
+    LOGARITHM = 1  # log(1 + theta * min(t, cap)), plus a constant
     OTHER = 2
 
 
@@ -66,12 +66,8 @@ def form_of(shape: Expr) -> tuple[Form, list[Floats]]:
     aggregator = _AGGREGATOR_BY_KEY.get(core.key)
     if aggregator is None or not (np.all(theta.value > 0) and np.all(cap.value >= 0)):
         extremes = {frozenset(["least"]): Aggregator.MINIMUM, frozenset(["greatest"]): Aggregator.MAXIMUM}
-        aggregator, outer, theta, cap = (
-            extremes.get(shape.variables, Aggregator.NONE),
-            OuterFunction.OTHER,
-            ONE,
-            NO_CAP,
-        )
+        aggregator = extremes.get(shape.variables, Aggregator.NONE)
+        outer, theta, cap = OuterFunction.OTHER, ONE, NO_CAP
     (shape, theta, cap), columns = templates(shape, theta, cap)
     return Form(shape, aggregator, outer, theta, cap), columns
 
@@ -81,11 +77,8 @@ def _outer(shape: Expr) -> tuple[OuterFunction, Expr, Expr]:
         start, *terms = shape.args[0].args
         rates, cores = zip(*map(split_coefficient, terms), strict=True)
         if start.op == "const" and all(rate.key == rates[0].key for rate in rates):
-            return (
-                OuterFunction.LOGARITHM,
-                simplify(apply("add", *cores)),
-                const(rates[0].value / start.value),
-            )
+            theta = const(rates[0].value / start.value)
+            return OuterFunction.LOGARITHM, simplify(apply("add", *cores)), theta
     if shape.op == "mul":
         bases, exponents = zip(*map(split_exponent, shape.args), strict=True)
         if all(exponent.key == exponents[0].key for exponent in exponents):

@@ -1,7 +1,16 @@
 """Encloses a formula's value, slope and curvature in one member's effort, over boxes of efforts.
 
-These are the chain and product rules in interval arithmetic, which include the composition rules of
-disciplined convex programming. A kink counts as infinite curvature of its sign.
+This is forward automatic differentiation to the second order, in interval arithmetic. It includes the
+composition rules of disciplined convex programming.
+
+Hypotheses: the enclosures hold where `Box.defined` is true. An aggregate needs two members or more.
+
+Correctness: the sum, product and chain rules hold at each point, and each interval operation contains all
+its pointwise results. Where the branches of a minimum may cross, the slope is that of either, and the kink
+counts as a curvature of minus infinity. A maximum is minus the minimum of the negatives.
+
+Cost: a few array operations for each node, for all boxes at once. The body of an aggregate is enclosed
+three times, however large the team.
 """
 
 import functools
@@ -13,6 +22,7 @@ import numpy as np
 
 from contribgames.rewards.expression import AGGREGATES, Expr
 from contribgames.rewards.intervals import REAL_LINE, ZERO_INTERVAL, Interval
+from contribgames.rewards.primitives import PRIMITIVES, Primitive, as_exponential, operands
 
 
 @dataclass(frozen=True)
@@ -35,25 +45,11 @@ class Enclosure:
             self.curvature * other.value + mixed + mixed + self.value * other.curvature,
         )
 
-    def chained(self, value: Interval, slope: Interval, curvature: Interval) -> "Enclosure":
-        """Apply an outer function, given by its enclosures over this jet's values."""
-        return Enclosure(
-            value, slope * self.slope, curvature * self.slope.power(2.0) + slope * self.curvature
-        )
-
-    def power(self, exponent: Any) -> "Enclosure":
-        return self.chained(
-            self.value.power(exponent),
-            Interval.at(exponent) * self.value.power(exponent - 1),
-            Interval.at(exponent * (exponent - 1)) * self.value.power(exponent - 2),
-        )
-
-    def exp(self) -> "Enclosure":
-        value = self.value.exp()
-        return self.chained(value, value, value)
-
-    def log(self) -> "Enclosure":
-        return self.chained(self.value.log(), self.value.power(-1.0), -self.value.power(-2.0))
+    def chained(self, outer: Primitive, parameter: Any) -> "Enclosure":
+        """Apply a primitive, by the chain rule."""
+        first, second = outer.derivative_enclosures(self.value, parameter)
+        curvature = second * self.slope.power(2.0) + first * self.curvature
+        return Enclosure(outer.enclosure(self.value, parameter), first * self.slope, curvature)
 
     def where(self, condition: Any, otherwise: "Enclosure") -> "Enclosure":
         return Enclosure(
@@ -93,7 +89,7 @@ class Box:
         return enclosure
 
     def _unchecked(self, node: Expr, effort: Enclosure) -> Enclosure:
-        if node.op in ("const", "column"):
+        if node.is_constant:
             return Enclosure(Interval.at(node.value if node.op == "const" else self.columns[node.value]))
         if node.op == "effort":
             return effort
@@ -103,17 +99,15 @@ class Box:
             if node.key not in self._aggregates:
                 self._aggregates[node.key] = self._aggregate(AGGREGATES[node.op], node.args[0])
             return self._aggregates[node.key]
-        operands = node.args
+        if exponential := as_exponential(node):
+            return self._unchecked(exponential, effort)
+        if node.op in PRIMITIVES:
+            inside, parameter = (self._checked(arg, effort) for arg in operands(node))
+            return inside.chained(PRIMITIVES[node.op], parameter.value.low)
+        args = node.args
         if node.op == "mul":  # Fixed factors come last, so that their width enters only once.
-            operands = tuple(sorted(operands, key=lambda factor: self.moving not in factor.variables))
-        args = [self._checked(arg, effort) for arg in operands]
-        if node.op == "pow":
-            if node.args[1].variables:
-                return (args[1] * self._checked(Expr("log", node.args[:1]), effort)).exp()
-            return args[0].power(args[1].value.low)
-        if node.op in ("exp", "log"):
-            return args[0].exp() if node.op == "exp" else args[0].log()
-        return self._fold(node.op, args)
+            args = tuple(sorted(args, key=lambda factor: self.moving not in factor.variables))
+        return self._fold(node.op, [self._checked(arg, effort) for arg in args])
 
     @property
     def _moving(self) -> Enclosure:

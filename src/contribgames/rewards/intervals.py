@@ -1,6 +1,10 @@
-"""Interval arithmetic on arrays. An end may be infinite; NaN marks a value that may be undefined."""
+"""Interval arithmetic on arrays. An end may be infinite; NaN marks a value that may be undefined.
+
+Ends are rounded to the nearest number and not outwards, so an interval holds up to rounding.
+"""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,11 +44,9 @@ class Interval:
         pole = spans_zero & (exponent < 0)
         return Interval(np.where(pole, -np.inf, low), np.where(pole, np.inf, high))
 
-    def exp(self) -> "Interval":
-        return Interval(np.exp(self.low), np.exp(self.high))
-
-    def log(self) -> "Interval":
-        return Interval(np.log(self.low), np.log(self.high))
+    def image(self, rising: Callable[[Any], Any]) -> "Interval":
+        """Apply a nondecreasing function."""
+        return Interval(rising(self.low), rising(self.high))
 
     def hull(self, other: "Interval") -> "Interval":
         return Interval(np.minimum(self.low, other.low), np.maximum(self.high, other.high))

@@ -5,26 +5,36 @@ that agrees with a search at its middle. So kinks and linear pieces are still se
 """
 
 import math
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from contribgames.rewards.bytecode import Evaluator
 from contribgames.rewards.curves import Curve, inverse_marginal
 from contribgames.runtime.kernels import inline_kernel, kernel
-
-Cache: TypeAlias = Any
+from contribgames.runtime.records import Record, Records, new_records
 
 _CELLS = 1 << 14
-_DROPPED_BITS = 43  # Leaves 512 cells to a doubling of the price.
-_CELL = np.dtype(
-    [("tag", np.int64), ("trusted", np.int64)] + [(name, np.float64) for name in ("a", "b", "c", "d")]
-)
+_DROPPED_BITS = 43  # Leaves 512 cells to a doubling of the marginal value.
+
+
+class _Cell(Record):
+    """The cubic a + b s + c s² + d s³, where s is the relative distance from the start of the cell."""
+
+    tag: int
+    trusted: int
+    a: float
+    b: float
+    c: float
+    d: float
+
+
+Cache: TypeAlias = Records[_Cell]
 
 
 def new_cache(wanted: bool) -> Cache:
-    """An empty memo remembers nothing."""
-    return np.zeros(_CELLS * wanted, _CELL)
+    """An empty cache remembers nothing."""
+    return new_records(_Cell, _CELLS * wanted)
 
 
 @inline_kernel
@@ -34,15 +44,12 @@ def cached_inverse_marginal(
     """Like `inverse_marginal` from 0 to `high`, which is never above `highest`."""
     marginal = multiplier / curve.coefficient
     if len(cache) and 1e-300 < marginal < 1e300:
-        bits = np.float64(marginal).view(np.int64)
-        tag = bits >> _DROPPED_BITS
+        tag = int(np.float64(marginal).view(np.int64)) >> _DROPPED_BITS
         cell = cache[tag & (_CELLS - 1)]
-        start = np.int64(tag << _DROPPED_BITS).view(np.float64)
+        start = _start(tag)
         if cell.tag != tag:
             cell.tag = tag
-            _fill(
-                evaluator, cell, curve, start, np.int64((tag + 1) << _DROPPED_BITS).view(np.float64), highest
-            )
+            _fill(evaluator, cell, curve, start, _start(tag + 1), highest)
         if cell.trusted:
             at = marginal / start - 1
             effort = cell.a + at * (cell.b + at * (cell.c + at * cell.d))
@@ -51,8 +58,13 @@ def cached_inverse_marginal(
     return inverse_marginal(evaluator, curve, multiplier, 0.0, high)
 
 
+@inline_kernel
+def _start(tag: int) -> float:
+    return float(np.int64(tag << _DROPPED_BITS).view(np.float64))
+
+
 @kernel
-def _fill(evaluator: Evaluator, cell: Cache, curve: Curve, start: float, end: float, highest: float) -> None:
+def _fill(evaluator: Evaluator, cell: _Cell, curve: Curve, start: float, end: float, highest: float) -> None:
     width = end / start - 1
     cell.a, cell.b = inverse_marginal(evaluator, curve, curve.coefficient * start, 0.0, highest)
     last, last_change = inverse_marginal(evaluator, curve, curve.coefficient * end, 0.0, highest)

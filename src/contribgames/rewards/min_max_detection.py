@@ -1,12 +1,20 @@
-"""Finds out whether a reward depends on the least or the greatest effort alone."""
+"""Recognises minimum-effort and maximum-effort rewards, however they are spelled.
+
+Correctness: if g never falls, the least of g over the members is g of the least effort, and the greatest is
+g of the greatest effort; if g never rises, the two swap. These rules are applied from the leaves up,
+wherever `curvature.prove` shows g to be monotone up to the largest budget. A reward that they do not bring
+down to one variable is treated as a general one.
+
+Cost: two passes over the tree, with a proof for each minimum or maximum to which a rule may apply.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from contribgames.rewards.algebra import normal, simplify
-from contribgames.rewards.curvature import CoordinateDomain, ShapeProperty, prove
-from contribgames.rewards.expression import GREATEST, LEAST, Expr, apply, templates
+from contribgames.rewards.curvature import Coordinate, ShapeProperty, prove
+from contribgames.rewards.expression import AGGREGATES, GREATEST, LEAST, Expr, apply, templates
 
 
 def through_one_extreme(shape: Expr, largest_budget: Any) -> Expr | None:
@@ -18,10 +26,9 @@ def through_one_extreme(shape: Expr, largest_budget: Any) -> Expr | None:
 
     def resolve(node: Expr) -> Expr:
         node = normal(node)
-        if node.op in ("all_min", "all_max") and node.variables == {"effort"}:
-            body = node.args[0]
-            if not any(inner.op.startswith("all_") for inner in body.nodes()):
-                return _extreme_of(body.substituted({"effort": LEAST}), node.op[4:], largest_budget) or node
+        if node.op in ("all_min", "all_max") and node.variables == {"effort"} and node.aggregate_depth == 1:
+            body = node.args[0].substituted({"effort": LEAST})
+            return _extreme_of(body, AGGREGATES[node.op], largest_budget) or node
         if node.op in ("min", "max"):
             return _without_dominated(node, largest_budget)
         return node
@@ -42,7 +49,7 @@ def _extreme_of(function: Expr, op: str, largest_budget: Any) -> Expr | None:
     (template,), columns = templates(function)
     proven = prove(
         template,
-        CoordinateDomain("least", largest_budget, 0.0, 1, columns),
+        Coordinate("least", largest_budget, 0.0, 1, columns),
         ShapeProperty.RISING | ShapeProperty.FALLING,
     )
     for direction, least_under in ((ShapeProperty.RISING, "min"), (ShapeProperty.FALLING, "max")):

@@ -1,25 +1,27 @@
-"""Reads a formula into a tree of primitives. Nothing in it is ever run as Python."""
+"""Reads a formula into a tree, by recursive descent. Nothing in it is ever run as Python.
+
+From the loosest to the tightest: sums, products (also implied, as in 3xy), signs, and powers, which group
+to the right. The functions of one value are those of `primitives`.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 from contribgames.errors import FormulaError
-from contribgames.rewards.atoms import ATOMS
-from contribgames.rewards.expression import AGGREGATES, EFFORT, Expr, X, Y, apply, const
+from contribgames.rewards.expression import AGGREGATES, EFFORT, FOLDS, Expr, X, Y, apply, const
+from contribgames.rewards.primitives import FUNCTIONS, call
 from contribgames.runtime.text import listed, suggestion
 
 MAX_LENGTH = 5_000
+MAX_DEPTH = 50
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"(?P<number>{_NUMBER})|(?P<name>[^\W\d]\w*)|`(?P<quoted>[^`]+)`|(?P<sign>\*\*|[-+*/^(),])|(?P<other>\S)"
 )
-MAX_DEPTH = 50
-
 _VARIABLES = {"x": X, "y": Y, "efforts": EFFORT}
-_FOLDS = {"min": "min", "max": "max", "sum": "add", "mean": "add", "prod": "mul"}
-_AGGREGATE_OF = {fold: aggregate for aggregate, fold in AGGREGATES.items()}
+_FOLD_BY_NAME = {"min": "min", "max": "max", "sum": "add", "mean": "add", "prod": "mul"}
 _MINUS_ONE = const(-1.0)
 
 
@@ -188,7 +190,7 @@ class _Parser:
             raise self.unexpected()
 
     def call(self, name: Token) -> Expr:
-        function, functions = name.text.lower(), sorted([*ATOMS, *_FOLDS])
+        function, functions = name.text.lower(), sorted([*FUNCTIONS, *_FOLD_BY_NAME])
         if function not in functions:
             hint = f" To multiply, write {name.text}*(...)." if name.text in self.known else ""
             cause = f"{name.text!r} is no function; the functions are {listed(functions, most=30)}."
@@ -199,14 +201,15 @@ class _Parser:
         while self.take(","):
             args.append(self.nested(self.sum))
         self.close(opening)
-        if function in ATOMS:
+        if function in FUNCTIONS:
             if len(args) > 1:
                 raise self.error(f"{function} takes one value, not {len(args)}", name)
-            return ATOMS[function](args[0])
+            return call(function, args[0])
+        op = _FOLD_BY_NAME[function]
         if len(args) > 1:
-            folded, count = apply(_FOLDS[function], *args), const(len(args))
+            folded, count = apply(op, *args), const(len(args))
         elif _per_member(args[0]):
-            folded, count = apply(_AGGREGATE_OF[_FOLDS[function]], *args), Expr("size")
+            folded, count = apply(FOLDS[op].aggregate, *args), Expr("size")
         else:
             raise self.error(f"{function} takes 'efforts' or several values", name)
         return apply("mul", folded, apply("pow", count, _MINUS_ONE)) if function == "mean" else folded

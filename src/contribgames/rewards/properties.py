@@ -1,10 +1,10 @@
-"""The proven properties of a project's reward. A missing trait is unproven, not disproven."""
+"""The proven properties of a project's reward. A missing property is unproven, not disproven."""
 
 import enum
 
 
 class Property(enum.IntEnum):
-    """Bit flags. Every trait after the first two implies `NONDECREASING`."""
+    """Bit flags. Every property after the first two implies `NONDECREASING`."""
 
     SYMMETRIC = 1
     NONDECREASING = 2  # Defined and nondecreasing within the budgets.
@@ -16,7 +16,7 @@ class Property(enum.IntEnum):
     H_CONVEX = 128
     H_CONCAVE = 256
     LINEAR = 512  # c * sum(efforts), plus a constant.
-    CONSTANT = 1024  # No effort within the budgets changes it. It has all the traits above.
+    CONSTANT = 1024  # No effort within the budgets changes it. It has all the properties above.
     H_STRICTLY_CONCAVE = 2048
 
 

@@ -18,9 +18,10 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 
 @dataclass(frozen=True, eq=False)
 class Rewards(ArrayFields):
-    """Project e pays `offset[e] + gain`, where gain = `coefficient[e] * (shape - base[e])` is 0 at no effort.
+    """Project e yields `offset[e]` plus the net reward `coefficient[e] * (shape - base[e])`.
 
-    Stability depends on the gains alone, so a large offset cannot drown them in rounding.
+    The net reward is 0 at no effort. Stability depends on the net rewards alone, so a large offset cannot
+    drown them in rounding.
     """
 
     forms: tuple[Form, ...] = field(metadata=per(None))
@@ -29,14 +30,14 @@ class Rewards(ArrayFields):
     coefficient: Floats = field(metadata=per("project"))
     base: Floats = field(metadata=per("project"))
     offset: Floats = field(metadata=per("project"))
-    full_reward: Floats = field(metadata=per("project"))  # The gain when every member gives its whole budget.
+    full_reward: Floats = field(metadata=per("project"))  # The net reward when all give their whole budget.
     properties: Ints = field(metadata=per("project"))
 
     def take(self, projects: Ints) -> "Rewards":
         return self.subset({"project": projects})
 
     def have(self, properties: int) -> Bools:
-        """Say for each project whether it has all these traits."""
+        """Say for each project whether it has all these properties."""
         if self.all_have(properties):
             return np.ones(len(self.properties), bool)
         have: Bools = (self.properties & int(properties)) == properties

@@ -1,16 +1,24 @@
-"""Proves how one member's effort on a project changes what another's is worth.
+"""Proves a reward supermodular or submodular, from the structure of its formula.
 
-Efforts are *complements* if it never lowers that, and *substitutes* if it never raises it. Either way
-best responses move in one direction, which is what lets a search rule out every joint best response.
+Efforts are *complements* (supermodular) if one member's effort never lowers what another's is worth, and
+*substitutes* (submodular) if it never raises it. Either way best responses move in one direction, which is
+what lets a search rule out every joint best response. A missing flag is unproven, not disproven.
+
+Correctness: a function of one effort is both, and sums keep either. For parts that are nonnegative and
+nondecreasing, products and rising convex functions keep complements, and rising concave functions keep
+substitutes; a minimum of functions of one effort each has complements, and a maximum substitutes.
+
+Cost: array operations on each node of each form, for all its projects at once.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from contribgames.rewards.algebra import ONE
-from contribgames.rewards.expression import Expr, X
+from contribgames.rewards.algebra import constant_term
+from contribgames.rewards.expression import ONE, Expr, X
 from contribgames.rewards.forms import Aggregator, Form, OuterFunction
+from contribgames.rewards.primitives import PRIMITIVES, as_exponential, operands
 from contribgames.rewards.properties import CONCAVE_OF_MINIMUM, Property
 from contribgames.rewards.reward_table import Rewards
 from contribgames.runtime.arrays import Floats, Ints
@@ -28,6 +36,7 @@ class _Modularity(NamedTuple):
 
 
 def modularity_of(rewards: Rewards) -> Ints:
+    """Return the flags that are proven for each project; none unless its reward is nondecreasing."""
     flags = np.zeros(len(rewards.coefficient), np.int8)
     for index, form in enumerate(rewards.forms):
         if (chosen := rewards.form_of == index).any():
@@ -45,10 +54,8 @@ def modularity_of(rewards: Rewards) -> Ints:
 
 
 def _of_form(form: Form, constants: Floats) -> tuple[Any, Any]:
-    if (
-        form.aggregator == Aggregator.PRODUCT and form.outer != OuterFunction.OTHER
-    ):  # t·g'(t) rises for both closed forms.
-        return True, False
+    if form.aggregator == Aggregator.PRODUCT and form.outer != OuterFunction.OTHER:
+        return True, False  # t·g'(t) rises for both closed forms.
     return _modularity(form.shape, constants)[1:]
 
 
@@ -65,7 +72,7 @@ def _without_totals(node: Expr) -> Expr:
 
 
 def _modularity(node: Expr, constants: Floats) -> _Modularity:
-    if node.op in ("const", "column"):
+    if node.is_constant:
         return _Modularity(_number(node, constants) >= 0, True, True)
     if not node.args:
         return _Modularity(True, node.op != "greatest", node.op != "least")
@@ -85,25 +92,22 @@ def _modularity(node: Expr, constants: Floats) -> _Modularity:
 
 
 def _composed(node: Expr, inner: _Modularity, constants: Floats) -> _Modularity:
-    """A rising convex function keeps complements, and a rising concave one substitutes."""
-    if node.op == "exp":
-        return _Modularity(inner.rises, inner.rises & inner.complements, False)
-    if node.op == "log":
-        terms = node.args[0].args if node.args[0].op == "add" else ()
-        from_one = bool(terms) and terms[0].op in ("const", "column") and _number(terms[0], constants) >= 1
-        return _Modularity(inner.rises & from_one, False, inner.rises & inner.substitutes)
-    if node.op == "pow" and node.args[1].op in ("const", "column"):
-        exponent = _number(node.args[1], constants)
-        rises = inner.rises & (exponent > 0)
-        of_factors = node.args[0].op == "mul" and all(map(_has_one_effort, node.args[0].args))
-        complements = inner.complements & ((exponent >= 1) | of_factors)
-        return _Modularity(rises, rises & complements, rises & inner.substitutes & (exponent <= 1))
-    return _Modularity(False, False, False)
+    """A rising convex primitive keeps complements, and a rising concave one substitutes."""
+    if as_exponential(node):
+        return _Modularity(False, False, False)
+    primitive, (inside, parameter) = PRIMITIVES[node.op], operands(node)
+    shape = primitive.shape(_number(parameter, constants))
+    monotone = inner.rises & (shape.direction > 0)
+    of_factors = inside.op == "mul" and all(map(_has_one_effort, inside.args))
+    return _Modularity(
+        monotone & (_number(constant_term(inside), constants) >= primitive.nonnegative_from),
+        monotone & inner.complements & (shape.convex | (shape.multiplicative & of_factors)),
+        monotone & inner.substitutes & shape.concave,
+    )
 
 
 def _has_one_effort(node: Expr) -> bool:
-    aggregates = any(part.op.startswith("all_") for part in node.nodes())
-    return len(node.variables) <= 1 and node.variables <= {"x", "y", "effort"} and not aggregates
+    return len(node.variables) <= 1 and node.variables <= {"x", "y", "effort"} and not node.aggregate_depth
 
 
 def _number(node: Expr, constants: Floats) -> Any:

@@ -1,4 +1,12 @@
-"""Looks for a point that shows a reward to be invalid. Finding none proves nothing."""
+"""Searches for efforts at which a reward is undefined, negative, decreasing or asymmetric.
+
+The formula is evaluated as written: at simple fractions of the budgets first, then at seeded random ones.
+
+Correctness: a counterexample lies within the budgets, and a difference counts only beyond rounding. Finding
+none proves nothing.
+
+Cost: 12 to 600 pairs of points, fewer on a larger game, each evaluated on all projects at once.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -18,8 +26,10 @@ _MOST_SAMPLES = 600
 _MOST_WORK = 20_000_000
 
 
-@dataclass(frozen=True)
-class Counterexample:
+@dataclass
+class Counterexample(Exception):
+    """Why the reward of the project in this row of a batch is refused."""
+
     row: int
     description: str
 
@@ -38,13 +48,9 @@ class Sampler:
         samples = min(_MOST_SAMPLES, max(12, _MOST_WORK // len(domain.budgets)))
         for lower, higher in itertools.islice(self._fractions(), samples):
             before, after = lower * domain.budgets, higher * domain.budgets
-            counterexample = (
-                self.invalid_at(before) or self.invalid_at(after) or self._decreasing(before, after)
-            )
-            if counterexample := counterexample or (
-                self._asymmetric(higher * lesser) if domain.starts[1] == 2 else None
-            ):
-                return counterexample
+            found = self.invalid_at(before) or self.invalid_at(after) or self._decreasing(before, after)
+            if found := found or (self._asymmetric(higher * lesser) if domain.starts[1] == 2 else None):
+                return found
         return None
 
     def invalid_at(self, efforts: Floats) -> Counterexample | None:
@@ -57,7 +63,7 @@ class Sampler:
         return None
 
     def _fractions(self) -> Iterator[tuple[Floats, Floats]]:
-        """Yield the members' shares of their budgets, before and after some of them give more."""
+        """Yield the fractions of the members' budgets, before and after some of them give more."""
         count = len(self.domain.budgets)
         first = np.zeros(count, dtype=bool)
         first[self.domain.starts[:-1]] = True
@@ -82,19 +88,18 @@ class Sampler:
     def _decreasing(self, before: Floats, after: Floats) -> Counterexample | None:
         if (row := self._exceeds(before, after)) is None:
             return None
-        return Counterexample(
-            row, f"is decreasing: it is {self._reward_at(before, row)}, but {self._reward_at(after, row)}"
-        )
+        return self._contrast("decreasing", before, after, row)
 
     def _asymmetric(self, efforts: Floats) -> Counterexample | None:
         swapped = efforts.reshape(-1, 2)[:, ::-1].ravel()
         for one, other in ((efforts, swapped), (swapped, efforts)):
             if (row := self._exceeds(one, other)) is not None:
-                return Counterexample(
-                    row,
-                    f"is not symmetric: it is {self._reward_at(one, row)}, but {self._reward_at(other, row)}",
-                )
+                return self._contrast("not symmetric", one, other, row)
         return None
+
+    def _contrast(self, fault: str, one: Floats, other: Floats, row: int) -> Counterexample:
+        first, second = self._reward_at(one, row), self._reward_at(other, row)
+        return Counterexample(row, f"is {fault}: it is {first}, but {second}")
 
     def _reward_at(self, efforts: Floats, row: int) -> str:
         return f"{figure((self.offset + self._varying(efforts))[row])} {self._at(efforts, row)}"

@@ -1,15 +1,23 @@
-"""The slope of a reward in one effort, as a fraction, so that an infinite slope stays in a program.
+"""The slope of a reward in one effort, as a ratio of terms, so that an infinite slope stays in a program.
 
-Where the denominator is 0, the numerator is positive only if the slope is infinite; if both are 0,
-the fraction says nothing. At a kink the solver picks one of the branches that meet there.
+The tree is differentiated symbolically, with each primitive's derivative from `rewards.primitives`.
+
+Correctness: the sum, product and chain rules, over a common denominator. A derivative that is infinite at 0
+enters the denominator as its reciprocal. So where the denominator is 0, the numerator is positive only if
+the slope is infinite; if both are 0, the ratio says nothing. At a kink the solver picks one of the branches
+that meet there.
+
+Cost: a binary for each branch of a minimum or maximum that depends on the effort, and a constraint for each
+ordered pair of its branches.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.rewards.algebra import ONE, ZERO, normal
-from contribgames.rewards.expression import Expr, apply, const
+from contribgames.rewards.algebra import normal, simplify, split_coefficient
+from contribgames.rewards.expression import ONE, ZERO, Expr, apply, const
+from contribgames.rewards.primitives import PRIMITIVES, as_exponential, operands
 from contribgames.solvers.terms import Term, total
 from contribgames.solvers.translate import Estimator, ProjectFormula
 
@@ -20,7 +28,7 @@ class SlopeRatio(NamedTuple):
 
 
 def slope(formula: ProjectFormula, member: int) -> SlopeRatio:
-    """Return the slope of a project's gain in one member's effort. Each call picks its own branches."""
+    """Return the slope of a project's reward in one member's effort. Each call picks its own branches."""
     with np.errstate(all="ignore"):
         top, bottom = _Differentiator(formula, formula.memberships[member]).of(formula.shape)
     coefficient = float(formula.rewards.coefficient[formula.project])
@@ -30,10 +38,6 @@ def slope(formula: ProjectFormula, member: int) -> SlopeRatio:
 
 def _product(*factors: Expr) -> Expr:
     return normal(apply("mul", ONE, *factors))
-
-
-def _power(base: Expr, exponent: float) -> Expr:
-    return normal(apply("pow", base, const(exponent)))
 
 
 class _Differentiator:
@@ -52,19 +56,18 @@ class _Differentiator:
             return self._weighted_sum(node.args, others)
         if node.op in ("min", "max"):
             return self._weighted_sum(node.args, self._branch_choice(node))
-        if node.op == "pow" and node.args[1].op != "const":
-            return self.of(apply("exp", apply("mul", node.args[1], apply("log", node.args[0]))))
-        inside = node.args[0]
-        if self.formula.term(inside, Estimator.EXACT).fixed:
+        if exponential := as_exponential(node):
+            return self.of(exponential)
+        primitive, (inside, parameter) = PRIMITIVES[node.op], operands(node)
+        argument = self.formula.term(inside, Estimator.EXACT)
+        if argument.fixed:
             return ZERO, ONE
         top, bottom = self.of(inside)
-        if node.op == "exp":
-            return _product(top, node), bottom
-        exponent = 0.0 if node.op == "log" else float(node.args[1].value)
-        top = _product(top, const(exponent or 1.0))
-        if 0 < exponent < 1 and self.formula.term(inside, Estimator.EXACT).low <= 0:
-            return top, _product(bottom, _power(inside, 1 - exponent))
-        return _product(top, _power(inside, exponent - 1)), bottom
+        coefficient, outer = split_coefficient(primitive.derivative(inside, float(parameter.value)))
+        top = _product(top, coefficient)
+        if primitive.shape(parameter.value).steep_at_zero and argument.low <= 0:
+            return top, _product(bottom, simplify(apply("pow", outer, const(-1.0))))
+        return _product(top, simplify(outer)), bottom
 
     def _weighted_sum(self, nodes: tuple[Expr, ...], weights: list[Expr]) -> tuple[Expr, Expr]:
         slopes = [self.of(node) for node in nodes]

@@ -1,4 +1,18 @@
-"""Translates a project's reward into terms of a program."""
+"""Translates a project's reward into terms of a mixed-integer nonlinear program.
+
+This is the factorable reformulation. Sums and products stay polynomials. Each primitive gets a variable and
+one constraint, from its entry in `rewards.primitives`; a minimum gets a variable, with binaries unless it
+may be understated.
+
+Hypotheses: every part of the formula has finite bounds; otherwise `NumericalTrouble` is raised.
+
+Correctness: a term can always take the true value, and departs from it only as its `Estimator` allows. The
+estimator passes down to an argument in which the node is proven to rise, and is reversed where it is proven
+to fall. Any other argument is exact.
+
+Cost: linear in the formula with its aggregates expanded, except that up to two sums in a product are
+multiplied out. Equal parts are translated once.
+"""
 
 import enum
 import functools
@@ -10,8 +24,9 @@ from typing import Any
 import numpy as np
 
 from contribgames.rewards.algebra import nonnegative, simplify
-from contribgames.rewards.expression import AGGREGATES, Expr, apply, const
+from contribgames.rewards.expression import Expr, apply, const, expand_aggregates
 from contribgames.rewards.intervals import Interval
+from contribgames.rewards.primitives import PRIMITIVES, Primitive, as_exponential, operands
 from contribgames.rewards.properties import Property
 from contribgames.rewards.reward_table import Rewards
 from contribgames.solvers.minlp import MINLP, NumericalTrouble
@@ -40,7 +55,7 @@ def net_reward(
 class ProjectFormula:
     """A project's shape as a tree over numbered leaves, each of which stands for a term.
 
-    If `relax_roots`, a root may be that of any number within the program's leeway of its base.
+    If `relax_roots`, a root may be that of any number within the program's slack of its base.
     A root is so steep at 0 that the solver would otherwise lose the states whose efforts are minute.
     """
 
@@ -57,8 +72,11 @@ class ProjectFormula:
         self._leaves: list[Term] = []
         self._terms: dict[tuple[str, Estimator], Term] = {}
         self.memberships = [self.leaf(Term.of(effort)) for effort in efforts]
+        leaves = dict(zip("xy", self.memberships, strict=False))
+        leaves |= {"least": apply("min", *self.memberships), "greatest": apply("max", *self.memberships)}
         with np.errstate(all="ignore"):
-            self.shape = simplify(rewards.shape(project).rebuilt(self._on_leaves))
+            shape = expand_aggregates(rewards.shape(project), self.memberships)
+            self.shape = simplify(shape.substituted(leaves))
 
     def leaf(self, term: Term) -> Expr:
         """Return the leaf that stands for a term that is never negative."""
@@ -68,24 +86,12 @@ class ProjectFormula:
             self._leaves.append(term)
         return Expr("leaf", value=self._leaves.index(term))
 
-    def _on_leaves(self, node: Expr) -> Expr:
-        if node.op in ("x", "y"):
-            return self.memberships[node.op == "y"]
-        if node.op in ("least", "greatest"):
-            return apply("min" if node.op == "least" else "max", *self.memberships)
-        if node.op in AGGREGATES:
-            return apply(
-                AGGREGATES[node.op], *[node.args[0].substituted({"effort": s}) for s in self.memberships]
-            )
-        return node
-
     def net_reward(self, estimator: Estimator) -> Term:
         rewards, project = self.rewards, self.project
         if rewards.coefficient[project] == 0:
             return Term.of(0.0)
-        net_reward = (self.term(self.shape, estimator) - float(rewards.base[project])) * float(
-            rewards.coefficient[project]
-        )
+        rise = self.term(self.shape, estimator) - float(rewards.base[project])
+        net_reward = rise * float(rewards.coefficient[project])
         if estimator == Estimator.EXACT and rewards.properties[project] & Property.NONDECREASING:
             return net_reward.within(0.0, float(rewards.full_reward[project]))
         return net_reward
@@ -109,22 +115,20 @@ class ProjectFormula:
         if node.op == "mul":
             return self._product(node.args, estimator)
         if node.op in ("min", "max"):
-            return self._extreme(
-                [self.term(arg, estimator) for arg in node.args], node.op == "min", estimator
-            )
-        if node.op == "pow":
-            return self._power(node.args[0], node.args[1], estimator)
-        return self._exp_or_log(node.op, self.term(node.args[0], estimator), estimator)
+            terms = [self.term(arg, estimator) for arg in node.args]
+            return self._extreme(terms, node.op == "min", estimator)
+        if exponential := as_exponential(node):
+            if self.term(node.args[0], Estimator.EXACT).low <= 0:
+                raise NumericalTrouble("a power has efforts in its exponent and a base that may be 0")
+            return self.term(exponential, estimator)
+        inside, parameter = operands(node)
+        return self._primitive(PRIMITIVES[node.op], inside, float(parameter.value), estimator)
 
     def _product(self, factors: Sequence[Expr], estimator: Estimator) -> Term:
         coefficient = 1.0
         if factors[0].op == "const":
             coefficient, factors = float(factors[0].value), factors[1:]
-        if len(factors) == 1:
-            return coefficient * self.term(
-                factors[0], estimator if coefficient > 0 else Estimator(-estimator)
-            )
-        if not all(map(nonnegative, factors)):
+        if len(factors) > 1 and not all(map(nonnegative, factors)):
             estimator = Estimator.EXACT
         estimator = estimator if coefficient > 0 else Estimator(-estimator)
         terms = [self.term(factor, estimator) for factor in factors]
@@ -137,51 +141,35 @@ class ProjectFormula:
         self, expression: Any, low: float, high: float, estimator: Estimator, unit: float = 1.0
     ) -> Term:
         """Return a new variable for `unit * expression`, which lies between low and high."""
-        result = self.program.variable(float(high), float(low))
+        result = self.program.variable(high, low)
         if not result.fixed:
             excess = result.expression * (1 / result.size) - expression * (unit / result.size)
             self.program.add(excess == 0 if estimator == Estimator.EXACT else int(estimator) * excess <= 0)
         return result
 
-    def _power(self, base_node: Expr, exponent_node: Expr, estimator: Estimator) -> Term:
-        if exponent_node.op != "const":
-            if self.term(base_node, Estimator.EXACT).low <= 0:
-                raise NumericalTrouble("a power has efforts in its exponent and a base that may be 0")
-            return self.term(apply("exp", apply("mul", exponent_node, apply("log", base_node))), estimator)
-        exponent = float(exponent_node.value)
-        base_estimator = (
-            Estimator(estimator * int(np.sign(exponent))) if nonnegative(base_node) else Estimator.EXACT
-        )
-        base = self.term(base_node, base_estimator)
-        low = base.low if exponent.is_integer() else max(base.low, 0.0)
-        bounds = Interval(np.float64(low), np.float64(base.high)).power(exponent)
-        if base.fixed:
-            return Term.of(float(bounds.low))
-        from pyscipopt.scip import buildGenExprObj
+    def _primitive(self, primitive: Primitive, node: Expr, parameter: float, estimator: Estimator) -> Term:
+        from pyscipopt import scip
 
-        if self.relax_roots and 0 < exponent < 1 and low < 1e-6 * base.size:
-            root = self.program.variable(1.0)
-            again = Term(buildGenExprObj(root.expression) ** (1 / exponent), 0.0, 1.0)
-            self.program.at_most(*self.program.with_slack(again, base / base.size))
-            self.program.at_most(*self.program.with_slack(base / base.size, again))
-            return root * float(bounds.high)
-        scaled = buildGenExprObj(base.expression * (1 / base.size)) ** exponent
-        return self._named(scaled, bounds.low, bounds.high, estimator, np.power(base.size, exponent).item())
-
-    def _exp_or_log(self, op: str, inside: Term, estimator: Estimator) -> Term:
-        import pyscipopt
-
-        low, high = map(float, (np.exp if op == "exp" else np.log)([inside.low, inside.high]))
+        shape = primitive.shape(parameter)
+        direction = int(shape.direction) if shape.monotone_everywhere or nonnegative(node) else 0
+        inside = self.term(node, Estimator(estimator * direction))
+        start = max(inside.low, primitive.defined_from(parameter))
+        bounds = primitive.enclosure(Interval(np.float64(start), np.float64(inside.high)), parameter)
+        low, high = float(bounds.low), float(bounds.high)
         if inside.fixed:
             return Term.of(low)
-        if op == "exp":
-            # The variable is the rise above the least value, which may be small beside that value.
-            return low + self._named(pyscipopt.exp(inside.expression) - low, 0.0, high - low, estimator)
-        if inside.low <= 0:
-            raise NumericalTrouble("the argument of a logarithm is not proven to stay above 0")
-        return low + self._named(
-            pyscipopt.log(inside.expression * (1 / inside.low)), 0.0, high - low, estimator
-        )
+        if not math.isfinite(high - low):
+            raise NumericalTrouble(primitive.unbounded)
+        expression, offset, unit, inverse = primitive.term(scip, inside, parameter)
+        if self.relax_roots and shape.steep_at_zero and inverse and start < 1e-6 * inside.size:
+            root = self.program.variable(1.0)
+            again, relative = Term(inverse(root.expression), 0.0, 1.0), inside / inside.size
+            self.program.at_most(*self.program.with_slack(again, relative))
+            self.program.at_most(*self.program.with_slack(relative, again))
+            rise = (root * unit).within(0.0, high - offset)
+        else:
+            rise = self._named(expression, low - offset, high - offset, estimator, unit)
+        return rise + offset if offset else rise
 
     def _extreme(self, terms: list[Term], least: bool, estimator: Estimator) -> Term:
         if not least:
