@@ -68,23 +68,23 @@ def test_no_derived_property_is_refuted_on_a_grid():
     for formula, game in accepted_formulas(80):
         f = np.array([[reward(formula, [x, y]) for y in ys] for x in xs])
         noise, properties = 1e-9 * (1 + f.max()), int(game._indexed.rewards.properties[0])
-        bends = np.concatenate([np.diff(f, 2, axis).ravel() for axis in (0, 1)])
+        curvatures = np.concatenate([np.diff(f, 2, axis).ravel() for axis in (0, 1)])
         diagonal = np.array([reward(formula, [t, t]) for t in ys])
-        profile = np.diff(diagonal[: 9 if properties & Property.OF_MINIMUM else 13], 2)
+        h_curvatures = np.diff(diagonal[: 9 if properties & Property.OF_MINIMUM else 13], 2)
         holds = {
             Property.NONDECREASING: min(np.diff(f, axis=axis).min() for axis in (0, 1)) >= -noise,
-            Property.CONVEX: bends.min() >= -noise,
-            Property.CONCAVE: bends.max() <= noise,
+            Property.CONVEX: curvatures.min() >= -noise,
+            Property.CONCAVE: curvatures.max() <= noise,
             Property.VANISHING: np.ptp(np.append(f[0], f[:, 0])) <= noise,
             Property.OF_MINIMUM: np.allclose(f, diagonal[np.minimum.outer(range(9), range(13))]),
             Property.OF_MAXIMUM: np.allclose(f, diagonal[np.maximum.outer(range(9), range(13))]),
-            Property.H_CONVEX: profile.min() >= -noise,
-            Property.H_CONCAVE: profile.max() <= noise,
+            Property.H_CONVEX: h_curvatures.min() >= -noise,
+            Property.H_CONCAVE: h_curvatures.max() <= noise,
             Property.CONSTANT: np.ptp(f) <= noise,
         }
-        assert all(true for trait, true in holds.items() if properties & trait), formula
+        assert all(true for flag, true in holds.items() if properties & flag), formula
         seen |= properties
-    assert all(seen & trait for trait in holds)
+    assert all(seen & flag for flag in holds)
 
 
 def test_kernels_give_pythons_values_and_slopes():
