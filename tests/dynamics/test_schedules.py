@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import contribgames as cg
-from contribgames.dynamics.active_set import agenda_for, calm
+from contribgames.dynamics.active_set import active_set_for, deactivate
 from contribgames.dynamics.schedules import draw_concurrent, draw_random
 from tests.dynamics.games import game_of, network, seeded_game, teams
 from tests.dynamics.reference import Products
@@ -19,16 +19,16 @@ UNLIKELY = 1e-4
 MEMBERS = ("ab", "ac", "ad", "bc", "de", "bce")  # The actors are a to e, and then these.
 
 
-def drawn_rounds(draw, restless, draws=30_000):
-    """Count the rounds by the restless actors that have a turn in them."""
-    agenda = agenda_for(teams("min(efforts)", MEMBERS, [1] * 6)._indexed.network, True, 0)
-    for actor in set(range(11)) - set(restless):
-        calm(agenda, actor)
+def drawn_rounds(draw, active, draws=30_000):
+    """Count the rounds by the active actors that have a turn in them."""
+    active_set = active_set_for(teams("min(efforts)", MEMBERS, [1] * 6)._indexed.network, np.ones(6, bool), 0)
+    for actor in set(range(11)) - set(active):
+        deactivate(active_set, actor)
     rounds = Counter()
     for _ in range(draws):
-        draw(agenda)
-        rounds[frozenset(agenda.due[: agenda.counts["due"][0]].tolist())] += 1
-    rounds[frozenset()] += int(agenda.counts["round"][0]) - draws
+        draw(active_set)
+        rounds[frozenset(active_set.due[: active_set.counts["due"][0]].tolist())] += 1
+    rounds[frozenset()] += int(active_set.counts["round_number"][0]) - draws
     return +rounds
 
 
@@ -38,21 +38,21 @@ def assert_fits(rounds, chances):
     assert stats.chisquare([rounds[turns] for turns in chances], expected).pvalue > UNLIKELY
 
 
-@pytest.mark.parametrize("restless", [range(11), [0, 3, 5, 10], [2, 9]])
-def test_a_random_round_picks_one_player_or_project_uniformly(restless):
-    chances = Counter(frozenset({actor} & set(restless)) for actor in range(11))
-    assert_fits(drawn_rounds(draw_random, restless), {turns: ways / 11 for turns, ways in chances.items()})
+@pytest.mark.parametrize("active", [range(11), [0, 3, 5, 10], [2, 9]])
+def test_a_random_round_picks_one_player_or_project_uniformly(active):
+    chances = Counter(frozenset({actor} & set(active)) for actor in range(11))
+    assert_fits(drawn_rounds(draw_random, active), {turns: ways / 11 for turns, ways in chances.items()})
 
 
-@pytest.mark.parametrize("restless", [range(11), [0, 4, 5, 9], [5, 8, 9], [6, 9, 10], [4], [10]])
-def test_concurrent_players_pick_independently_and_move_only_if_all_agree(restless):
+@pytest.mark.parametrize("active", [range(11), [0, 4, 5, 9], [5, 8, 9], [6, 9, 10], [4], [10]])
+def test_concurrent_players_pick_independently_and_move_only_if_all_agree(active):
     actors = [*"abcde", *MEMBERS]
     options = [[actor for actor in actors if player in actor] for player in "abcde"]
     chances = Counter()
     for picks in itertools.product(*options):
-        turns = frozenset(at for at in restless if picks.count(actors[at]) == len(actors[at]))
+        turns = frozenset(at for at in active if picks.count(actors[at]) == len(actors[at]))
         chances[turns] += 1 / math.prod(map(len, options))
-    assert_fits(drawn_rounds(draw_concurrent, restless), chances)
+    assert_fits(drawn_rounds(draw_concurrent, active), chances)
 
 
 @pytest.mark.parametrize("schedule", ["random", "concurrent"])

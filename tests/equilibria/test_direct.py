@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import contribgames as cg
-from contribgames.equilibria import filling
-from contribgames.equilibria.filling import general
+from contribgames.equilibria import progressive_filling as filling
 from contribgames.runtime.deadline import Deadline
 from contribgames.runtime.sorting import descending
 from contribgames.stability.certificates import marginal_value
@@ -100,7 +99,9 @@ def test_a_hub_splits_its_budget_by_the_squares_of_the_weights():
 @pytest.mark.parametrize("reward", ["w*sqrt(min(x,y))", "w*min(x,y)^0.9", "w*min(min(x,y),0.4)"])
 def test_the_fast_fillings_agree_with_the_general_one(reward):
     game, never = large_game(reward)._indexed, Deadline.after(None)
-    assert filling.run(game, 1e-6, never)[::2] == pytest.approx(general.fill(game, never), abs=1e-9)
+    assert filling.run(game, 1e-6, never)[::2] == pytest.approx(
+        filling._fill_in_general(game, never), abs=1e-9
+    )
 
 
 @pytest.mark.parametrize("weights", ["uniform(1,10)", 1, "lognormal(0,5)"])

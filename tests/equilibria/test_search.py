@@ -17,19 +17,19 @@ CURVED = ["w*sqrt(x*y)", "w*sqrt(min(x,y))", "w*log(1+x+y)", "w*sqrt(max(x,y))",
 TEAMS = [*games.TEAM_CONVEX, *games.MIN_CONCAVE, "w*max(efforts)"]
 
 
-def hunted(game, direction=0, concept="setwise", seconds=60, **options):
-    hunt = CuttingPlaneSearch(game._indexed, StabilityCriterion(concept, 1e-6), direction, **options)
-    hunt.run(Deadline.after(seconds))
-    return hunt
+def searched(game, direction=0, concept="setwise", seconds=60, **options):
+    search = CuttingPlaneSearch(game._indexed, StabilityCriterion(concept, 1e-6), direction, **options)
+    search.run(Deadline.after(seconds))
+    return search
 
 
 def test_the_verdict_is_the_same_without_the_first_order_conditions():
     verdicts = []
     crowded = random_games(["w*(x+y)", "w*(x+y)", "w*x*y"], 25, players=4, projects=6, budgets=games.POSITIVE)
     for game in (*random_games(MIXED, 20, players=4, projects=4, weights=(1, 2, 3)), *crowded):
-        fast, plain = hunted(game), hunted(game, first_order=False, seconds=2)
-        assert fast.settled
-        if plain.settled:
+        fast, plain = searched(game), searched(game, first_order=False, seconds=2)
+        assert fast.is_decided
+        if plain.is_decided:
             assert fast.refuted == plain.refuted, game.to_dict()
             verdicts.append(fast.refuted)
     assert set(verdicts) == {True, False}
@@ -52,7 +52,7 @@ def test_the_bounds_hold_every_equilibrium_that_improvement_steps_reach(rewards,
         ]
         for direction in (-1, 1) if gains else ():
             reached += 1
-            bound = hunted(game, direction, concept, seconds=1).bound
+            bound = searched(game, direction, concept, seconds=1).bound
             assert bound >= max(direction * gain - 1e-3 * gain - 1e-9 for gain in gains), game.to_dict()
     assert reached
 
@@ -69,8 +69,8 @@ def test_the_bounds_hold_every_equilibrium_that_improvement_steps_reach(rewards,
 def test_an_equilibrium_with_minute_efforts_or_rewards_is_not_cut_off(projects):
     game = game_of(dict.fromkeys("abc", 1), *projects)
     gain = cg.solve(game).welfare
-    assert hunted(game, 1, seconds=5).bound >= gain * 0.999
-    assert -hunted(game, -1, seconds=5).bound <= gain * 1.001
+    assert searched(game, 1, seconds=5).bound >= gain * 0.999
+    assert -searched(game, -1, seconds=5).bound <= gain * 1.001
 
 
 def test_found_states_of_hard_games_pass_brute_force():
@@ -115,4 +115,4 @@ def test_a_large_network_climbs_to_a_nash_equilibrium(reward):
 def test_a_root_of_something_that_is_always_zero_has_no_slope():
     reward = "x+y+sqrt(max(x-0.5,0))+sqrt(max(y-0.5,0))"
     game = game_of({"a": 0.5, "b": 0.4}, ("ab", reward))
-    assert hunted(game, 1).score == pytest.approx(1.8)
+    assert searched(game, 1).score == pytest.approx(1.8)

@@ -1,38 +1,49 @@
-"""Who may want to move. An actor is a player, or the number of players plus a project.
+"""Who may want to move. An *actor* is a player, or the number of players plus a project.
 
-An actor that declined a turn stays *calm* until an effort changes on a project of one of its players.
-Its turns until then change nothing, so a schedule can skip them.
+An actor that has had its turn is *inactive* until an effort changes on a project of one of its players.
+Its turns until then would change nothing, so a schedule can skip them.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from contribgames.model.network import Network
-from contribgames.runtime.arrays import Ints
+from contribgames.runtime.arrays import Bools, Ints
 from contribgames.runtime.kernels import kernel
+from contribgames.runtime.records import Int32, Record, Records, columns, new_records
 
-Records: TypeAlias = Any
-
-CALM, NEVER = -1, -2  # In place of a position among the restless.
-
-# `restless` and `due` count the entries of those arrays. `draw` numbers the draws of everyone's picks.
-_COUNTS = np.dtype(
-    [(name, np.int64) for name in ("round", "restless", "due", "draw", "work")] + [("random", np.uint64)]
-)
-# An `advised` actor has a move ready for its next turn. `missing` counts its players who have not picked it.
-_ACTOR = np.dtype([(name, np.int32) for name in ("place", "advised", "missing")])
-# A player is `awake` if all its actors are known to be restless. Its `pick` belongs to the draw `drawn`.
-_PLAYER = np.dtype([("drawn", np.int64), ("pick", np.int32), ("awake", np.int32)])
+INACTIVE, NEVER = -1, -2  # In place of a position among the active.
 
 
-class Agenda(NamedTuple):
+class Counts(Record):
+    round_number: int
+    active: int  # The entries in use of `ActiveSet.active`.
+    due: int  # Likewise.
+    draw: int  # Numbers the draws of everyone's picks.
+    work: int
+    random: np.uint64
+
+
+class _Actor(Record):
+    place: Int32
+    pending: Int32  # It has a move ready for its next turn.
+    missing: Int32  # Its players who have not picked it.
+
+
+class _Player(Record):
+    drawn: int  # The draw that `pick` belongs to.
+    pick: Int32
+    all_active: Int32  # Known of the player and all its projects.
+
+
+class ActiveSet(NamedTuple):
     """Player v and its projects are the actors `choices[first[v]:first[v + 1]]`. Those `due` have a turn."""
 
-    counts: Records
-    actors: Records
-    players: Records
-    restless: Ints
+    counts: Records[Counts]
+    actors: Records[_Actor]
+    players: Records[_Player]
+    active: Ints
     due: Ints
     first: Ints
     choices: Ints
@@ -40,63 +51,63 @@ class Agenda(NamedTuple):
     members: Ints
 
 
-def agenda_for(network: Network, jointly: bool, seed: int) -> Agenda:
-    """Make an agenda on which everyone is restless. Only `jointly` do projects ever move."""
+def active_set_for(network: Network, moving_projects: Bools | None, seed: int) -> ActiveSet:
+    """Start with everyone active. With `None`, projects are no actors at all, and take no rounds."""
     count, (first, memberships) = network.player_count, network.memberships_by_player
-    can_move = np.concatenate([np.diff(first) > 0, (network.sizes > 1) & jointly])
-    counts, actors = np.zeros(1, _COUNTS), np.zeros(len(can_move), _ACTOR)
-    counts["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
-    actors["place"] = np.where(can_move, CALM, NEVER)
-    actors["missing"] = np.concatenate([np.ones(count, np.int32), network.sizes])
-    choices = np.insert(network.project_of[memberships] + count, first[:-1], np.arange(count))
-    room = np.zeros(count, _PLAYER), np.zeros(len(actors), np.int32), np.zeros(count + 1, np.int32)
-    agenda = Agenda(
-        counts, actors, *room, first + np.arange(count + 1), choices, network.starts, network.members
-    )
-    rouse(agenda, np.flatnonzero(can_move))
-    return agenda
+    can_move, missing = np.diff(first) > 0, np.ones(count, np.int32)
+    choices, offsets = np.arange(count, dtype=np.int32), np.arange(count + 1)
+    if moving_projects is not None:
+        can_move, missing = np.append(can_move, moving_projects), np.append(missing, network.sizes)
+        choices = np.insert(network.project_of[memberships] + count, first[:-1], choices)
+        offsets += first
+    counts = new_records(Counts, 1, random=np.random.SeedSequence(seed).generate_state(1, np.uint64))
+    actors = new_records(_Actor, len(can_move), place=np.where(can_move, INACTIVE, NEVER), missing=missing)
+    room = new_records(_Player, count), np.zeros(len(actors), np.int32), np.zeros(count + 1, np.int32)
+    active_set = ActiveSet(counts, actors, *room, offsets, choices, network.starts, network.members)
+    activate_all(active_set, np.flatnonzero(can_move))
+    return active_set
 
 
-def rouse(agenda: Agenda, actors: Ints) -> None:
-    """Make these actors restless, when nobody is."""
-    agenda.restless[: len(actors)] = actors
-    agenda.actors["place"][actors] = np.arange(len(actors))
-    agenda.counts["restless"] = len(actors)
+def activate_all(active_set: ActiveSet, actors: Ints) -> None:
+    """Make these actors active, when nobody is."""
+    active_set.active[: len(actors)] = actors
+    columns(active_set.actors)["place"][actors] = np.arange(len(actors))
+    active_set.counts[0].active = len(actors)
 
 
 @kernel
-def wake(agenda: Agenda, player: int) -> None:
-    """Make a player and its projects restless. Waking it again costs nothing until one of them has a turn."""
-    if agenda.players[player].awake:
+def activate(active_set: ActiveSet, player: int) -> None:
+    """Make a player and its projects active. Doing so again costs nothing until one of them has a turn."""
+    if active_set.players[player].all_active:
         return
-    agenda.players[player].awake = True
-    count = agenda.counts[0].restless
-    for actor in agenda.choices[agenda.first[player] : agenda.first[player + 1]]:
-        entry = agenda.actors[actor]
-        entry.advised = False
-        if entry.place == CALM:
-            entry.place, agenda.restless[count] = count, actor
+    active_set.players[player].all_active = True
+    count = active_set.counts[0].active
+    for actor in active_set.choices[active_set.first[player] : active_set.first[player + 1]]:
+        entry = active_set.actors[actor]
+        entry.pending = False
+        if entry.place == INACTIVE:
+            entry.place, active_set.active[count] = count, actor
             count += 1
-    agenda.counts[0].restless = count
+    active_set.counts[0].active = count
 
 
 @kernel
-def calm(agenda: Agenda, actor: int) -> None:
-    agenda.counts[0].restless -= 1
-    last, place = agenda.restless[agenda.counts[0].restless], agenda.actors[actor].place
-    agenda.restless[place], agenda.actors[last].place = last, place
-    agenda.actors[actor].place, agenda.actors[actor].advised = CALM, False
-    for at in range(size_of(agenda, actor)):
-        agenda.players[player_of(agenda, actor, at)].awake = False
+def deactivate(active_set: ActiveSet, actor: int) -> None:
+    active_set.counts[0].active -= 1
+    last, place = active_set.active[active_set.counts[0].active], active_set.actors[actor].place
+    active_set.active[place], active_set.actors[last].place = last, place
+    active_set.actors[actor].place, active_set.actors[actor].pending = INACTIVE, False
+    for at in range(size_of(active_set, actor)):
+        active_set.players[player_of(active_set, actor, at)].all_active = False
 
 
 @kernel
-def size_of(agenda: Agenda, actor: int) -> int:
-    project = actor - len(agenda.players)
-    return 1 if project < 0 else int(agenda.starts[project + 1] - agenda.starts[project])
+def size_of(active_set: ActiveSet, actor: int) -> int:
+    project = actor - len(active_set.players)
+    return 1 if project < 0 else int(active_set.starts[project + 1] - active_set.starts[project])
 
 
 @kernel
-def player_of(agenda: Agenda, actor: int, at: int) -> int:
-    project = actor - len(agenda.players)
-    return actor if project < 0 else int(agenda.members[agenda.starts[project] + at])
+def player_of(active_set: ActiveSet, actor: int, at: int) -> int:
+    project = actor - len(active_set.players)
+    return actor if project < 0 else int(active_set.members[active_set.starts[project] + at])

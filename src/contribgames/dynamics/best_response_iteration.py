@@ -1,68 +1,53 @@
-"""Unilateral best responses until nobody moves. Each raises the potential, so this ends."""
+"""Unilateral best responses, in sweeps over the players, until nobody moves.
 
-import contextlib
-from functools import partial
+Hypotheses: `SCOPE`, in which the sum of the projects' rewards is an exact potential.
+
+Correctness: each move raises the potential, which is bounded, by more than the tolerance of its scale. At
+rest no best response beats the tolerance. Callers still check the state, since time may run out first.
+
+Cost: one knapsack for each turn, and a player has a turn only after one of its projects has changed. No
+polynomial bound on the number of sweeps is known.
+
+Source: Section 1.1 of the paper.
+"""
 
 import numpy as np
 
+from contribgames.dynamics.active_set import active_set_for
+from contribgames.dynamics.engine import SWEEP_DONE, play, state_for
+from contribgames.dynamics.rules.unilateral import unilateral_rule
+from contribgames.dynamics.schedules import LISTED
+from contribgames.dynamics.trajectory import no_trajectory
+from contribgames.model.dispatch import Scope
+from contribgames.model.hypotheses import BASE_MODEL
 from contribgames.model.indexed_game import IndexedGame
-from contribgames.responses.workspace import GameArrays, Knapsack, arrays_for, knapsack_for
+from contribgames.responses.workspace import buffers_for
 from contribgames.runtime import progress
-from contribgames.runtime.arrays import Bools, Floats, Ints
-from contribgames.runtime.deadline import Deadline, OutOfTime, in_chunks
-from contribgames.runtime.kernels import kernel
-from contribgames.runtime.limits import CHUNK
-from contribgames.stability.unilateral import DEVIATION, apply_response, find_unilateral_deviation
+from contribgames.runtime.arrays import Floats
+from contribgames.runtime.deadline import Deadline
 
-_MANY_SWEEPS = 1_000_000
+SCOPE = Scope(BASE_MODEL)
 
 
 def iterate_best_responses(
-    indexed: IndexedGame, efforts: Floats, tolerance: float, deadline: Deadline, sweeps: int = _MANY_SWEEPS
+    game: IndexedGame, efforts: Floats, tolerance: float, deadline: Deadline, sweeps: int = 1_000_000
 ) -> Floats:
     """Return the state reached when no best response beats the tolerance, or when the time is up."""
-    arrays, restless = arrays_for(indexed, efforts), np.ones(indexed.network.player_count, bool)
-    climb_in_place(arrays, knapsack_for(arrays), restless, tolerance, deadline, sweeps)
-    return arrays.evaluator.efforts
-
-
-def climb_in_place(
-    arrays: GameArrays,
-    knapsack: Knapsack,
-    restless: Bools,
-    tolerance: float,
-    deadline: Deadline,
-    sweeps: int = _MANY_SWEEPS,
-) -> None:
-    """`restless` marks the players who may want to move, and afterwards those who still may."""
-    step = partial(_respond_in_turn, arrays, knapsack, restless, tolerance)
-    with contextlib.suppress(OutOfTime):
-        for sweep in range(sweeps):
-            players = np.flatnonzero(restless)
-            if not len(players):
-                return
-            activity = f"Best responses: {len(players):,} players still move"
-            if sweep % 64 == 63:
-                progress.report(activity)
-            # Sweeping both ways lets a change run along a path in one sweep, whichever way it points.
-            in_chunks(step, players[::-1].copy() if sweep % 2 else players, deadline, activity)
-
-
-@kernel
-def _respond_in_turn(
-    arrays: GameArrays, knapsack: Knapsack, restless: Bools, tolerance: float, players: Ints
-) -> int:
-    starts, last_work = arrays.evaluator.starts, knapsack.work[0] + CHUNK
-    for done, player in enumerate(players):
-        if knapsack.work[0] > last_work:
-            return done
-        if find_unilateral_deviation(arrays, knapsack, player, tolerance, 0.0)[0] == DEVIATION:
-            count = arrays.first[player + 1] - arrays.first[player]
-            for index in range(count):
-                curve = knapsack.curves[index]
-                if knapsack.items[index].best != arrays.evaluator.efforts[curve.membership]:
-                    for membership in range(starts[curve.project], starts[curve.project + 1]):
-                        restless[arrays.members[membership]] = True
-            apply_response(arrays, knapsack, count)
-        restless[player] = False
-    return len(players)
+    if not SCOPE.covers_all(game):
+        return efforts.copy()
+    buffers, active_set = buffers_for(efforts, tolerance), active_set_for(game.network, None, 0)
+    state, trajectory, rule = state_for(game, LISTED), no_trajectory(), unilateral_rule(game, buffers, False)
+    counts, control = active_set.counts[0], state.control[0]
+    for sweep in range(sweeps):
+        players = np.sort(active_set.active[: counts.active])
+        if not len(players) or deadline.expired:
+            break
+        activity = f"Best responses: {len(players):,} players still move"
+        if sweep % 64 == 63:
+            progress.report(activity)
+        # Sweeping both ways lets a change run along a path in one sweep, whichever way it points.
+        active_set.due[: len(players)] = players[::-1] if sweep % 2 else players
+        counts.due, control.asked = len(players), 0
+        while play(state, active_set, trajectory, buffers, rule) != SWEEP_DONE and not deadline.expired:
+            progress.report(activity, int(control.asked), len(players))
+    return buffers.efforts

@@ -1,25 +1,37 @@
-"""Plays rounds in one compiled loop, which can stop between any two turns and go on later."""
+"""The one improvement loop: give actors their turns, make their moves, and activate who sees them.
+
+The schedule says who has a turn, and the rule what they do with it. `simulate` runs this loop under the
+paper's schedules, and `solve`, `prices` and `optimum` run it through `best_response_iteration`. It is
+compiled as a whole, and can stop between any two turns and go on later.
+
+Correctness: all actors of a round plan against the same state before any of them moves. An inactive actor
+has declined in a state that is the same on all its players' projects, so `AT_REST` means that the rule
+finds no move for anyone. Whether that is an equilibrium is for the check to say.
+
+Cost: a turn costs the rule's response; a move also visits the members of each project that it changes.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from contribgames.dynamics.active_set import (
-    CALM,
-    Agenda,
-    Records,
-    agenda_for,
-    calm,
+    INACTIVE,
+    ActiveSet,
+    Counts,
+    activate,
+    activate_all,
+    active_set_for,
+    deactivate,
     player_of,
-    rouse,
     size_of,
-    wake,
 )
-from contribgames.dynamics.buffers import Sheet, sheet_for
-from contribgames.dynamics.options import SCHEDULES, Options
-from contribgames.dynamics.rules import Rule, notice, respond, rule_for
+from contribgames.dynamics.options import MOST_ROUNDS, SCHEDULES, Options
+from contribgames.dynamics.rules import Rule, respond, rule_for, update_project
 from contribgames.dynamics.schedules import (
+    LISTED,
     RANDOM,
     ROUND_ROBIN,
     draw_concurrent,
@@ -28,204 +40,128 @@ from contribgames.dynamics.schedules import (
     uniform,
 )
 from contribgames.dynamics.trajectory import (
-    Journal,
-    Rows,
+    Trajectory,
     drop_unkept,
-    is_crowded,
+    is_full,
     is_kept,
-    journal_for,
     thin,
+    trajectory_for,
     written,
 )
 from contribgames.model.indexed_game import IndexedGame
-from contribgames.model.network import Network
+from contribgames.responses.workspace import ResponseBuffers, buffers_for
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.kernels import kernel
 from contribgames.runtime.limits import CHUNK
+from contribgames.runtime.records import Record, Records, columns, new_records
 from contribgames.stability.moves import Move
 
-# Why `play` returns: it has worked long enough; a round has moved; nobody is restless; the fixed order has
+# Why `play` returns: it has worked long enough; a round has moved; nobody is active; the fixed order has
 # come round; or the next move would come after the last round.
-PAUSED, MOVED, RESTED, SWEPT, BARRED = range(5)
+PAUSED, MOVED, AT_REST, SWEEP_DONE, ROUND_LIMIT = range(5)
 
-# A better response overshoots by a share between these, so that it can upset a balance that no best response
-# would. Larger shares keep a large concave game from settling.
-_LEAST_STRETCH, _MOST_STRETCH = 1e-4, 0.1
-
-# Of the round's actors, `asked` have had their turn and the first `willing` have a plan. `swept` is the
-# last round at which SWEPT was returned.
-_SETTINGS = ("schedule", "stretches", "last_round", "stepping", "pause_at")
-_CONTROL = np.dtype([(name, np.int64) for name in (*_SETTINGS, "asked", "willing", "swept")])
+# A better response overshoots by a fraction between these, so that it can upset a balance that no best
+# response would. Larger ones keep a large concave game from converging.
+_LEAST_OVERSHOOT, _MOST_OVERSHOOT = 1e-4, 0.1
 
 
-class Stage(NamedTuple):
-    """`advice` holds the efforts of the advised actors' players."""
+class _Control(Record):
+    schedule: int
+    overshoots: int
+    last_round: int
+    stepping: int
+    pause_at: int  # A number of moves.
+    asked: int  # Of the actors that are due, so many have had their turn,
+    willing: int  # and so many, now at the front, have planned a move.
+    swept: int  # The last round at which SWEEP_DONE was returned.
 
-    control: Records
+
+class EngineState(NamedTuple):
+    """`weights` are those of `Payoffs`, and `pending_efforts` the efforts of the pending moves."""
+
+    control: Records[_Control]
     first: Ints
     memberships: Ints
     project_of: Ints
-    advice: Floats
+    weights: Ints
+    pending_efforts: Floats
 
 
-def stage_for(network: Network, options: Options) -> Stage:
-    control = np.zeros(1, _CONTROL)
-    control["schedule"], control["last_round"] = SCHEDULES.index(options.schedule), options.last_round
-    control["stretches"] = options.kind == "better" and options.schedule != "round-robin"
-    return Stage(control, *network.memberships_by_player, network.project_of, np.zeros(len(network.members)))
+def state_for(game: IndexedGame, schedule: int, last_round: int = MOST_ROUNDS) -> EngineState:
+    network, control = (
+        game.network,
+        new_records(_Control, 1, schedule=schedule, last_round=last_round, pause_at=MOST_ROUNDS),
+    )
+    pending = np.zeros(0 if schedule == LISTED else len(network.members))
+    return EngineState(
+        control, *network.memberships_by_player, network.project_of, game.payoffs.weights, pending
+    )
 
 
-@kernel
-def play(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rule: Rule) -> int:
-    control, counts, totals = stage.control[0], agenda.counts[0], journal.totals[0]
-    counts.work = sheet.work[0] = 0
-    while counts.work + sheet.work[0] < CHUNK:
-        if control.asked < counts.due:
-            actor = agenda.due[control.asked]
-            stretch = _stretch(counts) if control.stretches else 0.0
-            advised = agenda.actors[actor].advised
-            for at in range(size_of(agenda, actor)):
-                player = player_of(agenda, actor, at)
-                counts.work += stage.first[player + 1] - stage.first[player]
-                if advised:
-                    for membership in stage.memberships[stage.first[player] : stage.first[player + 1]]:
-                        sheet.planned[membership] = stage.advice[membership]
-            calm(agenda, actor)
-            control.asked += 1
-            if advised or respond(rule, actor, stretch):
-                agenda.due[control.willing] = actor
-                control.willing += 1
-        elif control.willing:
-            if counts.round > control.last_round:
-                return BARRED
-            first_row, totals.round = totals.rows, counts.round
-            for actor in agenda.due[: control.willing]:
-                _make_move(stage, agenda, journal, sheet, rule, actor)
-            for row in range(first_row, totals.rows):
-                journal.rows[row].welfare = totals.welfare
-            control.willing = 0
-            if control.stepping or is_crowded(totals) or totals.moves >= control.pause_at:
-                return MOVED
-        elif control.schedule == ROUND_ROBIN and counts.round > control.swept and _ends_sweep(agenda):
-            control.swept = counts.round
-            return SWEPT
-        elif counts.restless == 0 and (control.schedule != ROUND_ROBIN or counts.round == control.swept):
-            return RESTED
-        else:
-            control.asked = 0
-            if control.schedule == RANDOM:
-                draw_random(agenda)
-            elif control.schedule == ROUND_ROBIN:
-                draw_in_order(agenda)
-            else:
-                draw_concurrent(agenda)
-    return PAUSED
-
-
-@kernel
-def _stretch(counts: Records) -> float:
-    return _MOST_STRETCH * math.exp(uniform(counts) * math.log(_LEAST_STRETCH / _MOST_STRETCH))
-
-
-@kernel
-def _ends_sweep(agenda: Agenda) -> bool:
-    return bool(agenda.counts[0].round % len(agenda.actors) == 0)
-
-
-@kernel
-def _make_move(stage: Stage, agenda: Agenda, journal: Journal, sheet: Sheet, rule: Rule, actor: int) -> None:
-    """Make an actor's plan the state, and wake whoever sees the change."""
-    totals, efforts = journal.totals[0], sheet.efforts
-    totals.moves += 1
-    kept = stage.control[0].stepping or is_kept(totals, totals.moves)
-    for at in range(size_of(agenda, actor)):
-        player = player_of(agenda, actor, at)
-        for membership in stage.memberships[stage.first[player] : stage.first[player + 1]]:
-            if sheet.planned[membership] == efforts[membership]:
-                continue
-            if kept:
-                row = journal.rows[totals.rows]
-                row.move, row.round, row.project = (
-                    totals.moves,
-                    totals.round,
-                    max(-1, actor - len(agenda.players)),
-                )
-                row.membership, row.before, row.effort = (
-                    membership,
-                    efforts[membership],
-                    sheet.planned[membership],
-                )
-                totals.rows += 1
-            efforts[membership], project = sheet.planned[membership], stage.project_of[membership]
-            members = agenda.members[agenda.starts[project] : agenda.starts[project + 1]]
-            totals.welfare += len(members) * notice(rule, project)
-            agenda.counts[0].work += len(members)
-            for member in members:
-                wake(agenda, member)
-
-
-class Process:
-    """Plays turns, and draws no conclusions. Moves that gain less than `precision` are not made."""
+class Engine:
+    """A run of `simulate`, which draws no conclusions. Moves that gain less than `precision` are not made."""
 
     def __init__(self, game: IndexedGame, efforts: Floats, options: Options, precision: float) -> None:
         self.game, self.options = game, options
-        self._sheet = sheet_for(efforts, precision)
-        self._rule = rule_for(game, self._sheet, options.kind)
-        self._agenda = agenda_for(game.network, options.kind != "unilateral", options.seed)
-        self._stage = stage_for(game.network, options)
-        self._journal = journal_for(len(efforts), game.payoffs.welfare(efforts))
-        self.last_rows: Rows = self.rows.copy()
+        self._buffers = buffers_for(efforts, precision)
+        self._rule = rule_for(game, self._buffers, options.kind)
+        moving_projects = (game.network.sizes > 1) & (options.kind != "unilateral")
+        self._active_set = active_set_for(game.network, moving_projects, options.seed)
+        self._state = state_for(game, SCHEDULES.index(options.schedule), options.last_round)
+        self._state.control[0].overshoots = options.kind == "better" and options.schedule != "round-robin"
+        self._trajectory = trajectory_for(len(efforts), game.payoffs.welfare(efforts))
+        self.last_rows = self.rows.copy()
 
     @property
     def efforts(self) -> Floats:
         """The state itself, which later turns change."""
-        return self._sheet.efforts
+        return self._buffers.efforts
 
     @property
     def precision(self) -> float:
-        return float(self._sheet.precision[0])
+        return float(self._buffers.precision[0])
 
     @property
     def round(self) -> int:
         """The last round drawn, which may have been idle."""
-        return int(self._agenda.counts["round"][0])
+        return int(self._active_set.counts[0].round_number)
 
     @property
     def round_of_last_move(self) -> int:
-        return int(self._journal.totals["round"][0])
+        return int(self._trajectory.totals[0].round_number)
 
     @property
     def moves(self) -> int:
-        return int(self._journal.totals["moves"][0])
+        return int(self._trajectory.totals[0].moves)
 
     @property
     def actor_count(self) -> int:
-        return len(self._agenda.actors)
+        return len(self._active_set.actors)
 
     @property
-    def rows(self) -> Rows:
-        return written(self._journal)
+    def rows(self) -> NDArray[np.void]:
+        return written(self._trajectory)
 
     def play(self, stepping: bool, pause_at: int) -> int:
         """Play for a moment, and say why that ended. If `stepping`, `last_rows` gets the round that moved."""
-        control, known = self._stage.control, len(self.rows)
-        control["stepping"], control["pause_at"] = stepping, pause_at
+        control, known = self._state.control[0], len(self.rows)
+        control.stepping, control.pause_at = stepping, pause_at
         try:
-            return play(self._stage, self._agenda, self._journal, self._sheet, self._rule)
+            return play(self._state, self._active_set, self._trajectory, self._buffers, self._rule)
         finally:
             if stepping:
                 self.last_rows = self.rows[known:].copy()
-                drop_unkept(self._journal, known)
-            thin(self._journal)
+                drop_unkept(self._trajectory, known)
+            thin(self._trajectory)
 
     def refine(self, precision: float) -> None:
         """At rest, let everyone think again about smaller gains."""
-        self._sheet.precision[0] = precision
-        self._rule = rule_for(self.game, self._sheet, self.options.kind)  # It may remember who was content.
+        self._buffers.precision[0] = precision
+        self._rule = rule_for(self.game, self._buffers, self.options.kind)  # It may cache who had no move.
         self._rewind()
-        rouse(self._agenda, np.flatnonzero(self._agenda.actors["place"] == CALM))
+        activate_all(self._active_set, np.flatnonzero(columns(self._active_set.actors)["place"] == INACTIVE))
 
-    def advise(self, moves: list[tuple[int, Move]]) -> None:
+    def add_pending(self, moves: list[tuple[int, Move]]) -> None:
         """At rest, give actors a move for their next turn. It lapses if something changes around them."""
         network, taken, actors = self.game.network, set[int](), []
         for actor, move in moves:
@@ -234,16 +170,113 @@ class Process:
             if taken.isdisjoint(players.tolist()):
                 taken.update(players.tolist())
                 actors.append(actor)
-                memberships = self.game.network.memberships_of(players)
-                self._stage.advice[memberships] = self.efforts[memberships]
-                self._stage.advice[move.memberships] = move.efforts
+                memberships = network.memberships_of(players)
+                self._state.pending_efforts[memberships] = self.efforts[memberships]
+                self._state.pending_efforts[move.memberships] = move.efforts
         self._rewind()
-        self._agenda.actors["advised"][actors] = True
-        rouse(self._agenda, np.array(actors))
+        columns(self._active_set.actors)["pending"][actors] = True
+        activate_all(self._active_set, np.array(actors))
 
     def _rewind(self) -> None:
         """Take back the idle rounds since the last move. A fixed order goes on from the start of a sweep."""
         last = self.round_of_last_move
         if self.options.schedule == "round-robin":
             last += -last % self.actor_count
-        self._agenda.counts["round"] = self._stage.control["swept"] = last
+        self._active_set.counts[0].round_number = self._state.control[0].swept = last
+
+
+@kernel
+def play(
+    state: EngineState, active_set: ActiveSet, trajectory: Trajectory, buffers: ResponseBuffers, rule: Rule
+) -> int:
+    control, counts, totals = state.control[0], active_set.counts[0], trajectory.totals[0]
+    counts.work = buffers.work[0] = 0
+    listed, in_order = control.schedule == LISTED, control.schedule == ROUND_ROBIN
+    while counts.work + buffers.work[0] < CHUNK:
+        if control.asked < counts.due and not (listed and control.willing):
+            actor = active_set.due[control.asked]
+            overshoot = _draw_overshoot(counts) if control.overshoots else 0.0
+            pending = active_set.actors[actor].pending
+            for at in range(size_of(active_set, actor)):
+                player = player_of(active_set, actor, at)
+                counts.work += state.first[player + 1] - state.first[player]
+                if pending:
+                    for membership in state.memberships[state.first[player] : state.first[player + 1]]:
+                        buffers.planned[membership] = state.pending_efforts[membership]
+            deactivate(active_set, actor)
+            control.asked += 1
+            if pending or respond(rule, actor, overshoot):
+                active_set.due[control.willing] = actor
+                control.willing += 1
+        elif control.willing:
+            if counts.round_number > control.last_round:
+                return ROUND_LIMIT
+            first_row, totals.round_number = totals.rows, counts.round_number
+            for actor in active_set.due[: control.willing]:
+                _make_move(state, active_set, trajectory, buffers, rule, actor)
+                if (
+                    listed and active_set.actors[actor].place >= 0
+                ):  # Nobody moved with it, so it is at its best.
+                    deactivate(active_set, actor)
+            for row in range(first_row, totals.rows):
+                trajectory.rows[row].welfare = totals.welfare
+            control.willing = 0
+            if control.stepping or is_full(totals) or totals.moves >= control.pause_at:
+                return MOVED
+        elif listed or (in_order and counts.round_number > control.swept and _ends_sweep(active_set)):
+            control.swept = counts.round_number
+            return SWEEP_DONE
+        elif counts.active == 0 and (not in_order or counts.round_number == control.swept):
+            return AT_REST
+        else:
+            control.asked = 0
+            if control.schedule == RANDOM:
+                draw_random(active_set)
+            elif in_order:
+                draw_in_order(active_set)
+            else:
+                draw_concurrent(active_set)
+    return PAUSED
+
+
+@kernel
+def _draw_overshoot(counts: Counts) -> float:
+    return _MOST_OVERSHOOT * math.exp(uniform(counts) * math.log(_LEAST_OVERSHOOT / _MOST_OVERSHOOT))
+
+
+@kernel
+def _ends_sweep(active_set: ActiveSet) -> bool:
+    return bool(active_set.counts[0].round_number % len(active_set.actors) == 0)
+
+
+@kernel
+def _make_move(
+    state: EngineState,
+    active_set: ActiveSet,
+    trajectory: Trajectory,
+    buffers: ResponseBuffers,
+    rule: Rule,
+    actor: int,
+) -> None:
+    """Make an actor's plan the state, and activate whoever sees the change."""
+    totals, efforts, planned = trajectory.totals[0], buffers.efforts, buffers.planned
+    totals.moves += 1
+    kept = state.control[0].stepping or is_kept(totals, totals.moves)
+    for at in range(size_of(active_set, actor)):
+        player = player_of(active_set, actor, at)
+        for membership in state.memberships[state.first[player] : state.first[player + 1]]:
+            if planned[membership] == efforts[membership]:
+                continue
+            if kept:
+                row = trajectory.rows[totals.rows]
+                row.move, row.round_number = totals.moves, totals.round_number
+                row.project, row.membership = max(-1, actor - len(active_set.players)), membership
+                row.before, row.effort = efforts[membership], planned[membership]
+                totals.rows += 1
+            efforts[membership], project = planned[membership], state.project_of[membership]
+            if len(trajectory.rows):  # Only a recorded run needs the welfare, or has a rule with a cache.
+                totals.welfare += state.weights[project] * update_project(rule, project)
+            members = active_set.members[active_set.starts[project] : active_set.starts[project + 1]]
+            active_set.counts[0].work += len(members)
+            for member in members:
+                activate(active_set, member)

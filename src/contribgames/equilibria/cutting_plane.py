@@ -1,21 +1,38 @@
-"""Solves the relaxation, checks its solution, cuts off the deviations found, and repeats."""
+"""The exact search, a cutting-plane method: decides existence, and finds the worst or the best equilibrium.
+
+Solve the master problem, a relaxation of the set of all equilibria. Check its solution, add a cut for each
+deviation found, and repeat. With welfare as the objective, every round gives a bound.
+
+Hypotheses: `SCOPE`. Any rewards will do, and any concept.
+
+Correctness: every exact equilibrium satisfies the master problem and all cuts. So "infeasible" proves that
+there is none, and the solver's bound holds for all. Both rest on a floating-point solver, and count only
+once confirmed. A state counts only once it has passed the check.
+
+Cost: a global solve in each round, and no bound on the rounds; the problem is NP-hard (Theorems 2.7 and
+4.5).
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from contribgames.dynamics.best_response_iteration import iterate_best_responses
 from contribgames.equilibria.master_problem import MasterProblem
+from contribgames.model.dispatch import Scope
+from contribgames.model.hypotheses import BASE_MODEL
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.deadline import Deadline, OutOfTime
-from contribgames.solvers.minlp import NumericalTrouble
+from contribgames.solvers.minlp import NumericalTrouble, confirm
 from contribgames.stability.moves import Move
 from contribgames.stability.verify import StabilityCriterion, StabilityResult, verify_state
 
+SCOPE = Scope(BASE_MODEL)
 _GAP = 4e-4
 _CUTS_A_ROUND = 12
 _IMPRECISE = "the search is at the limit of its precision"
@@ -26,65 +43,53 @@ class CuttingPlaneSearch:
     """The search for any equilibrium (`direction` 0), the best (1) or the worst (-1).
 
     A state's *score* is its welfare above that of no effort, times the direction. `found` is the best
-    state that passed the check, and no exact equilibrium scores above `bound`, which starts at `limit`.
+    state that passed the check, and no exact equilibrium scores above `bound`.
     """
 
     game: IndexedGame
     criterion: StabilityCriterion
     direction: int = 0
     found: Floats | None = None
-    limit: float = math.inf
+    bound: float = math.inf
     first_order: bool = True
     unknown_reason: str = ""
     seen: list[Floats] = field(default_factory=list)
-    _opinions: list[float] = field(default_factory=lambda: [math.inf, math.inf])
 
     @property
     def score(self) -> float:
         return -math.inf if self.found is None else self.direction * self.game.payoffs.net_welfare(self.found)
 
     @property
-    def bound(self) -> float:
-        """The solver is believed only as far as its first and its second opinion agree."""
-        return min(self.limit, max(self._opinions))
-
-    @property
     def refuted(self) -> bool:
         return self.found is None and self.bound == -math.inf
 
     @property
-    def settled(self) -> bool:
+    def is_decided(self) -> bool:
         return self._closes(self.bound)
 
     def run(self, deadline: Deadline) -> None:
-        if self.settled:
+        if self.is_decided:
+            return
+        if not SCOPE.covers_all(self.game):
+            self.unknown_reason = SCOPE.refusal(self.game)
             return
         if len(self.game.network.members) > limits.LARGEST_EXISTENCE_SEARCH:
             self.unknown_reason = "a connected component is too large for the exact search"
             return
         progress.report("Setting up the exact search")
         try:
-            relaxation = MasterProblem(self.game, self.criterion.concept, deadline, self.first_order)
+            master = MasterProblem(self.game, self.criterion.concept, deadline, self.first_order)
             if self.direction:
                 unit = abs(self.score) if 0 < abs(self.score) < math.inf else None
-                relaxation.program.maximize(self.direction * relaxation.net_welfare(), unit)
-            # Even a bound that does not close the search needs the second opinion.
-            self._ask(
-                relaxation,
-                False,
-                deadline.allot(limits.UNCONFIRMED_WELFARE_BOUND if self.direction else limits.ALL),
-            )
-            if not self.settled and self._opinions[0] < self.limit:
-                self._ask(relaxation, True, deadline)
+                master.program.maximize(self.direction * master.net_welfare(), unit)
+            first = limits.UNCONFIRMED_WELFARE_BOUND if self.direction else limits.ALL
+            self.bound = min(self.bound, confirm(partial(self._add_cuts, master), deadline, first))
         except OutOfTime:
             self.unknown_reason = limits.OUT_OF_TIME
         except NumericalTrouble as trouble:
             self.unknown_reason = str(trouble)
-        self.unknown_reason = (
-            ""
-            if self.settled
-            else self.unknown_reason or (limits.OUT_OF_TIME if deadline.expired else _IMPRECISE)
-        )
+        otherwise = limits.OUT_OF_TIME if deadline.expired else _IMPRECISE
+        self.unknown_reason = "" if self.is_decided else self.unknown_reason or otherwise
 
     def _closes(self, bound: float) -> bool:
         if self.found is None or self.direction == 0:
@@ -95,49 +100,58 @@ class CuttingPlaneSearch:
     def _margin(self) -> float:
         return 1.1 * _GAP * abs(self.score) + 1e-12 * float(self.game.rewards.full_reward.max())
 
-    def _ask(self, relaxation: MasterProblem, second: bool, deadline: Deadline) -> None:
-        """Solve, check and cut until one opinion closes the search, or no more progress is made."""
-        while not self._closes(min(self.limit, self._opinions[second])):
-            progress.report("Exact search, second opinion" if second else "Exact search")
-            score = self.score
-            # Some time is left to check the solution.
-            state = self._better_solution(relaxation, second, deadline.allot(limits.MASTER_PROBLEM))
-            if state is None:
-                return
-            moves = self._examine(state, deadline)
-            if moves and (sharp := _sharpened(relaxation, deadline.allot(limits.POLISHING))) is not None:
-                sharp_moves = self._examine(sharp, deadline)
-                state, moves = (sharp, sharp_moves) if sharp_moves else (state, moves)
-            new_cuts = 0 if self.settled else sum(relaxation.forbid(state, move) for move in moves)
-            if not new_cuts and self.score == score:
-                return
+    def _add_cuts(self, master: MasterProblem, deadline: Deadline, alternate: bool) -> float:
+        """Solve, check and cut until the gap closes or progress ends; return the bound, if it is news."""
+        bound = self.bound
+        try:
+            while not self._closes(bound):
+                progress.report("Exact search, second opinion" if alternate else "Exact search")
+                score = self.score
+                state, claimed = self._better_solution(
+                    master, alternate, deadline.allot(limits.MASTER_PROBLEM)
+                )
+                bound = min(bound, claimed)
+                if state is None:
+                    break
+                moves = self._examine(state, deadline)
+                if moves and (tight := _solution_without_slack(master, deadline)) is not None:
+                    tight_moves = self._examine(tight, deadline)
+                    state, moves = (tight, tight_moves) if tight_moves else (state, moves)
+                new_cuts = (
+                    0 if self.is_decided else sum(master.add_deviation_cut(state, move) for move in moves)
+                )
+                if not new_cuts and self.score == score:
+                    break
+        except OutOfTime:
+            self.unknown_reason = limits.OUT_OF_TIME
+        return bound if bound < self.bound else math.inf
 
-    def _better_solution(self, relaxation: MasterProblem, second: bool, deadline: Deadline) -> Floats | None:
-        """Return a solution that beats the best equilibrium found, and note the solver's bound."""
+    def _better_solution(
+        self, master: MasterProblem, alternate: bool, deadline: Deadline
+    ) -> tuple[Floats | None, float]:
+        """Return a solution that beats the best equilibrium found, and the solver's bound."""
         if self.direction and self.found is not None:
-            relaxation.program.set_cutoff(self.score + self._margin / 200, self.score + 0.99 * self._margin)
-        state = None
+            master.program.set_cutoff(self.score + self._margin / 200, self.score + 0.99 * self._margin)
+        state, bound = None, math.inf
         # The first solution may be far from the best, and a short search for a better one saves rounds.
         for solutions, nodes in ((1, -1), (-1, 300))[: 2 if self.direction else 1]:
-            outcome = relaxation.program.solve(
-                deadline, gap=_GAP, solutions=solutions, nodes=nodes, alternate=second
+            outcome = master.program.solve(
+                deadline, gap=_GAP, solutions=solutions, nodes=nodes, alternate=alternate
             )
             if self.direction or outcome.status == "infeasible":
-                self._opinions[second] = min(self._opinions[second], outcome.bound)
+                bound = min(bound, outcome.bound)
             if not outcome.has_solution:
                 break
-            state = relaxation.variables.solution(noise=1e-7)
+            state = master.variables.solution(noise=1e-7)
         if state is None and outcome.status in ("failed", "stopped"):
-            self.unknown_reason = (
-                "the global solver failed" if outcome.status == "failed" else limits.OUT_OF_TIME
-            )
-        return state
+            self.unknown_reason = outcome.unknown_reason
+        return state, bound
 
     def _examine(self, state: Floats, deadline: Deadline) -> tuple[Move, ...]:
         self.seen.append(state)
         stability = self._consider(state, deadline)
-        for tidy in self._tidied(state, deadline) if stability.status != "stable" else ():
-            if self._consider(tidy, deadline).status == "stable":
+        for polished in self._polished(state, deadline) if stability.status != "stable" else ():
+            if self._consider(polished, deadline).status == "stable":
                 break
         return stability.moves
 
@@ -153,20 +167,24 @@ class CuttingPlaneSearch:
             self.found = state
         return stability
 
-    def _tidied(self, state: Floats, deadline: Deadline) -> Iterator[Floats]:
+    def _polished(self, state: Floats, deadline: Deadline) -> Iterator[Floats]:
         """A solver's state may miss an equilibrium by its noise alone."""
         last = state
         for noise in (1e-7, 1e-4):
-            tidy = self.game.within_budgets(state, noise)
-            tidy = iterate_best_responses(
-                self.game, tidy, self.criterion.tolerance / 100, deadline.allot(limits.POLISHING), sweeps=30
+            polished = self.game.within_budgets(state, noise)
+            polished = iterate_best_responses(
+                self.game,
+                polished,
+                self.criterion.tolerance / 100,
+                deadline.allot(limits.POLISHING),
+                sweeps=30,
             )
-            if not np.array_equal(tidy, last):
-                yield (last := tidy)
+            if not np.array_equal(polished, last):
+                yield (last := polished)
 
 
-def _sharpened(relaxation: MasterProblem, deadline: Deadline) -> Floats | None:
-    """A solution may be unstable only because it uses the program's leeway."""
-    with relaxation.program.with_fixed_integers():
-        outcome = relaxation.program.solve(deadline, gap=_GAP, nodes=200)
-        return relaxation.variables.solution(noise=1e-8) if outcome.has_solution else None
+def _solution_without_slack(master: MasterProblem, deadline: Deadline) -> Floats | None:
+    """A solution may be unstable only because it uses the program's slack."""
+    with master.program.with_fixed_integers():
+        outcome = master.program.solve(deadline.allot(limits.POLISHING), gap=_GAP, nodes=200)
+        return master.variables.solution(noise=1e-8) if outcome.has_solution else None

@@ -7,22 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from contribgames.equilibria import theorems
-from contribgames.equilibria.classes import Classes
-from contribgames.model.citations import cite
+from contribgames.model.components import Components
+from contribgames.model.dispatch import dispatch
 from contribgames.model.game import Game, checked_game
 from contribgames.model.results import Result
 from contribgames.runtime.text import counted, figure
 
-_TOPICS = {
-    "existence": (theorems.EXISTENCE, "only a Nash equilibrium is sure to exist", cite("sec:model")),
-    "anarchy": (theorems.ANARCHY, "no bound on the price of anarchy is known", ""),
-    "stability": (theorems.STABILITY, "", ""),
-    "uniqueness": (theorems.UNIQUENESS, "", ""),
-    "convergence": (
-        theorems.CONVERGENCE,
-        "moves by one player at a time raise a potential; joint moves need not settle",
-        cite("sec:model"),
-    ),
+_TOPICS = {  # With what to say where no theorem applies.
+    "existence": (theorems.EXISTENCE, "no equilibrium is sure to exist"),
+    "anarchy": (theorems.ANARCHY, "no bound on the price of anarchy is known"),
+    "stability": (theorems.STABILITY, ""),
+    "uniqueness": (theorems.UNIQUENESS, ""),
+    "convergence": (theorems.CONVERGENCE, ""),
 }
 
 
@@ -37,7 +33,30 @@ class Guarantee(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Description(Result):
-    """A game's size and class, what theory guarantees for it, and notes on its input."""
+    """A game's size and class, what theory guarantees for it, and notes on its input.
+
+    Attributes
+    ----------
+    players
+        The number of players.
+    projects
+        The number of projects.
+    components
+        The number of connected components.
+    largest_project
+        The most members that a project has.
+    network
+        The kind of network, in words.
+    budgets
+        The least and the greatest budget.
+    reward_class
+        The narrowest class that the rewards are proven to have.
+    guarantees
+        What theory says. Each has a `topic`, a `statement`, its `source`, and the number of `projects` that
+        it covers.
+    notes
+        What was decided while reading the input, and what is assumed of the rewards.
+    """
 
     players: int
     projects: int
@@ -84,13 +103,24 @@ def describe(game: Game) -> Description:
 
     The class follows from the formulas and the parameters, for each connected component.
 
+    Parameters
+    ----------
+    game
+        The game.
+
+    Returns
+    -------
+    Description
+        Its size, its class of rewards, and the theorems that apply.
+
+    Examples
+    --------
     >>> import contribgames as cg
     >>> cg.describe(cg.Game.from_arrays([0, 1], [1, 2], reward="min(x^2, y^2)")).reward_class
     'convex h of the minimum effort, with equal budgets'
     """
-    classes = Classes(checked_game(game)._indexed)
-    network, components = game._indexed.network, classes.components
-    named = [(name, int(chosen.sum())) for name, chosen in classes.named()]
+    components, network = Components(checked_game(game)._indexed), game._indexed.network
+    named = [(kind.name, int(chosen.sum())) for kind, chosen in dispatch(theorems.REWARD_CLASSES, components)]
     names = [f"{name} ({counted(count, 'project')})" if len(named) > 1 else name for name, count in named]
     if network.largest_size > 2:
         kind = f"teams of up to {network.largest_size:,}"
@@ -105,19 +135,19 @@ def describe(game: Game) -> Description:
         kind,
         (float(network.budgets.min()), float(network.budgets.max())) if network.player_count else (0.0, 0.0),
         "; ".join(names) or "constant",
-        tuple(_guarantees(classes)),
+        tuple(_guarantees(components)),
         game.notes,
     )
 
 
-def _guarantees(classes: Classes) -> Iterator[Guarantee]:
-    sizes = classes.game.network.sizes
-    if not classes.any.any():
+def _guarantees(components: Components) -> Iterator[Guarantee]:
+    sizes = components.game.network.sizes
+    if not components.relevant.any():
         yield Guarantee("existence", "every state is a strong equilibrium, and optimal", "", len(sizes))
-    for topic, (known, otherwise, source) in _TOPICS.items():
-        left = int(classes.any.sum())
-        for theorem, covered in theorems.applied(known, classes):
+    for topic, (known, otherwise) in _TOPICS.items():
+        left = int(components.relevant.sum())
+        for theorem, covered in dispatch(known, components):
             left -= (count := int(covered.sum()))
             yield Guarantee(topic, theorem.statement.format(k=sizes[covered].max()), theorem.source, count)
         if left and otherwise:
-            yield Guarantee(topic, otherwise, source, left)
+            yield Guarantee(topic, otherwise, "", left)

@@ -1,6 +1,18 @@
-"""First-order conditions that every equilibrium meets.
+"""First-order conditions that every equilibrium meets, as constraints of the master problem.
 
-A condition used outside its hypotheses would cut off real equilibria, so each states them.
+A player's *multiplier* λ is the least slope among the projects that it funds, and 0 if it has effort to
+spare. At a kink, a funded project counts with its upper one-sided derivative and any project with its lower
+one, which is true of every kink, convex or concave. With p a project's slope in a player's effort:
+
+- A player (Karush-Kuhn-Tucker): p ≤ λ on every project.
+- The ends u and v of a differentiable edge that is all they share: unless one gives it everything, p_u/λ_u
+  + p_v/λ_v ≤ 1. The test of Theorem 2.8 is the linear case.
+- Such an edge under the minimum: its slope is at most the λ of one end.
+- A group that has deviated before (Fritz John): the state is stationary for a weighted sum of its
+  utilities.
+
+Correctness: where one fails, a small step is a deviation. Used outside its hypotheses, a condition would
+cut off real equilibria and give a false `none`, so each tests them where it is added.
 """
 
 from functools import cached_property
@@ -12,7 +24,7 @@ from contribgames.solvers.state_variables import StateVariables
 from contribgames.solvers.terms import Term, total
 
 
-class Player:
+class PlayerConditions:
     def __init__(self, variables: StateVariables, player: int) -> None:
         self.variables, self.program, self.player = variables, variables.program, player
         self.network = variables.game.network
@@ -24,17 +36,17 @@ class Player:
         self._funds: dict[int, Term] = {}
 
     def add_nash_conditions(self) -> None:
-        """No project rises faster than the price. Alone, a player cannot raise a minimum at all."""
+        """No project rises faster than the multiplier. Alone, a player cannot raise a minimum at all."""
         for membership in self.memberships:
             if not self.needs_others(membership):
-                self.program.at_most(*self.compared(self.flatter(membership), self.multiplier))
+                self.program.at_most(*self.compared(self.lower_slope(membership), self.multiplier))
 
     @cached_property
     def multiplier(self) -> SlopeRatio:
         return self._multiplier_of(self.memberships)
 
     def multiplier_without(self, membership: int) -> SlopeRatio:
-        """What the player gives up on its other projects. Only at a kink can that be above its price."""
+        """What the player gives up on its other projects. Only at a kink can that be above its multiplier."""
         others = [other for other in self.memberships if other != membership]
         if membership not in self._multipliers:
             kinked = any(self._is_kinked(other) or self.needs_others(other) for other in others)
@@ -42,18 +54,20 @@ class Player:
         return self._multipliers[membership]
 
     def _multiplier_of(self, funders: list[int]) -> SlopeRatio:
-        slopes = [self.steeper(membership) for membership in self.memberships]
+        slopes = [self.upper_slope(membership) for membership in self.memberships]
         if all(steepness.denominator.low > 0 for steepness in slopes):
             top = max(steepness.numerator.high / steepness.denominator.low for steepness in slopes)
-            level = self.program.variable(1.0)
-            multiplier = SlopeRatio(level * max(top, 0.0), Term.of(1.0))
-        else:  # The price may be infinite: it is level / (1 - level) times a typical slope.
-            level = self.program.variable(1.0)
-            multiplier = SlopeRatio(level * max(steepness.numerator.size for steepness in slopes), 1 - level)
-        self.program.at_most(level, self.spends_all, 1.0)
+            fraction = self.program.variable(1.0)
+            multiplier = SlopeRatio(fraction * max(top, 0.0), Term.of(1.0))
+        else:  # It may be infinite: fraction / (1 - fraction) times a typical slope.
+            fraction = self.program.variable(1.0)
+            multiplier = SlopeRatio(
+                fraction * max(steepness.numerator.size for steepness in slopes), 1 - fraction
+            )
+        self.program.at_most(fraction, self.spends_all, 1.0)
         for membership in funders:
             self.program.at_most_if(
-                self.funds(membership), *self.compared(multiplier, self.steeper(membership))
+                self.funds(membership), *self.compared(multiplier, self.upper_slope(membership))
             )
         return multiplier
 
@@ -87,15 +101,15 @@ class Player:
         projects = self.network.project_of[self.memberships]
         return bool((self.variables.game.rewards.properties[projects] & properties == properties).all())
 
-    def flatter(self, membership: int) -> SlopeRatio:
-        numerator, denominator = self._slope(membership, steeper=False)
+    def lower_slope(self, membership: int) -> SlopeRatio:
+        numerator, denominator = self._slope(membership, upper=False)
         return SlopeRatio(numerator * self.variables.is_maximiser.get(membership, 1.0), denominator)
 
-    def steeper(self, membership: int) -> SlopeRatio:
-        return self._slope(membership, steeper=True)
+    def upper_slope(self, membership: int) -> SlopeRatio:
+        return self._slope(membership, upper=True)
 
-    def _slope(self, membership: int, steeper: bool) -> SlopeRatio:
-        key = (membership, steeper and self._is_kinked(membership))
+    def _slope(self, membership: int, upper: bool) -> SlopeRatio:
+        key = (membership, upper and self._is_kinked(membership))
         if key not in self._slopes:
             project = int(self.network.project_of[membership])
             self._slopes[key] = slope(
@@ -115,7 +129,7 @@ class Player:
         )
 
 
-def add_conditions(variables: StateVariables, players: list[Player], concept: Concept) -> None:
+def add_conditions(variables: StateVariables, players: list[PlayerConditions], concept: Concept) -> None:
     """Add the conditions of single players, and of the edges of a simple graph."""
     network, rewards = variables.game.network, variables.game.rewards
     for player in players:
@@ -138,24 +152,24 @@ def add_conditions(variables: StateVariables, players: list[Player], concept: Co
                 _add_smooth_condition(ends, bool(rewards.properties[edge] & Property.VANISHING))
 
 
-def _add_minimum_condition(ends: list[tuple[Player, int]]) -> None:
-    """Both ends gain by raising the minimum together, unless its slope is at most the price of one."""
-    steepness = ends[0][0].flatter(ends[0][1])
+def _add_minimum_condition(ends: list[tuple[PlayerConditions, int]]) -> None:
+    """Both ends gain by raising the minimum together, unless its slope is at most the λ of one."""
+    steepness = ends[0][0].lower_slope(ends[0][1])
     ends[0][0].program.any_of([player.compared(steepness, player.multiplier) for player, _ in ends])
 
 
-def _add_smooth_condition(ends: list[tuple[Player, int]], vanishing: bool) -> None:
-    """Unless an end gives everything, each end's slope as a share of its price adds up to at most 1."""
+def _add_smooth_condition(ends: list[tuple[PlayerConditions, int]], vanishing: bool) -> None:
+    """Unless an end gives everything, the ends' ratios of slope to multiplier add up to at most 1."""
     program = ends[0][0].program
     all_in = total(player.all_in(membership) for player, membership in ends)
-    slopes = [player.flatter(membership) for player, membership in ends]
+    slopes = [player.lower_slope(membership) for player, membership in ends]
     bounded = all(player.multiplier.denominator.fixed for player, _ in ends)
     # Concave rewards can be infinitely steep only where nobody has effort to take from them.
     finite = bounded or all(player.has_only(Property.CONCAVE) for player, _ in ends)
     plain = finite and all(
         player.multiplier_without(membership) is player.multiplier for player, membership in ends
     )
-    if plain:  # An end that funds the edge in part then has a share of 1, so one of the slopes is 0.
+    if plain:  # An end that funds the edge in part then has a ratio of 1, so one of the slopes is 0.
         flat = total(
             program.only_if(*program.with_slack(steepness.numerator, Term.of(0.0))) for steepness in slopes
         )
@@ -164,21 +178,21 @@ def _add_smooth_condition(ends: list[tuple[Player, int]], vanishing: bool) -> No
     if not (
         plain and bounded and vanishing
     ):  # If the reward vanishes, both slopes are 0 where nobody funds it.
-        shares = [program.variable(1.0) for _ in ends]
-        program.at_most(total(shares), 1 + all_in, 1.0)
-        for share, steepness, (player, membership) in zip(shares, slopes, ends, strict=True):
-            program.at_most(*player.compared(steepness, _times(share, player.multiplier_without(membership))))
+        ratios = [program.variable(1.0) for _ in ends]
+        program.at_most(total(ratios), 1 + all_in, 1.0)
+        for ratio, steepness, (player, membership) in zip(ratios, slopes, ends, strict=True):
+            program.at_most(*player.compared(steepness, _times(ratio, player.multiplier_without(membership))))
 
 
-def add_group_condition(group: list[Player]) -> None:
+def add_group_condition(group: list[PlayerConditions]) -> None:
     """No small step raises the utilities of a whole group, which must be free to move together.
 
     By Fritz John's rule, the state then meets the first-order conditions for maximising some weighted
-    sum of their utilities, with a price for each one's effort. This holds for any rewards.
+    sum of their utilities, with a multiplier for each one's effort. This holds for any rewards.
     """
     program, network = group[0].program, group[0].network
     unit = max(
-        player.steeper(membership).numerator.size for player in group for membership in player.memberships
+        player.upper_slope(membership).numerator.size for player in group for membership in player.memberships
     )
     weights, multipliers = ([program.variable(1.0) for _ in group] for _ in range(2))
     program.equal(total([*weights, *multipliers]), 1.0)
@@ -198,9 +212,10 @@ def add_group_condition(group: list[Player]) -> None:
                 unit * total(multipliers[at] for at, _ in payers).within(0.0, 1.0), Term.of(1.0)
             )
             if not jointly or len(movers) == network.sizes[project]:
-                program.at_most(*player.compared(_times(weight, player.flatter(membership)), cost))
+                program.at_most(*player.compared(_times(weight, player.lower_slope(membership)), cost))
             program.at_most_if(
-                player.funds(membership), *player.compared(cost, _times(weight, player.steeper(membership)))
+                player.funds(membership),
+                *player.compared(cost, _times(weight, player.upper_slope(membership))),
             )
 
 

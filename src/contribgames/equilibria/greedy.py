@@ -1,7 +1,17 @@
-"""Funds the project with the largest full reward whose members are all free, again and again.
+"""The greedy algorithm: fund the project with the largest full reward whose members are all free, and
+repeat.
 
-This gives a strong equilibrium for coordinate-convex rewards that need every member, and for a convex
-h of the minimum at equal budgets. Rewards count above what no effort pays.
+Hypotheses: coordinate-convex rewards that are constant while one member gives nothing, or a convex h of the
+minimum with equal budgets. Projects may have any size.
+
+Correctness: a project that stays unfunded has a member who was taken earlier, by a project that pays at
+least as much. That is the greedy certificate, so the state is a strong equilibrium.
+
+Cost: O(m log m) for m projects. Only the best sixth of the open ones is sorted at a time, since funding
+those closes most of the rest.
+
+Source: Theorems 2.5 and 4.2 and Corollaries 8.1 and 8.3. Rewards are ranked above f(0), without which
+Theorem 4.2 fails.
 """
 
 import numpy as np
@@ -14,14 +24,14 @@ from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.deadline import Deadline
 from contribgames.runtime.kernels import inline_kernel, kernel
 from contribgames.runtime.sorting import descending
-from contribgames.stability.certificates.greedy import applies
+from contribgames.stability.certificates.greedy import SCOPE
 
 _SAMPLE = 4_096
 _BLOCK = 128
 
 
 def run(game: IndexedGame, _tolerance: float, deadline: Deadline) -> Floats:
-    """Sort only the best sixth of the open projects at a time: funding those closes most of the rest."""
+
     network, full = game.network, game.rewards.full_reward
     teams = (network.starts, network.all_pairs, network.members)
     busy, funded = np.zeros(network.player_count, bool), np.zeros(network.project_count, bool)
@@ -85,4 +95,4 @@ def _give_everything(
             efforts[membership] = budgets[members[membership]]
 
 
-METHOD = Method(f"greedy, by {cite('thm.convex', 'thm:convexMinExists')}", applies, run)
+METHOD = Method(f"greedy, by {cite('thm.convex', 'thm:convexMinExists')}", SCOPE, run)

@@ -1,21 +1,32 @@
-"""Decides whether a game with rewards c(x + y) on a simple graph has a pairwise equilibrium.
+"""Decides whether a game with rewards c(x + y) has a pairwise equilibrium, and finds one if so.
 
-Each player funds only its steepest edges. An edge is *tempting* if both ends would gain by moving a
-little effort to it, unless one of them already gives it everything. So each tempting edge needs an
-end of its own, for which it is steepest.
+Hypotheses: `SCOPE`.
+
+Correctness: in a Nash equilibrium each player funds only its steepest edges. An edge is *tempting* if both
+ends would gain by moving a little effort to it, unless one of them already gives it everything. So an
+equilibrium exists exactly if each tempting edge can have an end of its own, for which it is steepest. That
+is an orientation with in-degrees of at most 1, which exists unless some connected set of those edges has
+more edges than ends.
+
+Cost: linear.
+
+Source: Theorem 2.8, corrected for budgets of 0: an edge with such an end is never tempting.
 """
 
 import numpy as np
 
 from contribgames.equilibria.method import Method, Obstruction
 from contribgames.model.citations import cite
+from contribgames.model.concepts import JOINT_CONCEPTS
+from contribgames.model.dispatch import Scope
+from contribgames.model.hypotheses import BASE_MODEL, Hypothesis
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import ROUNDING
-from contribgames.rewards.properties import Property
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.deadline import Deadline
 from contribgames.runtime.kernels import kernel
 
+SCOPE = Scope(BASE_MODEL | Hypothesis.LINEAR | Hypothesis.SIMPLE, concepts=JOINT_CONCEPTS)
 _UNWANTED = (
     "{players} would both gain by moving effort to {projects} together, whatever else they do, "
     "yet each has a steeper edge and would leave it again alone"
@@ -27,14 +38,9 @@ _TOO_FEW = (
 )
 
 
-def applies(game: IndexedGame) -> Bools:
-    marked = game.rewards.have(Property.LINEAR)
-    return marked & game.network.is_simple if marked.any() else marked
-
-
 def run(game: IndexedGame, _tolerance: float, _deadline: Deadline) -> Floats | Obstruction:
     network = game.network
-    is_steepest, edges = _steepest_memberships_and_tempting_edges(game)
+    is_steepest, edges = _steepest_and_tempting(game)
     memberships = (network.starts[edges][:, None] + np.arange(2)).astype(np.int32)
     if (unwanted := ~is_steepest[memberships].any(axis=1)).any():
         edge = edges[np.argmax(unwanted)]
@@ -53,16 +59,16 @@ def run(game: IndexedGame, _tolerance: float, _deadline: Deadline) -> Floats | O
     return efforts
 
 
-def _steepest_memberships_and_tempting_edges(game: IndexedGame) -> tuple[Bools, Ints]:
+def _steepest_and_tempting(game: IndexedGame) -> tuple[Bools, Ints]:
     network, firsts = game.network, game.network.starts[:-1]
-    shares = np.repeat(
+    slopes = np.repeat(
         game.rewards.full_reward / np.add.reduceat(network.upper_bounds(), firsts), network.sizes
     )
     steepest = np.zeros(network.player_count)
-    np.maximum.at(steepest, network.members, shares)
-    shares /= steepest[network.members]  # Each membership's slope, as a share of its player's steepest.
-    is_steepest = shares >= 1 - ROUNDING
-    tempting = (np.add.reduceat(shares, firsts) > 1 + ROUNDING) | np.logical_or.reduceat(is_steepest, firsts)
+    np.maximum.at(steepest, network.members, slopes)
+    slopes /= steepest[network.members]  # Now relative to the player's steepest.
+    is_steepest = slopes >= 1 - ROUNDING
+    tempting = (np.add.reduceat(slopes, firsts) > 1 + ROUNDING) | np.logical_or.reduceat(is_steepest, firsts)
     movable = (network.sizes == 2) & (network.min_by_project(network.upper_bounds()) > 0)
     return is_steepest, np.flatnonzero(tempting & movable)
 
@@ -107,9 +113,4 @@ def _orient(ends: Ints, degrees: Ints, linked: Ints, sides: Ints) -> None:
             edge = linked[player] if degrees[player] == 1 else -1
 
 
-METHOD = Method(
-    f"exact decision for linear rewards, by {cite('thm:convexExists')}",
-    applies,
-    run,
-    ("pairwise", "setwise", "strong"),
-)
+METHOD = Method(f"exact decision for linear rewards, by {cite('thm:convexExists')}", SCOPE, run)

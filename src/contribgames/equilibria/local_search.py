@@ -1,4 +1,8 @@
-"""Lets players make the moves that pay, in the hope that they come to rest."""
+"""A heuristic for any game: unilateral best responses, then the deviations that the check finds, and again.
+
+Joint moves raise no potential, so this may cycle. It stops at a state that it has seen, and proves nothing
+itself: the result on its last state is the check's.
+"""
 
 from contribgames.dynamics.best_response_iteration import iterate_best_responses
 from contribgames.model.indexed_game import IndexedGame
@@ -14,24 +18,24 @@ _MOST_MOVES = 20_000
 def local_search(
     game: IndexedGame, efforts: Floats, criterion: StabilityCriterion, rounds: int, deadline: Deadline
 ) -> tuple[Floats, StabilityResult]:
-    """Alternate best responses with joint moves; return the last state and the finding on it."""
+    """Alternate best responses with joint moves; return the last state and the check's result on it."""
     visited: set[int] = set()
     while True:
-        # Climbing past the tolerance keeps the check clear of moves that nearly count.
+        # Going past the tolerance keeps the check clear of moves that nearly count.
         sweeps = 5_000 if criterion.concept == "nash" else 200
         efforts = iterate_best_responses(
             game, efforts, criterion.tolerance / 16, deadline.allot(limits.BEST_RESPONSE_ITERATION), sweeps
         )
         stability = verify_state(game, efforts, criterion, deadline, _MOST_MOVES)
-        fingerprint = hash(efforts.tobytes())
+        checksum = hash(efforts.tobytes())
         if (
             stability.status != "unstable"
-            or fingerprint in visited
+            or checksum in visited
             or len(visited) == rounds
             or deadline.expired
         ):
             return efforts, stability
-        visited.add(fingerprint)
+        visited.add(checksum)
         progress.report(f"Improving: {len(stability.moves):,} groups still move")
         for planned in stability.moves:
             move = evaluate_move(game, efforts, planned.players, planned.efforts)

@@ -1,6 +1,8 @@
-"""A program that every equilibrium satisfies, and the cuts that tighten it.
+"""The master problem of the cutting-plane search: a program that every equilibrium satisfies.
 
-Each cut names a move that is open in every state, and says that one of its movers does not gain.
+It starts from the first-order conditions, and from cuts against moving everything to one project. Each cut
+names a move that is feasible in every state, and says that one of its movers does not gain. An equilibrium
+admits no deviation, so no cut removes one.
 """
 
 import itertools
@@ -8,7 +10,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from contribgames.equilibria.first_order_conditions import Player, add_conditions, add_group_condition
+from contribgames.equilibria.first_order_conditions import (
+    PlayerConditions,
+    add_conditions,
+    add_group_condition,
+)
 from contribgames.model.concepts import Concept
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import RESOLUTION
@@ -30,22 +36,24 @@ class MasterProblem:
     ) -> None:
         self.game, self.program = game, RelaxedMINLP(deadline)
         self.variables = StateVariables(self.program, game)
-        self._gains: dict[int, Term] = {}
+        self._net_payoffs: dict[int, Term] = {}
         self._after: dict[tuple[object, ...], Term] = {}
         self._cuts: set[tuple[object, ...]] = set()
-        self._players = [Player(self.variables, v) for v in range(game.network.player_count * first_order)]
+        self._players = [
+            PlayerConditions(self.variables, v) for v in range(game.network.player_count * first_order)
+        ]
         if first_order:
             add_conditions(self.variables, self._players, concept)
         for project in np.flatnonzero(~game.rewards.have(Property.CONSTANT)).tolist():
             for movers in self._groups_on(project, concept):
-                self._forbid_all_in(project, movers)
+                self._add_all_in_cut(project, movers)
 
     def net_welfare(self) -> Term:
         return total(
-            size * self._gain(project) for project, size in enumerate(self.game.network.sizes.tolist())
+            weight * self._net_payoff(row) for row, weight in enumerate(self.game.payoffs.weights.tolist())
         )
 
-    def forbid(self, state: Floats, move: Move) -> bool:
+    def add_deviation_cut(self, state: Floats, move: Move) -> bool:
         """Cut off a move that pays in some state, and say whether that was new.
 
         A group's first move brings its first-order condition. If it moves again, the move is also cut
@@ -70,7 +78,7 @@ class MasterProblem:
         return True
 
     def _in_proportion(self, state: Floats, player: int, planned: Mapping[int, float]) -> dict[int, Term]:
-        """Take the same shares of each effort and of the unspent rest, and hand them out alike."""
+        """Take the same fractions of each effort and of the unspent rest, and hand them out alike."""
         efforts, budget = self.variables.efforts, float(self.game.network.budgets[player])
         memberships = self.game.network.memberships_of_player(player).tolist()
         changes = {membership: planned[membership] - float(state[membership]) for membership in memberships}
@@ -81,9 +89,13 @@ class MasterProblem:
         }
         given = {membership: change for membership, change in changes.items() if change > RESOLUTION * budget}
         unspent = budget - float(state[memberships].sum())
-        share = min(1.0, max(0.0, sum(changes.values()) / unspent)) if unspent > RESOLUTION * budget else 1.0
+        fraction = (
+            min(1.0, max(0.0, sum(changes.values()) / unspent)) if unspent > RESOLUTION * budget else 1.0
+        )
         freed = [efforts[membership] * part for membership, part in taken.items()]
-        pool = total([share * (budget - self.variables.spent[player]), *freed]) / (sum(given.values()) or 1.0)
+        pool = total([fraction * (budget - self.variables.spent[player]), *freed]) / (
+            sum(given.values()) or 1.0
+        )
         raised = {
             membership: (efforts[membership] + pool * change).within(0.0, budget)
             for membership, change in given.items()
@@ -104,52 +116,41 @@ class MasterProblem:
                 if size > 1 or not (self._players and self._players[movers[0]].has_only(Property.CONCAVE)):
                     yield movers
 
-    def _forbid_all_in(self, project: int, movers: tuple[int, ...]) -> None:
+    def _add_all_in_cut(self, project: int, movers: tuple[int, ...]) -> None:
         network = self.game.network
-        efforts = {
-            membership: float(network.budgets[player]) * bool(network.project_of[membership] == project)
-            for player in movers
-            for membership in network.memberships_of_player(player).tolist()
-        }
-        self._cut(list(movers), efforts)
+        memberships = network.memberships_of(np.array(movers))
+        efforts = network.upper_bounds(memberships) * (network.project_of[memberships] == project)
+        self._cut(list(movers), dict(zip(memberships.tolist(), efforts.tolist(), strict=True)))
 
     def _cut(self, movers: list[int], efforts: Mapping[int, Term | float]) -> None:
-        network = self.game.network
-        changed = set(network.project_of[list(efforts)].tolist())
-        conditions = []
+        changed, conditions = set(self.game.payoffs.row_of[list(efforts)].tolist()), []
         for player in movers:
-            mine = network.project_of[network.memberships_of_player(player)].tolist()
-            projects = [project for project in mine if project in changed]
-            before = self._utility(player) if projects == mine else total(map(self._gain, projects))
-            conditions.append(
-                self.program.with_slack(total(self._gain_after(p, efforts) for p in projects), before)
-            )
+            mine = self.game.payoffs.rows_of_player(player)
+            rows = [row for row in mine if row in changed]
+            before = self._net_utility(player) if rows == mine else total(map(self._net_payoff, rows))
+            after = total(self._net_payoff_after(row, efforts) for row in rows)
+            conditions.append(self.program.with_slack(after, before))
         self.program.any_of(conditions)
 
-    def _utility(self, player: int) -> Term:
-        """Where each reward is linear in a player's own effort, its whole budget earns its price."""
-        network = self.game.network
-        memberships = network.memberships_of_player(player).tolist()
-        if (
-            self._players
-            and (terms := self._players[player]).has_only(Property.CONVEX | Property.CONCAVE)
-            and terms.multiplier.denominator.fixed
-        ):
+    def _net_utility(self, player: int) -> Term:
+        """Where payoffs are linear in a player's own effort, each unit of its budget earns its multiplier."""
+        rows, own = self.game.payoffs.rows_of_player(player), self._players[player] if self._players else None
+        if own and own.has_only(Property.CONVEX | Property.CONCAVE) and own.multiplier.denominator.fixed:
+            mine = zip(rows, self.game.network.memberships_of_player(player).tolist(), strict=True)
             idle = [
-                self._gain_after(int(network.project_of[membership]), {membership: 0.0}, Estimator.UNDER)
-                for membership in memberships
+                self._net_payoff_after(row, {membership: 0.0}, Estimator.UNDER) for row, membership in mine
             ]
-            return total(idle) + terms.multiplier.numerator * terms.budget
-        return total(map(self._gain, network.project_of[memberships].tolist()))
+            return total(idle) + own.multiplier.numerator * own.budget
+        return total(map(self._net_payoff, rows))
 
-    def _gain(self, project: int) -> Term:
-        if project not in self._gains:
-            self._gains[project] = self.program.named(
+    def _net_payoff(self, project: int) -> Term:
+        if project not in self._net_payoffs:
+            self._net_payoffs[project] = self.program.named(
                 self.variables.formula(project).net_reward(Estimator.EXACT)
             )
-        return self._gains[project]
+        return self._net_payoffs[project]
 
-    def _gain_after(
+    def _net_payoff_after(
         self, project: int, efforts: Mapping[int, Term | float], estimator: Estimator = Estimator.OVER
     ) -> Term:
         starts = self.game.network.starts

@@ -1,21 +1,25 @@
-"""Unilateral best responses, for an h of the maximum effort on a simple graph.
+"""An equilibrium for an h of the maximum effort: unilateral best responses, from no effort.
 
-There every Nash equilibrium is pairwise stable: of two movers, the one who ends up giving more to
-their edge could have made its move alone.
+Hypotheses: `SCOPE`.
+
+Correctness: there every Nash equilibrium is pairwise stable. Of two movers, the one who ends up giving more
+to their edge could have made its move alone.
+
+Cost: that of `best_response_iteration`.
+
+Source: Lemma 5.1 and Theorem 5.2.
 """
 
 from contribgames.equilibria.method import Method
 from contribgames.model.citations import cite
+from contribgames.model.dispatch import Scope
+from contribgames.model.hypotheses import BASE_MODEL, Hypothesis
 from contribgames.model.indexed_game import IndexedGame
-from contribgames.rewards.properties import Property
 from contribgames.runtime import limits
-from contribgames.runtime.arrays import Bools, Floats
+from contribgames.runtime.arrays import Floats
 from contribgames.runtime.deadline import Deadline
 
-
-def applies(game: IndexedGame) -> Bools:
-    marked = game.rewards.have(Property.OF_MAXIMUM)
-    return marked & game.network.is_simple if marked.any() else marked
+SCOPE = Scope(BASE_MODEL | Hypothesis.OF_MAXIMUM | Hypothesis.SIMPLE)
 
 
 def run(game: IndexedGame, tolerance: float, deadline: Deadline) -> Floats:
@@ -24,4 +28,4 @@ def run(game: IndexedGame, tolerance: float, deadline: Deadline) -> Floats:
     return iterate_best_responses(game, game.no_effort(), tolerance, deadline.allot(limits.MAX_EFFORT_METHOD))
 
 
-METHOD = Method(f"unilateral best responses, by {cite('thm:maxExist')}", applies, run)
+METHOD = Method(f"unilateral best responses, by {cite('thm:maxExist')}", SCOPE, run)

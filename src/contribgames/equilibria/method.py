@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from contribgames.model.concepts import CONCEPTS, Concept
+from contribgames.model.dispatch import Scope
 from contribgames.model.indexed_game import IndexedGame
-from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.deadline import Deadline
 
 
@@ -20,9 +20,11 @@ class Obstruction:
 
 
 class Method(NamedTuple):
-    """A method takes each component in which `applies` marks every project."""
+    """`run(game, tolerance, deadline)` gets all the components in the `scope` at once.
+
+    A state that it returns is checked, but an obstruction is believed.
+    """
 
     name: str
-    applies: Callable[[IndexedGame], Bools]
+    scope: Scope
     run: Callable[[IndexedGame, float, Deadline], Floats | Obstruction]
-    concepts: tuple[Concept, ...] = CONCEPTS

@@ -20,9 +20,27 @@ _SHOWN_PROJECTS = 5
 class Solution(Result, Exportable):
     """An equilibrium, a proof that there is none, or the reason why neither was reached.
 
-    A `found` state has passed `check`, which proved it stable under `guarantee`: the concept asked
-    for, or a stronger one. Otherwise `state` is `None`, and `closest` is the verdict on the most
-    stable state that was seen, with its deviations and its `alpha`.
+    Attributes
+    ----------
+    status
+        "found", "none" or "unknown".
+    game
+        The game.
+    state
+        The equilibrium, which has passed `check`; `None` unless one was found.
+    method
+        The methods that were used.
+    reason
+        Why the state is stable, why there is none, or why neither is known.
+    concept
+        The concept that was asked for.
+    tolerance
+        The tolerance that was asked for.
+    guarantee
+        The concept under which the state is proven stable: the one asked for, or a stronger one.
+    closest
+        Without an equilibrium, the verdict on the most stable state seen, with its deviations and its
+        `alpha`.
     """
 
     status: Literal["found", "none", "unknown"]
@@ -37,6 +55,7 @@ class Solution(Result, Exportable):
 
     @property
     def welfare(self) -> float | None:
+        """The welfare of the equilibrium, or `None` without one."""
         return None if self.state is None else self.state.welfare
 
     def to_dict(self) -> dict[str, Any]:
@@ -83,17 +102,17 @@ class Solution(Result, Exportable):
 
 def _funded_projects(state: State) -> list[str]:
     game = state.game
-    starts, gains = game._indexed.network.starts, game._indexed.net_rewards(state._efforts)
-    funded = np.flatnonzero(gains > 0)
+    starts, net_rewards = game._indexed.network.starts, game._indexed.net_rewards(state._efforts)
+    funded = np.flatnonzero(net_rewards > 0)
     if not len(funded):
         return ["No project earns anything from effort."]
-    best = funded[np.argsort(-gains[funded], kind="stable")[:_SHOWN_PROJECTS]].tolist()
+    best = funded[np.argsort(-net_rewards[funded], kind="stable")[:_SHOWN_PROJECTS]].tolist()
     lines = [
         f"Effort pays off on {counted(len(funded), 'project')}{', most on' * (len(funded) > len(best))}:"
     ]
     for project in best:
         efforts = [figure(effort) for effort in state._efforts[starts[project] : starts[project + 1]][:5]]
         given = ", ".join(efforts[:4] + ["…"] * (len(efforts) > 4))
-        paid = figure(gains[project] + game._indexed.rewards.offset[project])
+        paid = figure(net_rewards[project] + game._indexed.rewards.offset[project])
         lines.append(f"  {game._project_name(project)}: efforts {given}; reward {paid}")
     return lines

@@ -1,16 +1,21 @@
-"""The public `prices`."""
+"""The public `prices`: the prices of anarchy and stability, as intervals.
+
+Welfare adds up over components, so the worst and the best equilibrium are bounded for each on its own. An
+equilibrium found gives one end of an interval. The other comes from the welfare of no effort, the optimum,
+a theorem, or the cutting-plane search. A price is the optimum's interval divided by one of those.
+"""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from contribgames.equilibria.classes import Classes
 from contribgames.equilibria.solution import Solution
 from contribgames.equilibria.solve import find_equilibrium
-from contribgames.inefficiency.result import Bounds, Prices
+from contribgames.inefficiency.result import Bounds, Prices, price_ratio
 from contribgames.inefficiency.tightening import apply_theorems, search_exactly, try_starts
-from contribgames.inefficiency.welfare_bounds import BEST, SIDES, WORST, Ledger
+from contribgames.inefficiency.welfare_bounds import BEST, SCOPE, SIDES, WORST, WelfareBounds
+from contribgames.model.components import Components
 from contribgames.model.concepts import checked_concept
 from contribgames.model.game import Game
 from contribgames.model.state import State
@@ -32,8 +37,28 @@ def prices(
     """Compare the optimum with the worst equilibrium (anarchy) and with the best (stability).
 
     Small components are searched exactly. For large ones, the theorems, the optimum's bound and the
-    equilibria found give intervals, and each end names its source.
+    equilibria found give intervals.
 
+    Parameters
+    ----------
+    game
+        The game.
+    concept
+        Who may move together: "nash" (one player), "pairwise" (also two who share a project), "setwise"
+        (any group within one project) or "strong" (any group).
+    time_limit
+        In seconds; `None` sets none.
+    tolerance
+        A gain counts only above this fraction of the largest reward, above that of no effort, that the move
+        changes for the mover. It is at least 1e-10 and below 1.
+
+    Returns
+    -------
+    Prices
+        Intervals for both prices and for the three welfares. Each end names its source.
+
+    Examples
+    --------
     >>> import contribgames as cg
     >>> path = cg.Game.from_arrays([0, 1, 2], [1, 2, 3], reward="w*x*y", parameters={"w": [4, 5, 4]})
     >>> result = cg.prices(path)
@@ -50,73 +75,55 @@ def prices(
 
 def prices_from(solution: Solution, optimal: Optimum, deadline: Deadline) -> Prices:
     """Work out the prices from an equilibrium and an optimum that are already at hand."""
-    game, indexed, criterion = (
-        solution.game,
-        solution.game._indexed,
-        StabilityCriterion(solution.concept, solution.tolerance),
-    )
+    game, criterion = solution.game, StabilityCriterion(solution.concept, solution.tolerance)
     top = Bounds(optimal.welfare, optimal.upper_bound, "the best state found", optimal.method)
-    result = Prices(
-        "none",
-        game,
-        top,
-        None,
-        None,
-        None,
-        None,
-        optimal.state,
-        None,
-        None,
-        solution.method,
-        solution.reason,
-        solution.concept,
-        solution.tolerance,
-    )
+    basis = (solution.method, solution.reason, solution.concept, solution.tolerance)
+    result = Prices("none", game, top, None, None, None, None, optimal.state, None, None, *basis)
     if solution.status == "none":
         return result
-    classes, efforts = Classes(indexed), optimal.state._efforts
-    ledger = Ledger(classes.components, efforts, max(0.0, optimal.upper_bound - optimal.welfare))
+    if not SCOPE.covers_all(game._indexed):
+        return replace(result, status="unknown", reason=SCOPE.refusal(game._indexed))
+    efforts, gap = optimal.state._efforts, max(0.0, optimal.upper_bound - optimal.welfare)
+    bounds = WelfareBounds(Components(game._indexed), efforts, gap)
     if solution.state is not None:
-        ledger.record(solution.state._efforts, np.ones(len(ledger.reached), bool))
-    ceilings = apply_theorems(ledger, classes, criterion.concept)
+        bounds.record(solution.state._efforts, np.ones(len(bounds.optimal_found), bool))
+    theorem_bounds = apply_theorems(bounds, criterion.concept)
     if solution.state is None:
         result = replace(result, status="unknown")
     else:
-        try_starts(ledger, efforts, criterion, deadline.allot(limits.OTHER_EQUILIBRIA))
+        try_starts(bounds, efforts, criterion, deadline.allot(limits.OTHER_EQUILIBRIA))
         unknown_reason = (
-            search_exactly(ledger, criterion, deadline) or optimal.reason or "the bounds did not meet"
+            search_exactly(bounds, criterion, deadline) or optimal.reason or "the bounds did not meet"
         )
-        worst_state, best_state = (State(game, ledger.states[side]) for side in SIDES)
+        worst_state, best_state = (State(game, bounds.states[side]) for side in SIDES)
         result = replace(
             result, status="bounded", worst_state=worst_state, best_state=best_state, reason=unknown_reason
         )
-    worst, best = (_welfare(ledger, side, top) for side in SIDES)
+    worst, best = (_welfare(bounds, side, top) for side in SIDES)
     if best.lower > top.lower and result.best_state is not None and result.best_state.welfare > top.lower:
         top = replace(top, lower=best.lower, upper=max(top.upper, best.lower), lower_source=best.lower_source)
         result = replace(result, optimum=top, optimum_state=result.best_state)
-    anarchy, stability = _price(top, worst, *ceilings[WORST]), _price(top, best, *ceilings[BEST])
+    anarchy, stability = _price(top, worst, *theorem_bounds[WORST]), _price(top, best, *theorem_bounds[BEST])
     method = "; ".join(dict.fromkeys([worst.lower_source, best.upper_source]))
     result = replace(result, worst=worst, best=best, anarchy=anarchy, stability=stability, method=method)
-    if result.status == "bounded" and all(bounds.exact for bounds in (top, worst, best, anarchy, stability)):
+    if result.status == "bounded" and all(one.exact for one in (top, worst, best, anarchy, stability)):
         return replace(result, status="exact", reason="all bounds meet")
     return result
 
 
-def _welfare(ledger: Ledger, side: int, top: Bounds) -> Bounds:
-    lower, upper, idle = ledger.lower[side], ledger.upper[side], ledger.game.payoffs.baseline_welfare
+def _welfare(bounds: WelfareBounds, side: int, top: Bounds) -> Bounds:
+    lower, upper, idle = bounds.lower[side], bounds.upper[side], bounds.game.payoffs.baseline_welfare
     least, most = idle + float(lower.values.sum()), min(top.upper, idle + float(upper.values.sum()))
     # A state within the tolerance may lie a hair outside what holds for exact equilibria.
     least, most = (least, max(least, most)) if side == BEST else (min(least, most), most)
     return Bounds(least, most, lower.source, upper.source)
 
 
-def _price(top: Bounds, welfare: Bounds, ceiling: float, theorems: list[str]) -> Bounds:
-    lower, upper = _ratio(top.lower, welfare.upper), _ratio(top.upper, welfare.lower)
+def _price(top: Bounds, welfare: Bounds, theorem_bound: float, theorems: list[str]) -> Bounds:
+    lower, upper = price_ratio(top.lower, welfare.upper), price_ratio(top.upper, welfare.lower)
     lower_source = welfare.upper_source if lower > 1 else "the definition"
-    if ceiling <= upper and ceiling < math.inf and theorems:
-        return Bounds(min(lower, ceiling), ceiling, lower_source, listed(list(dict.fromkeys(theorems))))
+    if theorem_bound <= upper and theorem_bound < math.inf and theorems:
+        return Bounds(
+            min(lower, theorem_bound), theorem_bound, lower_source, listed(list(dict.fromkeys(theorems)))
+        )
     return Bounds(lower, upper, lower_source, welfare.lower_source)
-
-
-def _ratio(optimal: float, stable: float) -> float:
-    return 1.0 if optimal <= stable else optimal / stable if stable > 0 else math.inf

@@ -16,7 +16,19 @@ EXACT_WITHIN = 1e-3  # Equilibria are known up to a tolerance, and their welfare
 
 @dataclass(frozen=True)
 class Bounds:
-    """An interval that holds a value, with where each end comes from."""
+    """An interval that holds a value.
+
+    Attributes
+    ----------
+    lower
+        The value is at least this.
+    upper
+        It is at most this, which may be infinite.
+    lower_source
+        Where the lower end comes from.
+    upper_source
+        Where the upper end comes from.
+    """
 
     lower: float
     upper: float
@@ -29,6 +41,7 @@ class Bounds:
         return self.lower >= self.upper * (1 - EXACT_WITHIN)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the four attributes, with "inf" for an infinite end."""
         return {
             "lower": json_number(self.lower),
             "upper": json_number(self.upper),
@@ -56,10 +69,40 @@ class Bounds:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Prices(Result, Exportable):
-    """The welfare of the `optimum` and of the `worst` and `best` equilibrium, and their ratios.
+    """What stability costs: the welfare of the optimum and of the worst and best equilibrium, and their
+    ratios.
 
-    `anarchy` is optimum / worst, and `stability` is optimum / best. With `none`, only the optimum
-    has bounds. With `unknown`, no equilibrium was found, and the bounds hold if there is one.
+    Attributes
+    ----------
+    status
+        "exact" or "bounded". With "none", only the optimum has bounds. With "unknown", no equilibrium was
+        found, and the bounds hold if there is one.
+    game
+        The game.
+    optimum
+        The greatest welfare.
+    worst
+        The least welfare of an equilibrium.
+    best
+        The greatest welfare of an equilibrium.
+    anarchy
+        The price of anarchy, optimum / worst.
+    stability
+        The price of stability, optimum / best.
+    optimum_state
+        The best state found.
+    worst_state
+        The worst equilibrium found.
+    best_state
+        The best equilibrium found.
+    method
+        Where the bounds on the equilibria come from.
+    reason
+        Why the prices are exact, or why they are not.
+    concept
+        The concept that was asked for.
+    tolerance
+        The tolerance that was asked for.
     """
 
     status: Literal["exact", "bounded", "none", "unknown"]
@@ -108,3 +151,7 @@ class Prices(Result, Exportable):
         }
         lines = [f"{label}: {bounds}" for label, bounds in rows.items() if bounds]
         return [verdict[self.status], *lines, *self.game._assumptions]
+
+
+def price_ratio(optimal: float, stable: float) -> float:
+    return 1.0 if optimal <= stable else optimal / stable if stable > 0 else math.inf

@@ -3,16 +3,19 @@
 import numpy as np
 
 from contribgames.model.components import Components
+from contribgames.model.dispatch import Scope
+from contribgames.model.hypotheses import BASE_MODEL
 from contribgames.model.indexed_game import Restriction
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.text import listed
 
+SCOPE = Scope(BASE_MODEL)  # There no state is worse than no effort, and ratios of welfare have a meaning.
 WORST, BEST = SIDES = (-1, 1)
 _CLOSED = 1e-5
 _FOUND = "an equilibrium found"
 
 
-class End:
+class SourcedBound:
     """One end of an interval: a welfare above that of no effort for each component, and its source."""
 
     def __init__(self, values: Floats, source: str, sign: int) -> None:
@@ -34,7 +37,7 @@ class End:
         return listed([self._sources[at] for at in np.unique(self._source_of)] or self._sources)
 
 
-class Ledger:
+class WelfareBounds:
     """Components are numbered from 0. `states` holds the worst and the best equilibrium found."""
 
     def __init__(self, components: Components, optimal: Floats, gap: float) -> None:
@@ -45,15 +48,19 @@ class Ledger:
             components.label_of_project[relevant], return_inverse=True
         )
         self.membership_counts = np.bincount(self._component_of, network.sizes[relevant])
-        self.reached = self.gains(optimal)
-        self.lower = {side: End(np.zeros(len(self._labels)), "the welfare of no effort", 1) for side in SIDES}
+        self.optimal_found = self.net_welfares(optimal)
+        self.lower = {
+            side: SourcedBound(np.zeros(len(self._labels)), "the welfare of no effort", 1) for side in SIDES
+        }
         # The whole gap may lie in any one component.
-        self.upper = {side: End(self.reached + gap, "the optimum", -1) for side in SIDES}
+        self.upper = {side: SourcedBound(self.optimal_found + gap, "the optimum", -1) for side in SIDES}
         self.states: dict[int, Floats] = {}
-        self._found = {side: End(np.full(len(self._labels), -side * np.inf), _FOUND, side) for side in SIDES}
+        self._found = {
+            side: SourcedBound(np.full(len(self._labels), -side * np.inf), _FOUND, side) for side in SIDES
+        }
 
-    def gains(self, efforts: Floats) -> Floats:
-        counted = (self.game.net_rewards(efforts) * self.game.network.sizes)[self.components.relevant]
+    def net_welfares(self, efforts: Floats) -> Floats:
+        counted = self.game.payoffs.net_welfare_by_project(efforts)[self.components.relevant]
         return np.bincount(self._component_of, counted, len(self._labels)).astype(float)
 
     def components_of(self, projects: Bools) -> Bools:
@@ -76,9 +83,9 @@ class Ledger:
 
     def record(self, efforts: Floats, chosen: Bools) -> None:
         """Note a state that is an equilibrium of the chosen components."""
-        gains, project_of = self.gains(efforts)[chosen], self.game.network.project_of
+        net_welfares, project_of = self.net_welfares(efforts)[chosen], self.game.network.project_of
         for side in SIDES:
-            memberships = self.projects_of(self._note(side, chosen, gains))[project_of]
+            memberships = self.projects_of(self._note(side, chosen, net_welfares))[project_of]
             self.states[side] = np.where(memberships, efforts, self.states.get(side, efforts))
 
     def record_search(self, part: Restriction, side: int, efforts: Floats, limit: float) -> None:
@@ -88,6 +95,6 @@ class Ledger:
             self.states[side][part.memberships] = efforts
         (self.upper if side == BEST else self.lower)[side].tighten(number, limit, "the exact search")
 
-    def _note(self, side: int, chosen: Bools | Ints, gains: Floats | float) -> Bools:
-        (self.lower if side == BEST else self.upper)[side].tighten(chosen, gains, _FOUND)
-        return self._found[side].tighten(chosen, gains, _FOUND)
+    def _note(self, side: int, chosen: Bools | Ints, net_welfares: Floats | float) -> Bools:
+        (self.lower if side == BEST else self.upper)[side].tighten(chosen, net_welfares, _FOUND)
+        return self._found[side].tighten(chosen, net_welfares, _FOUND)

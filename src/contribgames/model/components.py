@@ -61,7 +61,7 @@ class Components:
         budgets = network.upper_bounds()
         return self.all_in_component(network.min_by_project(budgets) == network.max_by_project(budgets))
 
-    def parts(self, chosen: Bools | None = None) -> Iterator[Restriction]:
+    def restrictions(self, chosen: Bools | None = None) -> Iterator[Restriction]:
         """Cut out each component that has chosen projects, the smallest first."""
         projects = np.flatnonzero(self.relevant if chosen is None else chosen & self.relevant)
         for group in sorted(groups_of(self.label_of_project[projects]), key=len):

@@ -9,6 +9,8 @@ Concept: TypeAlias = Literal["nash", "pairwise", "setwise", "strong"]
 
 CONCEPTS: tuple[Concept, ...] = get_args(Concept)  # Each allows every move of those before it.
 
+JOINT_CONCEPTS = CONCEPTS[1:]
+
 MOVERS: dict[Concept, str] = {
     "nash": "no player can gain by moving alone",
     "pairwise": "no player, and no two who share a project, can gain by moving",
@@ -22,10 +24,6 @@ def checked_concept(concept: str) -> Concept:
         hint = suggestion(str(concept), CONCEPTS)
         raise InputError(f"{concept!r} is no concept; the concepts are {listed(CONCEPTS)}.{hint}")
     return concept
-
-
-def weakest(*concepts: Concept) -> Concept:
-    return min(concepts, key=CONCEPTS.index)
 
 
 def as_spoken(concept: Concept, largest_project: int) -> Concept:

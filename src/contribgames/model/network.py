@@ -81,14 +81,14 @@ class Network(ArrayFields):
     def members_of(self, project: int) -> Ints:
         return self.members[self.starts[project] : self.starts[project + 1]]
 
-    def upper_bounds(self) -> Floats:
-        """Return the most effort that each membership can take, which is its player's budget.
+    def upper_bounds(self, memberships: Ints | list[int] | slice | None = None) -> Floats:
+        """Return the most effort that these memberships, or all, can take: their players' budgets.
 
         Nothing else says how large one effort may be. A bound that all share is not copied.
         """
-        if len(self.budgets) and (self.budgets == self.budgets[0]).all():
+        if memberships is None and len(self.budgets) and (self.budgets == self.budgets[0]).all():
             return np.broadcast_to(self.budgets[0], len(self.members))
-        return self.budgets[self.members]
+        return self.budgets[self.members if memberships is None else self.members[memberships]]
 
     def sum_by_player(self, per_membership: Floats) -> Floats:
         return np.bincount(self.members, per_membership, self.player_count).astype(float, copy=False)

@@ -1,9 +1,23 @@
-"""The best split of a budget among a player's projects, by branch and bound."""
+"""A player's best response: the continuous knapsack max Σ fᵢ(tᵢ) with Σ tᵢ ≤ B and 0 ≤ tᵢ ≤ uᵢ.
+
+It is solved by branch and bound on the Lagrangian dual. For a multiplier λ ≥ 0 each item maximises fᵢ(t) −
+λt on its own, and λB plus those maxima bounds every split. `solve_dual` finds the best λ. Efforts that
+spend B follow from those just above and below it, with at most one item part of the way up a jump of its
+demand; that item's range is split in two.
+
+Hypotheses: each fᵢ is nondecreasing, and convex or concave between its floor and its cap. Any other curve
+is searched on a grid, and the bound is then infinite.
+
+Correctness: weak duality makes the bound valid at any λ, so an inexact λ or an early stop only loosens it.
+For concave curves there is no duality gap, and so no branching.
+
+Cost: a few passes over the items for concave curves. In general the problem is NP-hard, so the work is
+capped, and the caller gets the bound reached.
+"""
 
 import math
 
-import numpy as np
-
+from contribgames.responses.multiplier_search import newton_step, next_trial, start_search
 from contribgames.responses.workspace import MAX_DEPTH, Item, Knapsack
 from contribgames.rewards.bytecode import Evaluator
 from contribgames.rewards.curves import CONCAVE, CONVEX, MAXIMUM, Curve, inverse_marginal, value
@@ -21,10 +35,10 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 def solve_knapsack(
     evaluator: Evaluator, knapsack: Knapsack, count: int, budget: float, enough: float
 ) -> tuple[float, float]:
-    """Split a budget among the first `count` curves on the desk, and leave the efforts in `best`.
+    """Split a budget among the first `count` items, and leave the efforts in `best`.
 
-    Return their total gain, and a bound on that of any split: infinite if some curvature is unproven.
-    Splits that earn no more than `enough` are not worth searching for.
+    Return their total payoff, and a bound on that of any split. Splits that earn no more than `enough` are
+    not worth searching for.
     """
     proven = True
     for index in range(count):
@@ -34,26 +48,26 @@ def solve_knapsack(
     last_work = knapsack.work[0] + _MOST_WORK
     while True:
         _restrict(evaluator, knapsack, count, budget, depth)
-        ceiling, broken = solve_dual(evaluator, knapsack, count, budget)
+        node_bound, fractional = solve_dual(evaluator, knapsack, count, budget)
         nodes += 1
-        if ceiling > -math.inf:
-            gain = 0.0
+        if node_bound > -math.inf:
+            payoff = 0.0
             for index in range(count):
-                gain += value(evaluator, knapsack.curves[index], knapsack.items[index].trial)
-            if gain > best:
-                best = gain
+                payoff += value(evaluator, knapsack.curves[index], knapsack.items[index].trial)
+            if payoff > best:
+                best = payoff
                 for index in range(count):
                     knapsack.items[index].best = knapsack.items[index].trial
-        promising = ceiling > max(best + _PRECISION * abs(best), enough)
+        promising = node_bound > max(best + _PRECISION * abs(best), enough)
         affordable = knapsack.work[0] < last_work and (proven or nodes < _MOST_GUESSED_NODES)
-        if promising and affordable and broken >= 0 and depth < MAX_DEPTH:
-            curve, item = knapsack.curves[broken], knapsack.items[broken]
+        if promising and affordable and fractional >= 0 and depth < MAX_DEPTH:
+            curve, item = knapsack.curves[fractional], knapsack.items[fractional]
             hinge = curve.kind >= CONCAVE and item.low < curve.floor
-            knapsack.path[depth, _ITEM], knapsack.path[depth, _ABOVE] = broken, 0.0
+            knapsack.path[depth, _ITEM], knapsack.path[depth, _ABOVE] = fractional, 0.0
             knapsack.path[depth, _SPLIT] = curve.floor if hinge else item.trial
             depth += 1
             continue
-        bound = max(bound, ceiling)
+        bound = max(bound, node_bound)
         while depth and knapsack.path[depth - 1, _ABOVE]:
             depth -= 1
         if not depth:
@@ -65,13 +79,14 @@ def solve_knapsack(
 def _restrict(evaluator: Evaluator, knapsack: Knapsack, count: int, budget: float, depth: int) -> None:
     """Set the items' ranges by the branches taken. Some best split gives a steeper twin no less."""
     for index in range(count):
-        knapsack.items[index].low, knapsack.items[index].high = 0.0, min(budget, knapsack.curves[index].cap)
+        item = knapsack.items[index]
+        item.low, item.high = 0.0, min(budget, item.upper_bound, knapsack.curves[index].cap)
     knapsack.work[0] += depth * count // 8
-    for level in range(depth):
-        chosen, split = int(knapsack.path[level, _ITEM]), knapsack.path[level, _SPLIT]
+    for node in range(depth):
+        chosen, split = int(knapsack.path[node, _ITEM]), knapsack.path[node, _SPLIT]
         for index in range(count):
             item, curve = knapsack.items[index], knapsack.curves[index]
-            if knapsack.path[level, _ABOVE]:
+            if knapsack.path[node, _ABOVE]:
                 if index == chosen or _is_steeper(evaluator, curve, knapsack.curves[chosen]):
                     item.low = max(item.low, split)
             elif index == chosen or _is_steeper(evaluator, knapsack.curves[chosen], curve):
@@ -108,19 +123,19 @@ def evaluate_ends(evaluator: Evaluator, curve: Curve, item: Item) -> None:
 def maximise_lagrangian(
     evaluator: Evaluator, curve: Curve, item: Item, multiplier: float
 ) -> tuple[float, float, float]:
-    """Return the effort in the item's range that earns most above its cost, its gain, and its change.
+    """Return the t in the item's range with the greatest f(t) − λt, f(t), and t's change with log λ.
 
     For a curve of unproven curvature this is a good guess, and no bound follows from it.
     """
-    effort, gain, change = item.high, item.at_high, 0.0
+    effort, payoff, change = item.high, item.at_high, 0.0
     if curve.kind == CONCAVE and curve.floor < item.high:
         effort, change = inverse_marginal(evaluator, curve, multiplier, max(item.low, curve.floor), item.high)
-        gain = value(evaluator, curve, effort)
+        payoff = value(evaluator, curve, effort)
     elif curve.kind > CONCAVE:
         effort = _grid_search(evaluator, curve, multiplier, item.low, item.high)
-        gain = value(evaluator, curve, effort)
-    if gain - item.at_low > multiplier * (effort - item.low):
-        return effort, gain, change
+        payoff = value(evaluator, curve, effort)
+    if payoff - item.at_low > multiplier * (effort - item.low):
+        return effort, payoff, change
     return item.low, item.at_low, 0.0
 
 
@@ -129,9 +144,9 @@ def _grid_search(evaluator: Evaluator, curve: Curve, multiplier: float, low: flo
     step, best, most = (high - low) / _GRID, low, -math.inf
     for index in range(_GRID + 1):
         effort = high if index == _GRID else low + index * step
-        surplus = value(evaluator, curve, effort) - multiplier * effort
-        if surplus > most:
-            best, most = effort, surplus
+        lagrangian = value(evaluator, curve, effort) - multiplier * effort
+        if lagrangian > most:
+            best, most = effort, lagrangian
     left, right = max(low, best - step), min(high, best + step)
     for _ in range(30):
         near, far = right - _GOLDEN * (right - left), left + _GOLDEN * (right - left)
@@ -144,10 +159,11 @@ def _grid_search(evaluator: Evaluator, curve: Curve, multiplier: float, low: flo
 
 @kernel
 def solve_dual(evaluator: Evaluator, knapsack: Knapsack, count: int, budget: float) -> tuple[float, int]:
-    """Bound the total gain within the items' ranges, and leave feasible efforts in `trial`.
+    """Bound the total payoff within the items' ranges, and leave feasible efforts in `trial`.
 
-    Return the bound and the item to branch on, or -1. The search keeps the efforts at one price that
-    is too high (`under`) and one too low (`over`), and next tries the slope between the two.
+    Return the bound and the item to branch on, or -1. The search keeps the efforts at one multiplier that
+    is too high (`under`) and one too low (`over`). Where Newton's step fails it tries the slope of the
+    chord between the two, which lands on a jump of the demand exactly.
     """
     items, spare = knapsack.items, budget
     knapsack.work[0] += count * knapsack.cost[0]
@@ -155,7 +171,7 @@ def solve_dual(evaluator: Evaluator, knapsack: Knapsack, count: int, budget: flo
         spare -= items[index].low
     if spare < -1e-14 * budget:
         return -math.inf, -1
-    under = over = gain_under = gain_over = 0.0
+    under = over = payoff_under = payoff_over = 0.0
     for index in range(count):
         curve, item = knapsack.curves[index], items[index]
         item.high = max(item.low, min(item.high, item.low + spare))
@@ -163,60 +179,58 @@ def solve_dual(evaluator: Evaluator, knapsack: Knapsack, count: int, budget: flo
         rises = item.at_high > item.at_low
         item.under, item.over = item.low, (item.high if rises else item.low)
         item.trial = item.over
-        under, gain_under = under + item.under, gain_under + item.at_low
-        over, gain_over = over + item.over, gain_over + (item.at_high if rises else item.at_low)
+        under, payoff_under = under + item.under, payoff_under + item.at_low
+        over, payoff_over = over + item.over, payoff_over + (item.at_high if rises else item.at_low)
     if over <= budget * (1 + 1e-14):
-        return gain_over, -1
-    bound, cheap, dear, multiplier = gain_over, 0.0, math.inf, 0.0
+        return payoff_over, -1
+    bound, chord = payoff_over, (payoff_over - payoff_under) / (over - under)
+    search = start_search(chord, 0.0, math.inf, 1e30)
     for _ in range(300):
-        chord = (gain_over - gain_under) / (over - under)
-        reachable = gain_under + chord * (budget - under)
+        multiplier, reachable = search.trial, payoff_under + chord * (budget - under)
         if bound - reachable <= 2e-15 * abs(bound) or not chord > 0:
             break
-        if not cheap < multiplier < dear:
-            multiplier = chord
-        wanted = gain = change = 0.0
+        demand = payoff = change = 0.0
         knapsack.work[0] += count * knapsack.cost[0]
         for index in range(count):
             effort, earned, moved = maximise_lagrangian(
                 evaluator, knapsack.curves[index], items[index], multiplier
             )
             items[index].trial = effort
-            wanted, gain, change = wanted + effort, gain + earned, change + moved
-        bound = min(bound, gain + multiplier * (budget - wanted))
-        if abs(wanted - budget) <= 1e-13 * budget:
+            demand, payoff, change = demand + effort, payoff + earned, change + moved
+        bound = min(bound, payoff + multiplier * (budget - demand))
+        if abs(demand - budget) <= 1e-13 * budget:
             for index in range(count):
-                items[index].trial *= min(1.0, budget / wanted)
+                items[index].trial *= min(1.0, budget / demand)
             return bound, -1
-        if wanted > budget:
-            stuck, over, gain_over, cheap = wanted == over, wanted, gain, multiplier
+        if demand > budget:
+            stuck, over, payoff_over = demand == over, demand, payoff
         else:
-            stuck, under, gain_under, dear = wanted == under, wanted, gain, multiplier
+            stuck, under, payoff_under = demand == under, demand, payoff
         for index in range(count):
             item = items[index]
-            item.under, item.over = (item.under, item.trial) if wanted > budget else (item.trial, item.over)
+            item.under, item.over = (item.under, item.trial) if demand > budget else (item.trial, item.over)
         if stuck and multiplier == chord:
             break
-        # Newton's step on the logarithms, which is exact where all curves are one power.
-        multiplier = multiplier * np.exp(np.log(budget / wanted) * wanted / change) if change < 0 else 0.0
+        chord = (payoff_over - payoff_under) / (over - under)
+        search = next_trial(search, demand > budget, newton_step(multiplier, demand, change, budget), chord)
     return bound, _recover_primal(knapsack, count, (budget - under) / (over - under))
 
 
 @kernel
-def _recover_primal(knapsack: Knapsack, count: int, share: float) -> int:
+def _recover_primal(knapsack: Knapsack, count: int, fraction: float) -> int:
     """Spend the budget between `under` and `over`, with at most one item part of the way up a jump."""
-    jumps, broken = 0.0, -1
+    jumps, fractional = 0.0, -1
     for index in range(count):
         curve, item = knapsack.curves[index], knapsack.items[index]
         small = item.over - item.under < (item.high - item.low) / _GRID
         smooth = item.under >= curve.floor and (curve.kind == CONCAVE or (curve.kind != CONVEX and small))
-        item.trial = item.under + share * (item.over - item.under) if smooth else -1.0
-        jumps += 0.0 if smooth else share * (item.over - item.under)
+        item.trial = item.under + fraction * (item.over - item.under) if smooth else -1.0
+        jumps += 0.0 if smooth else fraction * (item.over - item.under)
     for index in range(count):
         item = knapsack.items[index]
         if item.trial < 0:
             jump = item.over - item.under
             item.trial = item.over if jumps >= jump * (1 - 1e-14) else item.under + max(jumps, 0.0)
-            broken = index if 0 < jumps < jump * (1 - 1e-14) else broken
+            fractional = index if 0 < jumps < jump * (1 - 1e-14) else fractional
             jumps -= jump
-    return broken
+    return fractional

@@ -1,4 +1,8 @@
-"""A game and a state in the shape that kernels take, with their scratch space."""
+"""A game, a state and one player's problem, in the shape that kernels take.
+
+Kernels read a membership's payoff only through `load_item`, and its upper bound only through `upper_bound`.
+Payoffs here are net ones.
+"""
 
 from typing import NamedTuple
 
@@ -18,18 +22,19 @@ from contribgames.rewards.curves import (
     value,
 )
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.kernels import kernel
+from contribgames.runtime.kernels import inline_kernel, kernel
 from contribgames.runtime.records import Record, Records, new_records
 
 MAX_DEPTH = 200
-_GUESS = 20  # What a curve of unproven curvature costs, since its best effort is searched on a grid.
+_GRID_SEARCH = 20  # The evaluations that a curve of unproven curvature costs.
 
 
 class Item(Record):
     """One membership of the player at hand. The fields after `best` are the search's own."""
 
-    held: float  # The least effort that keeps up the present `gain`.
-    gain: float
+    payoff: float
+    needed: float  # The least effort that keeps up that payoff.
+    upper_bound: float
     best: float
     low: float
     high: float
@@ -45,17 +50,31 @@ class GameArrays(NamedTuple):
 
     evaluator: Evaluator
     budgets: Floats
+    upper_bounds: Floats
     members: Ints
     project_of: Ints
+    row_of: Ints
     first: Ints
     memberships: Ints
+
+
+class ResponseBuffers(NamedTuple):
+    """What a rule of the dynamics shares with the engine: the state, and the efforts `planned` by movers.
+
+    A gain below `precision[0]` of its scale is no reason to move. `work[0]` counts the rewards evaluated.
+    """
+
+    efforts: Floats
+    planned: Floats
+    precision: Floats
+    work: Ints
 
 
 class Knapsack(NamedTuple):
     """Room for one player's projects: a curve and an item for each, and the path of a search.
 
     `work[0]` counts the work done, so that a kernel can return in good time. `cost[0]` is the cost of
-    looking at one of the curves on the desk.
+    looking at one of the curves.
     """
 
     curves: Curves
@@ -65,13 +84,19 @@ class Knapsack(NamedTuple):
     cost: Ints
 
 
-def arrays_for(game: IndexedGame, efforts: Floats) -> GameArrays:
-    """Lay out a copy of a state."""
-    network = game.network
-    evaluator = evaluator_for(game.rewards, network.starts, np.array(efforts, dtype=float))
-    return GameArrays(
-        evaluator, network.budgets.copy(), network.members, network.project_of, *network.memberships_by_player
-    )
+def arrays_for(game: IndexedGame, efforts: Floats, copy: bool = True) -> GameArrays:
+    """Without `copy`, kernels change `efforts` itself."""
+    network, bounds = game.network, game.network.upper_bounds()
+    evaluator = evaluator_for(game.rewards, network.starts, np.array(efforts, float, copy=copy))
+    stored = np.array(bounds[:1] if bounds.strides == (0,) else bounds)
+    indices = (network.members, network.project_of, game.payoffs.row_of, *network.memberships_by_player)
+    return GameArrays(evaluator, network.budgets.copy(), stored, *indices)
+
+
+def buffers_for(efforts: Floats, precision: float) -> ResponseBuffers:
+    """Return buffers that hold a copy of a state."""
+    state = np.array(efforts, dtype=float)
+    return ResponseBuffers(state, np.zeros(len(state)), np.array([precision]), np.zeros(1, np.int64))
 
 
 def knapsack_for(arrays: GameArrays) -> Knapsack:
@@ -80,13 +105,27 @@ def knapsack_for(arrays: GameArrays) -> Knapsack:
     return Knapsack(*room, work=np.zeros(1, np.int64), cost=np.ones(1, np.int64))
 
 
+@inline_kernel
+def upper_bound(arrays: GameArrays, membership: int) -> float:
+    """Read `Network.upper_bounds`, which is stored once if all are equal."""
+    bound: float = arrays.upper_bounds[min(membership, len(arrays.upper_bounds) - 1)]
+    return bound
+
+
+@inline_kernel
+def load_item(arrays: GameArrays, knapsack: Knapsack, index: int, membership: int) -> None:
+    """Make a membership's payoff, as a function of its own effort, the curve at an index."""
+    load_curve(arrays.evaluator, arrays.row_of[membership], membership, knapsack.curves[index])
+    knapsack.items[index].upper_bound = upper_bound(arrays, membership)
+
+
 @kernel
 def load_player(
     arrays: GameArrays, knapsack: Knapsack, player: int, without: int
 ) -> tuple[int, float, float]:
-    """Put a player's projects on the desk, leaving out the membership `without` (or -1).
+    """Make a player's memberships the items, leaving out the membership `without` (or -1).
 
-    Return their number, their total gain, and the effort that the player holds free: unspent, or
+    Return their number, their total payoff, and the player's *free* effort: that which is unspent, or
     spent where it earns nothing.
     """
     evaluator, count, total, cost = arrays.evaluator, 0, 0.0, 0
@@ -97,25 +136,24 @@ def load_player(
             free -= evaluator.efforts[membership]
             continue
         curve, item = knapsack.curves[count], knapsack.items[count]
-        load_curve(evaluator, arrays.project_of[membership], membership, curve)
-        item.gain = value(evaluator, curve, evaluator.efforts[membership])
-        item.held = _needed(evaluator, curve, evaluator.efforts[membership], item.gain)
-        free -= item.held
-        total += item.gain
+        load_item(arrays, knapsack, count, membership)
+        item.payoff = value(evaluator, curve, evaluator.efforts[membership])
+        item.needed = _needed(evaluator, curve, evaluator.efforts[membership], item.payoff)
+        free -= item.needed
+        total += item.payoff
         count += 1
         size = evaluator.starts[curve.project + 1] - evaluator.starts[curve.project]
-        cost += (size - 1 if curve.aggregator == NO_AGGREGATOR else 1 + size // 64) * (
-            _GUESS if curve.kind > CONCAVE else 1
-        )
+        evaluations = _GRID_SEARCH if curve.kind > CONCAVE else 1
+        cost += evaluations * (size - 1 if curve.aggregator == NO_AGGREGATOR else 1 + size // 64)
     knapsack.cost[0] = max(1, cost // max(1, count))
     knapsack.work[0] += cost + 1
     return count, total, (free if free > RESOLUTION * arrays.budgets[player] else 0.0)
 
 
 @kernel
-def _needed(evaluator: Evaluator, curve: Curve, effort: float, gain: float) -> float:
-    """Return the least effort that keeps the gain."""
-    if effort <= curve.floor or value(evaluator, curve, 0.0) == gain:
+def _needed(evaluator: Evaluator, curve: Curve, effort: float, payoff: float) -> float:
+    """Return the least effort that keeps the payoff."""
+    if effort <= curve.floor or value(evaluator, curve, 0.0) == payoff:
         return 0.0
     high: float = min(effort, curve.cap)
     if curve.kind < CONCAVE or slope(evaluator, curve, high * (1 - 1e-12)) != 0:
@@ -123,25 +161,18 @@ def _needed(evaluator: Evaluator, curve: Curve, effort: float, gain: float) -> f
     low = 0.0
     for _ in range(52):
         middle = (low + high) / 2
-        low, high = (low, middle) if value(evaluator, curve, middle) == gain else (middle, high)
+        low, high = (low, middle) if value(evaluator, curve, middle) == payoff else (middle, high)
     return high
 
 
 @kernel
-def least_reward_at_risk(knapsack: Knapsack, count: int) -> float:
-    """Return the least gain that the player keeps up by its own effort, or 0 if there is none.
+def least_payoff_at_risk(knapsack: Knapsack, count: int) -> float:
+    """Return the least payoff that the player keeps up by its own effort, or 0 if there is none.
 
     A move that takes needed effort away has at least this scale.
     """
     least = np.inf
     for index in range(count):
-        if knapsack.items[index].held > 0:
-            least = min(least, abs(knapsack.items[index].gain))
+        if knapsack.items[index].needed > 0:
+            least = min(least, abs(knapsack.items[index].payoff))
     return least if least < np.inf else 0.0
-
-
-@kernel
-def swap(knapsack: Knapsack, one: int, other: int, spare: int) -> None:
-    for source, target in ((one, spare), (other, one), (spare, other)):
-        knapsack.curves[target] = knapsack.curves[source]
-        knapsack.items[target] = knapsack.items[source]

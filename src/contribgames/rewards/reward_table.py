@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from contribgames.rewards.evaluation import Point, evaluate
 from contribgames.rewards.expression import Expr, const
 from contribgames.rewards.forms import Form
 from contribgames.runtime.arrays import Bools, Floats, Ints, groups_of, positions_in, starts_of
 from contribgames.runtime.fields import ArrayFields, per
+
+Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +75,36 @@ class Rewards(ArrayFields):
     def forms_in_use(self) -> list[Form]:
         first_projects = [0] if len(self._groups) == 1 else [group[0] for group in self._groups]
         return [self.form(project) for project in first_projects]
+
+    @property
+    def aggregators(self) -> Ints:
+        """Each project's `Aggregator`."""
+        return self._by_project([form.aggregator for form in self.forms], np.int64)
+
+    @property
+    def outer_functions(self) -> Ints:
+        """Each project's `OuterFunction`."""
+        return self._by_project([form.outer for form in self.forms], np.int64)
+
+    @property
+    def thetas(self) -> Floats:
+        """Each project's exponent or rate; 1 where its outer function has no closed form."""
+        return self._numbers([form.theta for form in self.forms])
+
+    @property
+    def caps(self) -> Floats:
+        """Each project's cap on its least effort; infinite where it has none, or no closed form."""
+        return self._numbers([form.cap for form in self.forms])
+
+    def _by_project(self, by_form: list[Any], dtype: type[Scalar]) -> NDArray[Scalar]:
+        return np.array(by_form, dtype)[self.form_of]
+
+    def _numbers(self, nodes: list[Expr]) -> Floats:
+        """Read a constant or a column of each form."""
+        numbers = self._by_project([node.value for node in nodes], np.float64)
+        varying = np.flatnonzero(self._by_project([node.op == "column" for node in nodes], np.bool_))
+        numbers[varying] = self.constants[varying, numbers[varying].astype(int)]
+        return numbers
 
     def form(self, project: int) -> Form:
         return self.forms[int(self.form_of[project])]

@@ -21,7 +21,7 @@ SCAN_OF_PLAYERS = Allowance(0.3)  # Before the deviations found so far are hande
 FIRST_TRY_OF_A_COALITION = Allowance(0.5, 3.0)
 LARGER_DEVIATION = Allowance(0.5)
 TRIAL_FACTOR = Allowance(0.5)
-UNCONFIRMED_BEST_RESPONSE = Allowance(0.5)
+FIRST_OF_TWO_SOLVES = Allowance(0.5)
 
 # solve: the verdict
 VERDICT = Allowance(0.9)

@@ -1,4 +1,4 @@
-"""The public `simulate_many`."""
+"""The public `simulate_many`, and what it returns."""
 
 import statistics
 from collections import Counter
@@ -29,7 +29,28 @@ _OTHER_ENDINGS = {"stalled": "stalled", "cycle": "cycled", "limit": "stopped at 
 class Runs(Result, Exportable):
     """Runs of one game with different seeds. Each tuple has one entry for each run.
 
-    `simulate` with one of the `seeds` makes that run again, with its record.
+    Attributes
+    ----------
+    game
+        The game.
+    seeds
+        `simulate` with one of these makes that run again, with its record.
+    statuses
+        How each run ended.
+    rounds
+        Each run's number of rounds.
+    moves
+        Each run's number of moves.
+    welfares
+        The welfare of each run's last state.
+    optimum
+        The optimum, for comparison.
+    method
+        The schedule and the kind of move, in words.
+    interrupted
+        Whether Ctrl-C ended the series.
+    notes
+        Which runs were cut short, and what was assumed.
     """
 
     game: Game
@@ -77,8 +98,8 @@ class Runs(Result, Exportable):
         others = listed(
             [f"{tally[status]:,} {word}" for status, word in _OTHER_ENDINGS.items() if tally[status]]
         )
-        share = f"{tally['converged']:,} of {counted(len(self.seeds), 'run')} converged"
-        lines = [f"{share}; {others}." if others else f"{share}."]
+        turn = f"{tally['converged']:,} of {counted(len(self.seeds), 'run')} converged"
+        lines = [f"{turn}; {others}." if others else f"{turn}."]
         if tally["converged"]:
             lines.append(f"Rounds to converge: {_in_words(self._of_converged(self.rounds))}.")
             lines.append(f"Welfare in equilibrium: {_in_words(self._of_converged(self.welfares))}.")
@@ -129,11 +150,40 @@ def simulate_many(
     time_limit: float | None = 60,
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Runs:
-    """Repeat `simulate` with the seeds from `seed` up, and set the outcomes beside the optimum.
+    """Repeat `simulate` with different seeds, and set the outcomes beside the optimum.
 
-    The time limit is for everything, and each run gets an equal share of what is left. Time that is
-    left at the end goes to the runs that had too little. Ctrl-C returns the runs made so far.
+    Each run gets an equal part of the time that is left, and what is left at the end goes to the runs that
+    had too little. Ctrl-C returns the runs made so far.
 
+    Parameters
+    ----------
+    game
+        The game.
+    runs
+        How many runs to make.
+    schedule
+        Who has a turn: "random" (one player or project), "concurrent" (all pick at once) or "round-robin".
+    moves
+        What they do with it: a "best" response, any "better" one, or only "unilateral" best responses.
+    start
+        A state, or "none" (no effort, the default), "even", "random" or "optimum".
+    seed
+        The seed of the first run; the others count up from it.
+    max_rounds
+        The last round to play; `None` sets none.
+    time_limit
+        In seconds, for all runs and the optimum together; `None` sets none.
+    tolerance
+        A gain counts only above this fraction of the largest reward, above that of no effort, that the move
+        changes for the mover. It is at least 1e-10 and below 1.
+
+    Returns
+    -------
+    Runs
+        Each run's status, length and welfare.
+
+    Examples
+    --------
     >>> import contribgames as cg
     >>> path = cg.Game.from_arrays([0, 1, 2], [1, 2, 3], reward="x*y")
     >>> runs = cg.simulate_many(path, 50)
@@ -181,9 +231,9 @@ def _make(
         seconds = max(deadline.remaining / (len(seeds) - done), limits.LEAST_SECONDS_FOR_A_RUN)
         if seed in made and seconds < 1.5 * (made[seed].too_short or 0):
             continue
-        share, run = Deadline.after(seconds), begin(seed=seed)
-        run._course.in_series = (done, len(seeds))
-        result = run._finished_by(share)
+        turn, run = Deadline.after(seconds), begin(seed=seed)
+        run._driver.in_series = (done, len(seeds))
+        result = run._finished_by(turn)
         if not (result.interrupted and made):
             late = result._ending in (OUT_OF_TIME, UNCHECKED)
             made[seed] = _Outcome(

@@ -1,4 +1,4 @@
-"""What `simulate` returns."""
+"""What `simulate` returns: how the run ended, and its moves with the user's names."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -91,13 +91,13 @@ def _told(player: Hashable, changes: list[dict[str, Any]]) -> str:
 def steps_of(game: Game, rows: Rows) -> tuple[Step, ...]:
     moves = np.split(rows, np.flatnonzero(np.diff(rows["move"])) + 1) if len(rows) else []
     return tuple(
-        Step(int(move["move"][0]), int(move["round"][0]), float(move["welfare"][0]), game, move)
+        Step(int(move["move"][0]), int(move["round_number"][0]), float(move["welfare"][0]), game, move)
         for move in moves
     )
 
 
 @dataclass(frozen=True, eq=False)
-class Lap:
+class Cycle:
     """The rounds after `start` and up to `end` lead back to where they began, in this many `moves`."""
 
     start: int
@@ -114,7 +114,7 @@ class Ending:
     reason: str
     deviations: tuple[Move, ...] = ()
     rounds: int | None = None
-    lap: Lap | None = None
+    cycle: Cycle | None = None
 
 
 # After these three, a run can go on.
@@ -127,10 +127,34 @@ INTERRUPTED = Ending("limit", "the run was interrupted")
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Simulation(Result, Exportable):
-    """How a run ended, and a record of it.
+    """How a run ended, and a record of it. The record is thinned, so it stays small.
 
-    `rounds` counts up to the last move, or to `max_rounds` or the end of a cycle. `moves` counts the
-    moves, and `kind` is the kind that was asked for. The record is thinned, so it stays small.
+    Attributes
+    ----------
+    status
+        "converged", "stalled", "cycle" or "limit".
+    rounds
+        The rounds up to the last move, or to `max_rounds` or the end of a cycle.
+    moves
+        The number of moves.
+    state
+        The last state.
+    start
+        The first state.
+    reason
+        Why the run ended.
+    method
+        The schedule and the kind of move, in words.
+    schedule
+        The schedule that was asked for.
+    kind
+        The kind of move that was asked for.
+    seed
+        The seed, which makes the same run again.
+    tolerance
+        The tolerance that was asked for.
+    notes
+        What was assumed of the start and of the rewards.
     """
 
     status: Status
@@ -171,19 +195,19 @@ class Simulation(Result, Exportable):
     @cached_property
     def history(self) -> tuple[tuple[int, float], ...]:
         """Pairs of a round and the welfare after it: the start, the rounds of `steps`, and the end."""
-        rounds, first_rows = np.unique(self._rows["round"], return_index=True)
+        rounds, first_rows = np.unique(self._rows["round_number"], return_index=True)
         recorded = dict(zip(rounds.tolist(), self._rows["welfare"][first_rows].tolist(), strict=True))
         return tuple(({0: self.start.welfare} | recorded | {self.rounds: self.welfare}).items())
 
     @cached_property
     def cycle(self) -> tuple[Step, ...]:
         """For the status `cycle`, the moves from the last state back to it, thinned like `steps`."""
-        return steps_of(self.state.game, self._ending.lap.rows) if self._ending.lap else ()
+        return steps_of(self.state.game, self._ending.cycle.rows) if self._ending.cycle else ()
 
     @property
     def cycle_start(self) -> int | None:
         """For the status `cycle`, the earlier round after which the state was the same."""
-        return self._ending.lap.start if self._ending.lap else None
+        return self._ending.cycle.start if self._ending.cycle else None
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -208,7 +232,7 @@ class Simulation(Result, Exportable):
     def _tables(self) -> dict[str, dict[str, list[Any]]]:
         rows = self._rows
         changes = membership_records(self.state.game, rows["membership"], rows["effort"])
-        moves = {name: rows[name].tolist() for name in ("move", "round")}
+        moves = {"move": rows["move"].tolist(), "round": rows["round_number"].tolist()}
         moves |= {name: [change[name] for change in changes] for name in ("player", "project")}
         moves |= {name: rows[name].tolist() for name in ("before", "effort", "welfare")}
         rounds, welfare = map(list, zip(*self.history, strict=True))
@@ -218,10 +242,10 @@ class Simulation(Result, Exportable):
         verdict = {"limit": "Stopped"}.get(self.status, self.status.capitalize())
         length = f"{counted(self.rounds, 'round')} and {counted(self.moves, 'move')}"
         lines = [f"{verdict} after {length}.", f"Why: {self.reason}."]
-        if lap := self._ending.lap:
+        if cycle := self._ending.cycle:
             lines += map(repr, self.cycle[:_STEPS_SHOWN])
-            if lap.moves > _STEPS_SHOWN:
-                lines.append(f"The whole cycle has {counted(lap.moves, 'move')}.")
+            if cycle.moves > _STEPS_SHOWN:
+                lines.append(f"The whole cycle has {counted(cycle.moves, 'move')}.")
         elif self.deviations:
             lines.append(f"A deviation: {self.deviations[0]!r}")
         lines.append(f"Welfare: {figure(self.welfare)}, from {figure(self.start.welfare)} at the start.")

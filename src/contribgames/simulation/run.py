@@ -1,4 +1,4 @@
-"""The public `simulate`, and `Run` for going through a run round by round."""
+"""The public `simulate`, `Run` for going through a run round by round, and the states they start from."""
 
 from collections.abc import Iterator
 
@@ -41,14 +41,37 @@ def simulate(
 ) -> Simulation:
     """Let the players improve by themselves, as in Section 7 of Anshelevich and Hoefer.
 
-    `schedule` says who has a turn: "random", "concurrent" or "round-robin". `moves` says what they do
-    with it: "best", "better" or "unilateral". `start` is a state, or "none" (no effort, the default),
-    "even", "random" or "optimum". The same seed gives the same run.
+    Ctrl-C returns the state so far, with `interrupted` set.
 
-    The run has `converged` only if `check` calls its last state stable. It has `stalled` if no move of
-    the kind is left although a deviation exists, and is a `cycle` if a round-robin run has come back to a
-    state. Any other end is a `limit`. Ctrl-C returns the state so far, with `interrupted` set.
+    Parameters
+    ----------
+    game
+        The game.
+    schedule
+        Who has a turn: "random" (one player or project), "concurrent" (all pick at once) or "round-robin".
+    moves
+        What they do with it: a "best" response, any "better" one, or only "unilateral" best responses.
+    start
+        A state, or "none" (no effort, the default), "even", "random" or "optimum".
+    seed
+        The same seed gives the same run.
+    max_rounds
+        The last round to play; `None` sets none.
+    time_limit
+        In seconds, for the whole run; `None` sets none.
+    tolerance
+        A gain counts only above this fraction of the largest reward, above that of no effort, that the move
+        changes for the mover. It is at least 1e-10 and below 1.
 
+    Returns
+    -------
+    Simulation
+        The run has `converged` only if `check` calls its last state stable. It has `stalled` if no move of
+        the kind is left although a deviation exists, and is a `cycle` if a round-robin run has come back to
+        a state. Any other end is a `limit`.
+
+    Examples
+    --------
     >>> import contribgames as cg
     >>> path = cg.Game.from_arrays([0, 1, 2], [1, 2, 3], reward="w*x*y", parameters={"w": [2, 3, 2]})
     >>> run = cg.simulate(path)
@@ -70,10 +93,31 @@ def simulate(
 
 
 class Run:
-    """A run that goes on only when asked. It takes the options of `simulate`, and makes the same moves.
+    """A run that goes on only when asked. It makes the same moves as `simulate`.
 
-    The time limit holds for each call on its own. After one that ran out of time, the next goes on.
+    Parameters
+    ----------
+    game
+        The game.
+    schedule
+        Who has a turn: "random" (one player or project), "concurrent" (all pick at once) or "round-robin".
+    moves
+        What they do with it: a "best" response, any "better" one, or only "unilateral" best responses.
+    start
+        A state, or "none" (no effort, the default), "even", "random" or "optimum".
+    seed
+        The same seed gives the same run.
+    max_rounds
+        The last round to play; `None` sets none.
+    time_limit
+        In seconds, for each call on its own. After one that ran out of time, the next goes on; `None` sets
+        none.
+    tolerance
+        A gain counts only above this fraction of the largest reward, above that of no effort, that the move
+        changes for the mover. It is at least 1e-10 and below 1.
 
+    Examples
+    --------
     >>> import contribgames as cg
     >>> run = cg.Run(cg.Game.from_arrays(["a"], ["b"], reward="3*x*y"), schedule="round-robin")
     >>> run.step()
@@ -94,12 +138,12 @@ class Run:
         time_limit: float | None = 60,
         tolerance: float = DEFAULT_TOLERANCE,
     ) -> None:
-        from contribgames.simulation.termination import Course
+        from contribgames.simulation.termination import Driver
 
         self._options, self._time_limit = Options(schedule, moves, seed, max_rounds, tolerance), time_limit
         self._game, deadline = checked_game(game), Deadline.after(time_limit)
         self._start, self._notes = starting_state(game, start, self._options.seed, deadline)
-        self._course = Course(game._indexed, self._start._efforts, self._options)
+        self._driver = Driver(game._indexed, self._start._efforts, self._options)
         self._ending: Ending | None = None
 
     @property
@@ -112,22 +156,22 @@ class Run:
         """The rounds so far, counted like those of a `Simulation`."""
         if self._ending and self._ending.rounds is not None:
             return self._ending.rounds
-        return self._course.process.round_of_last_move
+        return self._driver.engine.round_of_last_move
 
     @property
     def moves(self) -> int:
         """The number of moves so far."""
-        return self._course.process.moves
+        return self._driver.engine.moves
 
     @property
     def state(self) -> State:
         """A copy of the present state."""
-        return State(self._game, self._course.process.efforts.copy())
+        return State(self._game, self._driver.engine.efforts.copy())
 
     def step(self) -> tuple[Step, ...]:
         """Play through the next round in which somebody moves, and return its moves; none at the end."""
         self._advance(Deadline.after(self._time_limit), stepping=True)
-        return () if self._ending else steps_of(self._game, self._course.process.last_rows)
+        return () if self._ending else steps_of(self._game, self._driver.engine.last_rows)
 
     def __iter__(self) -> Iterator[Step]:
         """Yield every move, for ever if the run has no end. `state` is that after the move's round."""
@@ -144,7 +188,7 @@ class Run:
     def _advance(self, deadline: Deadline, stepping: bool) -> None:
         if self._ending in (None, OUT_OF_TIME, UNCHECKED, INTERRUPTED):
             try:
-                self._ending = self._course.advance(deadline, stepping)
+                self._ending = self._driver.advance(deadline, stepping)
             except OutOfTime:
                 self._ending = OUT_OF_TIME
 
@@ -168,7 +212,7 @@ class Run:
             options.tolerance,
             self._notes + self._game._assumptions,
             ending,
-            self._course.process.rows.copy(),
+            self._driver.engine.rows.copy(),
         )
 
 

@@ -43,23 +43,20 @@ class Outcome:
     bound: float
     has_solution: bool
 
+    @property
+    def unknown_reason(self) -> str:
+        """Why a solve that gave neither a solution nor a proof did not."""
+        return "the global solver failed" if self.status == "failed" else limits.OUT_OF_TIME
 
-def confirm(
-    search: Callable[[Deadline, bool], Outcome], deadline: Deadline, first: limits.Allowance = limits.ALL
-) -> Outcome:
-    """Believe a bound, or "infeasible", only as far as two differently configured searches agree.
+
+def confirm(search: Callable[[Deadline, bool], float], deadline: Deadline, first: limits.Allowance) -> float:
+    """Return a bound on the maximum as far as two differently configured searches agree on it.
 
     Now and then the solver's rounding loses a solution. So `search(deadline, alternate)` runs with the
     default settings for the allowance `first`, and if it claims a bound, again with the alternate ones.
-    If the first has used up all the time, its bound stands alone, as that of a search that was "stopped".
     """
-    outcome = search(deadline.allot(first), False)
-    if outcome.bound == math.inf or (outcome.status == "stopped" and first == limits.ALL):
-        return outcome
-    second = search(deadline, True)
-    if second.status == "infeasible" and outcome.has_solution:  # They contradict each other.
-        return Outcome("failed", math.inf, False)
-    return replace(second, bound=max(outcome.bound, second.bound))
+    bound = search(deadline.allot(first), False)
+    return bound if bound == math.inf else max(bound, search(deadline, True))
 
 
 class MINLP:
@@ -151,7 +148,7 @@ class MINLP:
             self.at_most(small, large + slack * (1 - switch), unit or max(small.size, large.size))
 
     def with_slack(self, small: Term, large: Term) -> tuple[Term, Term]:
-        """Return the sides of `small <= large` with the program's leeway; a plain program has none."""
+        """Return the sides of `small <= large` with the program's slack; a plain program has none."""
         return small, large
 
     def only_if(self, small: Term | float, large: Term | float) -> Term:
@@ -247,21 +244,21 @@ class MINLP:
     ) -> tuple[Outcome, list[Solution]]:
         """Solve under `confirm`. Return the outcome, and what `read` made of each solve's solution.
 
-        A search for so many `solutions` that finds one claims nothing, and is not repeated.
+        A solve is not repeated once it has found the `solutions` asked for, or has used up all the time. Its
+        bound then stands alone.
         """
-        found = []
+        outcomes, found = list[Outcome](), list[Solution]()
 
-        def search(turn: Deadline, alternate: bool) -> Outcome:
-            outcome = self.solve(turn, gap=gap, solutions=solutions, alternate=alternate)
-            if outcome.has_solution:
-                found.append(read())
-            return (
-                outcome
-                if solutions < 0 or outcome.status == "infeasible"
-                else replace(outcome, bound=math.inf)
+        def search(turn: Deadline, alternate: bool) -> float:
+            outcomes.append(outcome := self.solve(turn, gap=gap, solutions=solutions, alternate=alternate))
+            found.extend([read()] if outcome.has_solution else [])
+            final = (solutions > 0 and outcome.has_solution) or (
+                outcome.status == "stopped" and first == limits.ALL
             )
+            return math.inf if final else outcome.bound
 
-        return confirm(search, deadline, first), found
+        confirm(search, deadline, first)
+        return replace(outcomes[-1], bound=max(outcome.bound for outcome in outcomes)), found
 
     def _outcome(self, status: str) -> Outcome:
         if status == "userinterrupt":
@@ -295,7 +292,10 @@ class MINLP:
 
 
 class RelaxedMINLP(MINLP):
-    """Its `with_slack` constraints have some leeway, which can be taken away to sharpen a solution."""
+    """A program that must not lose a solution, even one that only just satisfies it.
+
+    Constraints that are made `with_slack` may be missed by a little; `with_fixed_integers` takes that away.
+    """
 
     def __init__(self, deadline: Deadline) -> None:
         super().__init__(deadline)
@@ -312,7 +312,7 @@ class RelaxedMINLP(MINLP):
 
     @contextlib.contextmanager
     def with_fixed_integers(self) -> Iterator[None]:
-        """For a while, keep the choices of the last solution, and take the leeway away."""
+        """For a while, keep the choices of the last solution, and take the slack away."""
         solution = self._model.getBestSol()
         choices = [(var, round(solution[var])) for var in self._model.getVars() if var.vtype() == "BINARY"]
         for var, value in [*choices, (self._slack, 0)]:

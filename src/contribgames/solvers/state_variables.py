@@ -8,7 +8,7 @@ from contribgames.rewards.properties import Property
 from contribgames.runtime.arrays import Floats
 from contribgames.solvers.minlp import MINLP
 from contribgames.solvers.terms import Term, total
-from contribgames.solvers.translate import Estimator, ProjectFormula
+from contribgames.solvers.translate import ProjectFormula
 
 
 class StateVariables:
@@ -16,7 +16,7 @@ class StateVariables:
 
     The members of a minimum-effort project share one variable. Effort above the minimum earns nothing
     and only opens deviations to others, so leaving it out loses no optimum and no equilibrium's welfare.
-    For the same reason only one member gives to a maximum-effort project: the one who `is_maximiser`.
+    For the same reason only one member gives to a maximum-effort project: its *maximiser*.
     """
 
     def __init__(self, program: MINLP, game: IndexedGame) -> None:
@@ -26,13 +26,13 @@ class StateVariables:
         self.is_maximiser: dict[int, Term] = {}
         for project in range(network.project_count):
             program.deadline.enforce()
-            budgets = network.budgets[network.members_of(project)].tolist()
+            bounds = network.upper_bounds(slice(*network.starts[project : project + 2])).tolist()
             if game.rewards.properties[project] & Property.CONSTANT:
-                self.efforts += [Term.of(0.0)] * len(budgets)
+                self.efforts += [Term.of(0.0)] * len(bounds)
             elif game.rewards.properties[project] & Property.OF_MINIMUM:
-                self.efforts += [program.variable(min(budgets))] * len(budgets)
+                self.efforts += [program.variable(min(bounds))] * len(bounds)
             else:
-                self.efforts += map(program.variable, budgets)
+                self.efforts += map(program.variable, bounds)
                 if game.rewards.properties[project] & Property.OF_MAXIMUM:
                     self._choose_the_maximiser(range(network.starts[project], network.starts[project + 1]))
         self.spent = [
@@ -65,11 +65,6 @@ class StateVariables:
                 self.program, self.game.rewards, project, efforts, relax_roots
             )
         return self._formulas[key]
-
-    def net_welfare(self, estimator: Estimator) -> Term:
-        """Return the welfare above that of no effort."""
-        sizes = self.game.network.sizes.tolist()
-        return total(size * self.formula(project).net_reward(estimator) for project, size in enumerate(sizes))
 
     def solution(self, noise: float = RESOLUTION) -> Floats:
         """Return the solver's efforts, pulled inside the budgets and cleaned of noise."""

@@ -1,10 +1,22 @@
-"""The least factor α such that no move multiplies every mover's utility by more than α."""
+"""The least factor α such that no move multiplies every mover's utility by more than α (Section 6).
+
+A state is α-approximate exactly if it is stable when each player has the margin (α − 1) times its utility.
+So α is found by bisection, with `verify_state` as the test.
+
+Hypotheses: utilities are nonnegative, and the scope of `verify_state`.
+
+Correctness: the lower end is the factor of a move that was found, and the upper end one that was proven.
+
+Cost: some 10 to 30 checks.
+"""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
+from contribgames.model.dispatch import Scope
+from contribgames.model.hypotheses import BASE_MODEL
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Floats
@@ -12,7 +24,8 @@ from contribgames.runtime.deadline import Deadline
 from contribgames.stability.moves import Move
 from contribgames.stability.verify import StabilityCriterion, StabilityResult, verify_state
 
-_MOST_DOUBTS = 3
+SCOPE = Scope(BASE_MODEL)
+_MOST_UNKNOWNS = 3
 
 
 def alpha_bounds(
@@ -23,16 +36,18 @@ def alpha_bounds(
     deadline: Deadline,
     precision: float = 2e-5,
 ) -> tuple[float, float]:
-    """Bracket α, starting from the finding for α = 1. Moves raise one end, and proofs lower the other."""
+    """Bracket α, starting from the result for α = 1. Moves raise one end, and proofs lower the other."""
     if stability.status == "stable":
         return 1.0, 1.0
+    if not SCOPE.covers_all(game):
+        return 1.0, math.inf
     utilities = game.payoffs.utilities(efforts)
     lower, upper = max(map(factor_of, stability.moves), default=1.0), math.inf
     # A move that beats this factor has only movers who earn nothing now.
     most = game.payoffs.utilities(game.network.upper_bounds())
     trial = float(np.max(most[utilities > 0] / utilities[utilities > 0], initial=lower))
-    floor, doubts, step = lower, 0, 0
-    while upper > floor * (1 + precision) and doubts < _MOST_DOUBTS and not deadline.expired:
+    floor, unknowns, step = lower, 0, 0
+    while upper > floor * (1 + precision) and unknowns < _MOST_UNKNOWNS and not deadline.expired:
         progress.report(f"Narrowing the approximation factor: {lower:.5g} to {upper:.5g}")
         asked = replace(criterion, margins=(trial - 1) * utilities)
         answer = verify_state(game, efforts, asked, deadline.allot(limits.TRIAL_FACTOR), wanted=20)
@@ -40,7 +55,7 @@ def alpha_bounds(
         if answer.status == "stable":
             upper = max(trial, lower)
         else:
-            floor, doubts = max(trial, lower), doubts + (answer.status == "unknown")
+            floor, unknowns = max(trial, lower), unknowns + (answer.status == "unknown")
         step += 1
         # The best move seen is often the best there is, so every third trial is just above it.
         close = step % 3 == 1 and answer.status != "unknown"

@@ -1,4 +1,4 @@
-"""The public `best_response`."""
+"""The public `best_response`: the knapsack for one player, and the global solver for what stays open."""
 
 import math
 from collections.abc import Hashable
@@ -24,14 +24,27 @@ from contribgames.stability.deviation_problem import DeviationProblem
 from contribgames.stability.moves import Move
 from contribgames.stability.unilateral import apply_response
 from contribgames.stability.verdict import Deviation
+from contribgames.stability.verify import SEARCH_SCOPE
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Response(Result):
-    """The best move found, and a bound on the `gain` of any. For a pair, a gain is the smaller of the two.
+    """The best move found, and a bound on the gain of any. For a pair, a gain is the smaller of the two.
 
-    The status is "optimal" if the two meet, to a millionth of the movers' rewards. Where no move
-    pays, `deviation` is `None`, and `state` is the state as it was.
+    Attributes
+    ----------
+    status
+        "optimal" if `gain` and `upper_bound` meet, to a millionth of the movers' rewards; else "bounded".
+    gain
+        What the best move found adds to the utility; 0 if no move pays.
+    upper_bound
+        No move gains more.
+    state
+        The state after the move, or as it was if no move pays.
+    deviation
+        The move, or `None` if none pays.
+    method
+        How it was found.
     """
 
     status: Literal["optimal", "bounded"]
@@ -67,28 +80,48 @@ def best_response(
 ) -> Response:
     """Find a player's best move while all others stay, or the best joint move of a player and a partner.
 
-    A pair's best move is the one that makes the smaller of its two gains largest.
+    Parameters
+    ----------
+    game
+        The game.
+    state
+        The state from which to move.
+    player
+        The id of the player.
+    partner
+        The id of a second player who moves too. A pair's best move is the one that makes the smaller of its
+        two gains largest.
+    time_limit
+        In seconds; `None` sets none.
 
+    Returns
+    -------
+    Response
+        The move, its gain, and a bound on the gain of any other.
+
+    Raises
+    ------
+    InputError
+        If the game has no such player, or the partner is the player itself.
+
+    Examples
+    --------
     >>> import contribgames as cg
     >>> game = cg.Game.from_arrays(list("abc"), list("bca"), reward="w*(x+y)", parameters={"w": [1, 2, 3]})
     >>> cg.best_response(game, cg.State.from_records(game, []), "a")
     Best response: a puts 1 on ... (c and a), and earns 3 instead of 0.
     """
-    from contribgames.stability.deviation_problem import DeviationProblem
-
     indexed, state = checked_game(game)._indexed, State(game, efforts_in(game, state))
     movers = np.array([_position(game, name) for name in (player, partner) if name is not None])
     if len(set(movers.tolist())) < len(movers):
         raise InputError(f"{player!r} cannot be its own partner")
-    margins = np.zeros(indexed.network.player_count)
-    problem = DeviationProblem(
-        indexed, state._efforts.copy(), DEFAULT_TOLERANCE / 1_000, margins, Deadline.after(time_limit)
-    )
-    move, bound = best_alone(problem, int(movers[0])) if len(movers) == 1 else (None, math.inf)
-    method, earned = (
-        "knapsack",
-        indexed.network.sum_by_player(np.abs(problem.net_rewards)[indexed.network.project_of])[movers].max(),
-    )
+    margins, deadline = np.zeros(indexed.network.player_count), Deadline.after(time_limit)
+    if not SEARCH_SCOPE.covers_all(indexed):
+        return Response("bounded", 0.0, math.inf, state, None, SEARCH_SCOPE.refusal(indexed))
+    problem = DeviationProblem(indexed, state._efforts.copy(), DEFAULT_TOLERANCE / 1_000, margins, deadline)
+    move, bound = _by_knapsack(problem, int(movers[0])) if len(movers) == 1 else (None, math.inf)
+    earned = indexed.network.sum_by_player(np.abs(indexed.payoffs.net(state._efforts)))[movers].max()
+    method = "knapsack"
 
     def gain() -> float:
         return move.least_gain if move and problem.is_profitable(move) else 0.0
@@ -97,7 +130,7 @@ def best_response(
         return bool(bound - gain() <= DEFAULT_TOLERANCE * (earned + gain()))
 
     if not closed():
-        found, solver_bound = best_by_solver(problem, movers)
+        found, solver_bound = _by_solver(problem, movers)
         move = found if found and found.least_gain > gain() else move
         method, bound = "the global solver", min(bound, solver_bound)
     deviation = Deviation(state, move) if move and gain() else None
@@ -107,15 +140,7 @@ def best_response(
     )
 
 
-def _position(game: Game, player: Hashable) -> int:
-    position = game._players.position(player)
-    if position is None:
-        hint = suggestion(str(player), map(str, game.players[:10_000]))
-        raise InputError(f"the game has no player {player!r}.{hint}")
-    return position
-
-
-def best_alone(problem: DeviationProblem, player: int) -> tuple[Move | None, float]:
+def _by_knapsack(problem: DeviationProblem, player: int) -> tuple[Move | None, float]:
     arrays, knapsack = problem.arrays, problem.knapsack
     count, total, _ = load_player(arrays, knapsack, player, -1)
     if not count:
@@ -125,18 +150,20 @@ def best_alone(problem: DeviationProblem, player: int) -> tuple[Move | None, flo
     return problem.take_move(np.array([player])), bound - total
 
 
-def best_by_solver(problem: DeviationProblem, movers: Ints) -> tuple[Move | None, float]:
-    """The bound is the weaker of the solver's two opinions."""
-    moves, bound = [], 0.0
+def _by_solver(problem: DeviationProblem, movers: Ints) -> tuple[Move | None, float]:
     try:
-        program = DeviationMINLP(problem, movers, [])
-        for second in (False, True):
-            outcome = program.program.solve(
-                problem.deadline.allot(limits.ALL if second else limits.UNCONFIRMED_BEST_RESPONSE),
-                alternate=second,
-            )
-            moves += [program.move()] if outcome.has_solution else []
-            bound = max(bound, outcome.bound)
+        model = DeviationMINLP(problem, movers, [])
+        outcome, moves = model.program.solve_confirmed(
+            model.move, problem.deadline, limits.FIRST_OF_TWO_SOLVES
+        )
     except (NumericalTrouble, OutOfTime):
         return None, math.inf
-    return max(moves, key=lambda move: move.least_gain, default=None), bound
+    return max(moves, key=lambda move: move.least_gain, default=None), max(0.0, outcome.bound)
+
+
+def _position(game: Game, player: Hashable) -> int:
+    position = game._players.position(player)
+    if position is None:
+        hint = suggestion(str(player), map(str, game.players[:10_000]))
+        raise InputError(f"the game has no player {player!r}.{hint}")
+    return position

@@ -23,13 +23,34 @@ def check(
 ) -> Verdict:
     """Decide whether anyone would defect from a state.
 
-    `stable` proves that no move that the concept allows gives every mover more than `tolerance` times
-    the largest reward that the move changes for it. `unstable` comes with deviations, each replayed
-    in plain arithmetic. With `alpha`, the verdict also has the least factor for which the state is
-    approximately stable (Section 6 of Anshelevich and Hoefer).
-
     Certificates take linear time. Other pairs are bounded, and only what is left goes to a global solver.
 
+    Parameters
+    ----------
+    game
+        The game.
+    state
+        The state to judge, such as a plan.
+    concept
+        Who may move together: "nash" (one player), "pairwise" (also two who share a project), "setwise"
+        (any group within one project) or "strong" (any group).
+    time_limit
+        In seconds; `None` sets none.
+    tolerance
+        A gain counts only above this fraction of the largest reward, above that of no effort, that the move
+        changes for the mover. It is at least 1e-10 and below 1.
+    alpha
+        Also find the least factor for which the state is approximately stable (Section 6 of Anshelevich and
+        Hoefer).
+
+    Returns
+    -------
+    Verdict
+        `stable` says that no move that the concept allows gives every mover more than the tolerance.
+        `unstable` comes with deviations, each evaluated in plain arithmetic. `unknown` gives a reason.
+
+    Examples
+    --------
     >>> import contribgames as cg
     >>> game = cg.Game.from_arrays(["a"], ["b"], reward="x*y")
     >>> idle = cg.State.from_records(game, [])

@@ -10,7 +10,7 @@ from contribgames.runtime.arrays import Floats, Ints
 from contribgames.stability.deviation_problem import DeviationProblem
 from contribgames.stability.moves import Move
 
-_SHARES = (1.0, 0.5, 0.25, 1 / 16, 1 / 256, 1e-4)
+_FRACTIONS = (1.0, 0.5, 0.25, 1 / 16, 1 / 256, 1e-4)
 _MOST_PAIRS_IN_STEP = 10
 
 
@@ -18,7 +18,7 @@ def heuristic_deviation(problem: DeviationProblem, memberships: Ints, in_pairs: 
     """Return the best move tried by some members of one project, if any pays."""
     members = problem.game.network.members
     free = np.array(
-        [problem.useful_efforts(int(members[membership]), int(membership))[1] for membership in memberships]
+        [problem.needed_efforts(int(members[membership]), int(membership))[1] for membership in memberships]
     )
     moves = []
     # What free effort earns can be too little for the solver to see, so every such move is tried.
@@ -41,14 +41,14 @@ def _groups(members: Ints, in_pairs: bool) -> Iterator[Ints]:
 
 
 def _raised_in_step(problem: DeviationProblem, memberships: Ints, free: Floats) -> Iterator[Move]:
-    """All go the same share of the way to their budgets; or those with free effort give just that."""
+    """All go the same fraction of the way to their bounds; or those with free effort give just that."""
     network = problem.game.network
-    efforts, budgets = problem.efforts[memberships], network.budgets[network.members[memberships]]
+    efforts, bounds = problem.efforts[memberships], network.upper_bounds(memberships)
     of_minimum = problem.game.rewards.properties[network.project_of[memberships[0]]] & Property.OF_MINIMUM
-    low, high = (efforts.min(), budgets.min()) if of_minimum else (efforts, budgets)
-    plans = [np.broadcast_to(low + share * (high - low), len(memberships)) for share in _SHARES]
+    low, high = (efforts.min(), bounds.min()) if of_minimum else (efforts, bounds)
+    plans = [np.broadcast_to(low + fraction * (high - low), len(memberships)) for fraction in _FRACTIONS]
     if free.any() and not free.all():
-        plans.append(np.where(free > 0, efforts + free, budgets))
+        plans.append(np.where(free > 0, efforts + free, bounds))
     for raised in plans:
         if (moving := raised > efforts).sum() > 1:
             yield problem.joint_move(memberships[moving], raised[moving])

@@ -1,11 +1,24 @@
-"""Removes from a group the players who would not gain even if all the others gave everything."""
+"""Removes from a group the players who would not gain even if all the others gave everything.
+
+Each candidate puts its upper bound on all its memberships at once. A player who then has no unilateral
+deviation worth more than its true utility is dropped, and goes back to its true efforts, which may drop
+others.
+
+Hypotheses: payoffs are nondecreasing. Where that is unproven the knapsack gives no bound, and nobody is
+dropped.
+
+Correctness: by induction the movers of any deviation are all candidates, so each is offered at least what
+the others give in it, and is never dropped.
+
+Cost: at most one knapsack for each candidate and pass. Stopping early only leaves more candidates.
+"""
 
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.responses.workspace import GameArrays, Knapsack, load_player
+from contribgames.responses.workspace import GameArrays, Knapsack, load_player, upper_bound
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.deadline import in_chunks
 from contribgames.runtime.kernels import kernel
@@ -14,80 +27,80 @@ from contribgames.stability.deviation_problem import DeviationProblem
 from contribgames.stability.unilateral import NO_DEVIATION, find_unilateral_deviation
 
 
-class _Peeling(NamedTuple):
-    """The real `state` with its `gains`, and the groups `players[starts[g]:starts[g + 1]]`."""
+class _Pruning(NamedTuple):
+    """The real `state` with its `net_rewards`, and the groups `players[starts[g]:starts[g + 1]]`."""
 
     state: Floats
-    gains: Floats
+    net_rewards: Floats
     margins: Floats
     tolerance: float
     starts: Ints
     players: Ints
-    tempted: Bools
+    candidate: Bools
 
 
 def candidate_members(problem: DeviationProblem, starts: Ints, players: Ints) -> Bools:
     """Mark the members of each group who might gain with the help of others in it."""
-    tempted = np.ones(len(players), bool)
-    peeling = _Peeling(
+    candidate = np.ones(len(players), bool)
+    pruning = _Pruning(
         problem.efforts,
         problem.net_rewards,
         problem.margins,
         problem.tolerance,
         starts,
         players.astype(np.int64),
-        tempted,
+        candidate,
     )
-    step = partial(_peel_groups, problem.arrays, problem.knapsack, peeling)
+    step = partial(_prune_groups, problem.arrays, problem.knapsack, pruning)
     in_chunks(step, np.arange(len(starts) - 1), problem.deadline, "Checking groups")
-    return tempted
+    return candidate
 
 
 @kernel
-def _peel_groups(arrays: GameArrays, knapsack: Knapsack, peeling: _Peeling, groups: Ints) -> int:
+def _prune_groups(arrays: GameArrays, knapsack: Knapsack, pruning: _Pruning, groups: Ints) -> int:
     last_work = knapsack.work[0] + CHUNK
     for done, group in enumerate(groups):
         if knapsack.work[0] > last_work:
             return done
-        members = range(peeling.starts[group], peeling.starts[group + 1])
+        members = range(pruning.starts[group], pruning.starts[group + 1])
         for at in members:
-            _offer(arrays, peeling, peeling.players[at], True)
+            _offer(arrays, pruning, pruning.players[at], True)
         left, before = len(members), len(members) + 1
         # Stopping early only leaves more to the solver.
         while 1 < left < before and knapsack.work[0] < last_work + 10 * CHUNK:
             before = left
             for at in members:
                 if (
-                    peeling.tempted[at]
+                    pruning.candidate[at]
                     and left > 1
-                    and not _is_tempted(arrays, knapsack, peeling, peeling.players[at])
+                    and not _might_gain(arrays, knapsack, pruning, pruning.players[at])
                 ):
-                    peeling.tempted[at], left = False, left - 1
+                    pruning.candidate[at], left = False, left - 1
         for at in members:
-            _offer(arrays, peeling, peeling.players[at], False)
-            peeling.tempted[at] &= left > 1
+            _offer(arrays, pruning, pruning.players[at], False)
+            pruning.candidate[at] &= left > 1
     return len(groups)
 
 
 @kernel
-def _offer(arrays: GameArrays, peeling: _Peeling, player: int, everything: bool) -> None:
-    """Let a player give its whole budget to each of its projects at once, or go back to the real state."""
+def _offer(arrays: GameArrays, pruning: _Pruning, player: int, everything: bool) -> None:
+    """Let a player give all it can to each of its projects at once, or go back to the real state."""
     for membership in arrays.memberships[arrays.first[player] : arrays.first[player + 1]]:
         arrays.evaluator.efforts[membership] = (
-            arrays.budgets[player] if everything else peeling.state[membership]
+            upper_bound(arrays, membership) if everything else pruning.state[membership]
         )
 
 
 @kernel
-def _is_tempted(arrays: GameArrays, knapsack: Knapsack, peeling: _Peeling, player: int) -> bool:
-    _offer(arrays, peeling, player, False)
-    margin = peeling.margins[player]
+def _might_gain(arrays: GameArrays, knapsack: Knapsack, pruning: _Pruning, player: int) -> bool:
+    _offer(arrays, pruning, player, False)
+    margin = pruning.margins[player]
     for index in range(load_player(arrays, knapsack, player, -1)[0]):
-        offered, paid = knapsack.items[index].gain, peeling.gains[knapsack.curves[index].project]
+        offered, paid = knapsack.items[index].payoff, pruning.net_rewards[knapsack.curves[index].project]
         margin -= offered - paid if offered > paid * (1 + 1e-13) else 0.0
-    tempted = (
+    candidate = (
         margin < 0
-        or find_unilateral_deviation(arrays, knapsack, player, peeling.tolerance, margin)[0] != NO_DEVIATION
+        or find_unilateral_deviation(arrays, knapsack, player, pruning.tolerance, margin)[0] != NO_DEVIATION
     )
-    _offer(arrays, peeling, player, tempted)
-    return tempted
+    _offer(arrays, pruning, player, candidate)
+    return candidate

@@ -1,4 +1,4 @@
-"""One question about one state, and what the stages that answer it share."""
+"""One question about one state, and what the searches that answer it share."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -30,7 +30,7 @@ class DeviationProblem:
 
     @cached_property
     def arrays(self) -> GameArrays:
-        """Whoever changes the state on it puts it back."""
+        """Whoever changes the state in them puts it back."""
         return arrays_for(self.game, self.efforts)
 
     @cached_property
@@ -40,23 +40,23 @@ class DeviationProblem:
     def is_profitable(self, move: Move) -> bool:
         return move.is_profitable(self.tolerance, self.margins)
 
-    def useful_efforts(self, player: int, without: int = -1) -> tuple[Floats, float]:
-        """Return the efforts that keep up a player's rewards, but for one, and what is then free."""
+    def needed_efforts(self, player: int, without: int = -1) -> tuple[Floats, float]:
+        """Return the efforts that keep up a player's payoffs, but for one, and what is then free."""
         count, _, free = load_player(self.arrays, self.knapsack, player, without)
-        return columns(self.knapsack.items)["held"][:count].copy(), free
+        return columns(self.knapsack.items)["needed"][:count].copy(), free
 
     def move_of_free_effort(self, memberships: Ints) -> Move:
         """Let some members of a project add to it all the effort that earns them nothing now."""
         network, plans = self.game.network, []
         players = network.members[memberships]
         for player, membership in zip(players.tolist(), memberships.tolist(), strict=True):
-            useful, free = self.useful_efforts(player, membership)
+            useful, free = self.needed_efforts(player, membership)
             place = np.searchsorted(network.memberships_of_player(player), membership)
             plans.append(np.insert(useful, place, self.efforts[membership] + free))
         return evaluate_move(self.game, self.efforts, players, np.concatenate(plans))
 
     def take_move(self, players: Ints) -> Move:
-        """Replay what some players have done on the board, and put the state back."""
+        """Evaluate what some players have done in `arrays`, and put the state back."""
         memberships, played = self.game.network.memberships_of(players), self.arrays.evaluator.efforts
         efforts = played[memberships]
         played[memberships] = self.efforts[memberships]

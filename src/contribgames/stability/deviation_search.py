@@ -1,4 +1,12 @@
-"""The search for deviations, from cheap bounds to the global solver."""
+"""The search for deviations in any game, from cheap bounds to the global solver.
+
+The stages are single players (`unilateral`), the ends of plain edges (`bilateral`), the members of other
+projects (`coalition_pruning`, `coalition_heuristics`), and the solver for each group that those left
+undecided (`coalition_minlp`). For a strong equilibrium all other coalitions follow.
+
+Correctness: every group that the concept allows is cleared by a bound or reaches the solver. A later stage
+may assume that nobody gains alone, since its silence counts only if all earlier stages were silent too.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -7,6 +15,7 @@ from functools import partial
 import numpy as np
 
 from contribgames.model.concepts import Concept
+from contribgames.model.hypotheses import BASE_MODEL, SIMPLE_GRAPH, Hypothesis
 from contribgames.rewards.properties import Property
 from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Bools, Floats, Ints, groups_of, positions_in, starts_of
@@ -23,8 +32,9 @@ from contribgames.stability.unilateral import (
     scan_players,
 )
 
-_STRETCH = 100 * CHUNK
+_WORK_BETWEEN_YIELDS = 100 * CHUNK
 _BATCH = 200
+PLAIN_EDGE = BASE_MODEL | SIMPLE_GRAPH | Hypothesis.NONDECREASING  # What `bilateral` needs.
 
 
 class DeviationSearch:
@@ -34,16 +44,17 @@ class DeviationSearch:
         self.problem, self.concept, self.network = problem, concept, problem.game.network
         self.unknown_reason = ""  # Why some group stayed undecided.
         self.used_solver = False
-        self._left: dict[tuple[int, ...], None] = {}
+        self._plain_edges = problem.game.satisfies(PLAIN_EDGE)
+        self._deferred: dict[tuple[int, ...], None] = {}
 
     def stages(self, thorough: bool) -> list[Iterator[Move]]:
         """A search ends with the first stage that finds a move. If `thorough`, the cheap ones are one."""
-        cheap = [self.singles(), self.edges(), self.teams()][: 1 if self.concept == "nash" else 3]
+        cheap = [self.players(), self.edges(), self.teams()][: 1 if self.concept == "nash" else 3]
         stages = [itertools.chain(*cheap), self.solver()] if thorough else [*cheap, self.solver()]
-        return [*stages, self.anyone()] if self.concept == "strong" else stages
+        return [*stages, self.coalitions()] if self.concept == "strong" else stages
 
-    def singles(self) -> Iterator[Move]:
-        """Scan the players in stretches, so that the first finds are not lost to the time limit."""
+    def players(self) -> Iterator[Move]:
+        """Scan the players in batches, so that the first finds are not lost to the time limit."""
         problem, count = self.problem, self.network.player_count
         arrays, knapsack, tolerance = problem.arrays, problem.knapsack, problem.tolerance
         outcomes, gains, waiting = np.zeros(count, np.int64), np.zeros(count), np.arange(count)
@@ -51,7 +62,7 @@ class DeviationSearch:
             done, turn, last_work = (
                 0,
                 problem.deadline.allot(limits.SCAN_OF_PLAYERS),
-                knapsack.work[0] + _STRETCH,
+                knapsack.work[0] + _WORK_BETWEEN_YIELDS,
             )
             while done < len(waiting) and (not done or (knapsack.work[0] < last_work and not turn.expired)):
                 problem.deadline.enforce()
@@ -61,56 +72,56 @@ class DeviationSearch:
                     arrays, knapsack, tolerance, problem.margins, outcomes, gains, waiting[done:]
                 )
             scanned, waiting = waiting[:done], waiting[done:]
-            self._left |= {(player,): None for player in scanned[outcomes[scanned] == UNDECIDED].tolist()}
+            self._deferred |= {(player,): None for player in scanned[outcomes[scanned] == UNDECIDED].tolist()}
             for player in _largest_first(scanned[outcomes[scanned] == DEVIATION], gains):
                 find_unilateral_deviation(arrays, knapsack, player, tolerance, problem.margins[player])
                 apply_response(arrays, knapsack, len(self.network.memberships_of_player(player)))
-                yield self._noted(problem.take_move(np.array([player])))
+                yield self._verified(problem.take_move(np.array([player])))
 
     def edges(self) -> Iterator[Move]:
         problem, rewards = self.problem, self.problem.game.rewards
-        # Under a maximum, the one who gives more could have made the same move alone.
-        edges = np.flatnonzero(self._plain_edges() & ~rewards.have(Property.OF_MAXIMUM))
+        # Under a maximum, the one who gives more could have made the same move alone (Lemma 5.1).
+        edges = np.flatnonzero(self._plain_edges & ~rewards.have(Property.OF_MAXIMUM))
         if not len(edges):
             return
         from contribgames.stability.bilateral import pair_workspace_for, scan_pairs
         from contribgames.stability.dual_bounds import supporting_lines
 
-        table, found = pair_workspace_for(problem.arrays), np.zeros((self.network.project_count, 4))
-        step = partial(supporting_lines, problem.arrays, problem.knapsack, table.lines, problem.tolerance)
+        workspace, found = pair_workspace_for(problem.arrays), np.zeros((self.network.project_count, 4))
+        step = partial(supporting_lines, problem.arrays, problem.knapsack, workspace.lines, problem.tolerance)
         in_chunks(step, np.arange(self.network.player_count), problem.deadline, "Checking players")
-        scan = partial(scan_pairs, problem.arrays, table, problem.tolerance, problem.margins)
+        scan = partial(scan_pairs, problem.arrays, workspace, problem.tolerance, problem.margins)
         in_chunks(partial(scan, False, found), edges, problem.deadline, "Checking pairs")
         edges = edges[found[edges, 0] == UNDECIDED]
         # The search ends with the first batch that has enough moves, so the richest edges go first.
         edges = edges[np.argsort(problem.net_rewards[edges] - rewards.full_reward[edges], kind="stable")]
         for done in range(0, len(edges), _BATCH):
             batch = edges[done : done + _BATCH]
-            batch = batch[self._tempted_memberships(batch)[0::2]]
+            batch = batch[self._are_candidates(batch)[0::2]]
             in_chunks(partial(scan, True, found), batch, problem.deadline, "Checking pairs closely")
             for edge in batch[found[batch, 0] == UNDECIDED]:
-                self._leave(self.network.members_of(edge))
+                self._defer(self.network.members_of(edge))
             for edge in _largest_first(batch[found[batch, 0] == DEVIATION], found[:, 1]):
-                yield self._noted(
+                yield self._verified(
                     problem.joint_move(self.network.starts[edge] + np.arange(2), found[edge, 2:])
                 )
 
     def teams(self) -> Iterator[Move]:
         """Look at every other project of several members, and try the obvious moves."""
         network = self.network
-        projects = np.flatnonzero(~self._plain_edges() & (network.sizes > 1))
+        projects = np.flatnonzero(~self._plain_edges & (network.sizes > 1))
         if not len(projects):
             return
         memberships = positions_in(network.starts, projects)
-        memberships = memberships[self._tempted_memberships(projects)]
+        memberships = memberships[self._are_candidates(projects)]
         for team in (memberships[group] for group in groups_of(network.project_of[memberships])):
-            self._leave(network.members[team])
+            self._defer(network.members[team])
             if move := heuristic_deviation(self.problem, team, in_pairs=self.concept == "pairwise"):
                 yield move
 
     def solver(self) -> Iterator[Move]:
         """Give each group a short turn first, so that a hard one does not hide an easy deviation."""
-        groups, self._left = sorted(self._left, key=len), {}
+        groups, self._deferred = sorted(self._deferred, key=len), {}
         if not groups:
             return
         from contribgames.stability.coalition_minlp import Undecided, find_coalition_deviation
@@ -133,37 +144,32 @@ class DeviationSearch:
             else:
                 yield from filter(None, [move])
 
-    def anyone(self) -> Iterator[Move]:
+    def coalitions(self) -> Iterator[Move]:
         """Look at all coalitions. One that pays has a connected part that pays."""
         from contribgames.model.graph_kernels import groups_among
         from contribgames.stability.coalition_pruning import candidate_members
 
         count = self.network.player_count
-        tempted = candidate_members(self.problem, np.array([0, count]), np.arange(count))
-        for group in groups_among(self.network.starts, self.network.members, tempted):
+        candidates = candidate_members(self.problem, np.array([0, count]), np.arange(count))
+        for group in groups_among(self.network.starts, self.network.members, candidates):
             if len(group) > 2:
-                self._leave(group)
+                self._defer(group)
         yield from self.solver()
 
-    def _plain_edges(self) -> Bools:
-        monotone = self.problem.game.rewards.have(Property.NONDECREASING)
-        plain: Bools = self.network.is_simple & (self.network.sizes == 2) & monotone
-        return plain
-
-    def _tempted_memberships(self, projects: Ints) -> Bools:
+    def _are_candidates(self, projects: Ints) -> Bools:
         from contribgames.stability.coalition_pruning import candidate_members
 
         members = self.network.members[positions_in(self.network.starts, projects)]
         return candidate_members(self.problem, starts_of(self.network.sizes[projects]), members)
 
-    def _noted(self, move: Move) -> Move:
-        """A kernel's find that does not survive its replay is the solver's to decide."""
+    def _verified(self, move: Move) -> Move:
+        """A kernel's find that does not hold in plain arithmetic is the solver's to decide."""
         if not self.problem.is_profitable(move):
-            self._leave(move.players)
+            self._defer(move.players)
         return move
 
-    def _leave(self, players: Ints) -> None:
-        self._left[tuple(sorted(players.tolist()))] = None
+    def _defer(self, players: Ints) -> None:
+        self._deferred[tuple(sorted(players.tolist()))] = None
 
 
 def _largest_first(chosen: Ints, gains: Floats) -> list[int]:

@@ -1,31 +1,39 @@
 """For each player, a straight line below what it loses by taking effort from its projects.
 
-Put a price on effort. A project's *regret* is the most that a change of its effort earns above that
-price. Whoever takes the effort `a` from its projects loses at least `multiplier * (a - free)`, less the
-regrets of the projects that it changes. The line clears most pairs without looking at their other edges.
+Fix a multiplier λ. A membership's *gap* is the most that a change of its effort earns above λ a unit, which
+is its part of the duality gap. Whoever takes the effort a from its projects loses at least λ·(a − free),
+less the gaps of the memberships that it changes. The line clears most pairs without a look at their other
+edges.
+
+Hypotheses: every payoff of the player is convex or concave in its effort. Otherwise the gap is infinite.
+
+Correctness: this is weak duality, which holds for any λ ≥ 0; the choice of λ only makes it tight.
+
+Cost: one pass over the memberships, and up to some 25 where the first λ leaves a gap.
 """
 
 import math
-from typing import Any, TypeAlias
-
-import numpy as np
 
 from contribgames.responses.knapsack import evaluate_ends, maximise_lagrangian
-from contribgames.responses.workspace import GameArrays, Knapsack, least_reward_at_risk, load_player
+from contribgames.responses.multiplier_search import newton_step, next_trial, start_search
+from contribgames.responses.workspace import GameArrays, Knapsack, least_payoff_at_risk, load_player
 from contribgames.rewards.curves import CONCAVE, slope
 from contribgames.runtime.arrays import Ints
 from contribgames.runtime.kernels import kernel
 from contribgames.runtime.limits import CHUNK
+from contribgames.runtime.records import Record, Records
 
-Lines: TypeAlias = Any
 
-# `regret` is the total, and `slack` the least that the tolerance leaves after any move's regrets.
-LINE = np.dtype([(name, np.float64) for name in ("multiplier", "free", "regret", "slack")])
+class Line(Record):
+    multiplier: float
+    free: float
+    gap: float  # Of all memberships.
+    slack: float  # The least that the tolerance leaves after any move's gaps.
 
 
 @kernel
 def supporting_lines(
-    arrays: GameArrays, knapsack: Knapsack, lines: Lines, tolerance: float, players: Ints
+    arrays: GameArrays, knapsack: Knapsack, lines: Records[Line], tolerance: float, players: Ints
 ) -> int:
     last_work = knapsack.work[0] + CHUNK
     for done, player in enumerate(players):
@@ -37,76 +45,84 @@ def supporting_lines(
 
 @kernel
 def supporting_line(
-    arrays: GameArrays, knapsack: Knapsack, player: int, tolerance: float, line: Lines
+    arrays: GameArrays, knapsack: Knapsack, player: int, tolerance: float, line: Line
 ) -> None:
     count, _, line.free = load_player(arrays, knapsack, player, -1)
-    line.multiplier, line.regret, line.slack = math.inf, math.inf, -math.inf
-    held = 0.0
+    line.multiplier, line.gap, line.slack = math.inf, math.inf, -math.inf
+    needed = 0.0
     for index in range(count):
         curve, item = knapsack.curves[index], knapsack.items[index]
         if curve.kind > CONCAVE:
             line.multiplier = 0.0
             return
-        item.low, item.high = 0.0, min(arrays.budgets[player], curve.cap)
+        item.low, item.high = 0.0, min(item.upper_bound, curve.cap)
         evaluate_ends(arrays.evaluator, curve, item)
-        if item.held > 0:
-            held += item.held
-            last_slope = slope(arrays.evaluator, curve, item.held * (1 - 1e-12))
-            line.multiplier = min(line.multiplier, last_slope, (item.gain - item.at_low) / item.held)
-    if held == 0:
+        if item.needed > 0:
+            needed += item.needed
+            last_slope = slope(arrays.evaluator, curve, item.needed * (1 - 1e-12))
+            line.multiplier = min(line.multiplier, last_slope, (item.payoff - item.at_low) / item.needed)
+    if needed == 0:
         line.multiplier = 0.0
-    least = tolerance * least_reward_at_risk(knapsack, count) if line.free == 0 else 0.0
-    line.regret = _regrets(arrays, knapsack, count, line.multiplier)[0]
-    if line.regret > least / 2 and held > 0 and line.multiplier > 0:
-        line.multiplier = _best_multiplier(arrays, knapsack, count, line.multiplier, held)
-        line.regret = _regrets(arrays, knapsack, count, line.multiplier)[0]
-    line.slack = least - line.regret
+    least = tolerance * least_payoff_at_risk(knapsack, count) if line.free == 0 else 0.0
+    line.gap = _gaps(arrays, knapsack, count, line.multiplier)[0]
+    if line.gap > least / 2 and needed > 0 and line.multiplier > 0:
+        line.multiplier = _best_multiplier(arrays, knapsack, count, line.multiplier, needed)
+        line.gap = _gaps(arrays, knapsack, count, line.multiplier)[0]
+    line.slack = least - line.gap
     if line.slack < least / 16 and _outweighed(knapsack, count, tolerance, least / 16, line.free > 0):
         line.slack = least / 16
 
 
 @kernel
-def _regrets(arrays: GameArrays, knapsack: Knapsack, count: int, multiplier: float) -> tuple[float, float]:
-    """Leave each project's regret in `trial`; return their sum, and the effort wanted at the price."""
-    regret = wanted = 0.0
+def _gaps(
+    arrays: GameArrays, knapsack: Knapsack, count: int, multiplier: float
+) -> tuple[float, float, float]:
+    """Leave each item's gap in `trial`; return their sum, the demand, and its change with log λ."""
+    gap = demand = change = 0.0
     knapsack.work[0] += count * knapsack.cost[0]
     for index in range(count):
         item = knapsack.items[index]
-        effort, gain, _ = maximise_lagrangian(arrays.evaluator, knapsack.curves[index], item, multiplier)
-        item.trial = max(0.0, gain - item.gain - multiplier * (effort - item.held))
-        regret, wanted = regret + item.trial, wanted + effort
-    return regret, wanted
+        effort, payoff, moved = maximise_lagrangian(
+            arrays.evaluator, knapsack.curves[index], item, multiplier
+        )
+        item.trial = max(0.0, payoff - item.payoff - multiplier * (effort - item.needed))
+        gap, demand, change = gap + item.trial, demand + effort, change + moved
+    return gap, demand, change
 
 
 @kernel
-def _best_multiplier(arrays: GameArrays, knapsack: Knapsack, count: int, low: float, held: float) -> float:
-    """Return the price, from `low` up, with the least total regret."""
-    high, step = low, 1e-3
-    while _regrets(arrays, knapsack, count, high)[1] > held and step < 1e30:
-        low, high, step = high, high * (1 + step), 4 * step
-    for _ in range(14):
-        middle = (low + high) / 2
-        low, high = (middle, high) if _regrets(arrays, knapsack, count, middle)[1] > held else (low, middle)
-    return high
+def _best_multiplier(
+    arrays: GameArrays, knapsack: Knapsack, count: int, least: float, needed: float
+) -> float:
+    """Return the multiplier, from `least` up, with the least total gap: its demand is what is needed."""
+    search = start_search(least, least, math.inf, 1.001)
+    for _ in range(80):
+        _, demand, change = _gaps(arrays, knapsack, count, search.trial)
+        if abs(demand - needed) <= 1e-12 * needed:
+            return search.trial
+        search = next_trial(search, demand > needed, newton_step(search.trial, demand, change, needed), 0.0)
+        if search.high - search.low <= 5e-5 * max(search.low - least, 1e-3 * least):
+            break
+    return search.high if search.high < math.inf else search.low
 
 
 @kernel
 def _outweighed(
     knapsack: Knapsack, count: int, tolerance: float, slack: float, has_free_effort: bool
 ) -> bool:
-    """Say whether any move's tolerance covers the slack and the regrets of the projects that it changes.
+    """Say whether any move's tolerance covers the slack and the gaps of the projects that it changes.
 
-    A project large enough to cover all the regrets drops out, and then the rest is judged alone.
+    A project large enough to cover all the gaps drops out, and then the rest is judged alone.
     """
     cut, kept = math.inf, count + 1
     while True:
-        regret, smaller, held = 0.0, 0, 0.0
+        gap, smaller, needed = 0.0, 0, 0.0
         for index in range(count):
-            if knapsack.items[index].gain < cut:
-                regret, smaller = regret + knapsack.items[index].trial, smaller + 1
-                held += knapsack.items[index].held
-        if held == 0 and (regret == 0 or not has_free_effort):
+            if knapsack.items[index].payoff < cut:
+                gap, smaller = gap + knapsack.items[index].trial, smaller + 1
+                needed += knapsack.items[index].needed
+        if needed == 0 and (gap == 0 or not has_free_effort):
             return True
         if smaller == kept:
             return False
-        cut, kept = (regret + slack) / tolerance, smaller
+        cut, kept = (gap + slack) / tolerance, smaller

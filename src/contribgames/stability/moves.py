@@ -1,4 +1,4 @@
-"""Moves by some players, and their replay in plain arithmetic."""
+"""Moves by some players, evaluated in plain arithmetic. A move from which all movers gain is a deviation."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from contribgames.model.indexed_game import IndexedGame, Restriction
 from contribgames.model.tolerance import RESOLUTION
-from contribgames.runtime.arrays import Floats, Ints, positions_in, starts_of
+from contribgames.runtime.arrays import Floats, Ints
 
-NOISE = 4e-15  # Of a sum of gains, as a share of it.
+NOISE = 4e-15  # The relative rounding error of a sum of payoffs.
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Move:
     efforts: Floats
     before: Floats  # Utilities.
     utility_gains: Floats
-    scales: Floats  # The largest gain, before or after, of a project that the move changes.
+    scales: Floats  # The largest net payoff, before or after, that the move changes.
     noise: Floats  # How much of each gain may be rounding.
     visible: bool  # Some effort changes by more than the resolution.
 
@@ -45,7 +45,7 @@ class Move:
 
 
 def evaluate_move(game: IndexedGame, state: Floats, players: Ints, efforts: Floats) -> Move:
-    """Work out what new efforts on `memberships_of(players)` pay, after pulling them inside the budgets."""
+    """Work out what new efforts on all the players' memberships pay, once pulled inside the budgets."""
     network = game.network
     first = network.memberships_by_player[0]
     memberships = game.network.memberships_of(players)
@@ -58,23 +58,18 @@ def evaluate_move(game: IndexedGame, state: Floats, players: Ints, efforts: Floa
     efforts = np.maximum(efforts, 0.0)
     spent = by_mover(efforts)
     efforts *= np.divide(budgets, spent, out=np.ones_like(spent), where=spent > budgets * (1 + 1e-13))[mover]
-    projects, touched = np.unique(network.project_of[memberships], return_inverse=True)
-    rewards, starts = game.rewards.take(projects), starts_of(network.sizes[projects])
-    local = state[positions_in(network.starts, projects)]
-    old = rewards.net_rewards(local, starts)[touched]
-    local[starts[touched] + memberships - network.starts[projects][touched]] = efforts
-    new = rewards.net_rewards(local, starts)[touched]
-    stakes = np.where(new != old, np.maximum(np.abs(new), np.abs(old)), 0.0)
-    scales = np.zeros(len(players))
-    np.maximum.at(scales, mover, stakes)
-    noise = NOISE * by_mover(stakes + (stakes > 0) * np.abs(rewards.coefficient * rewards.base)[touched])
+    old, new = game.payoffs.net_before_and_after(state, memberships, efforts)
+    changed = np.where(new != old, np.maximum(np.abs(new), np.abs(old)), 0.0)
+    scales, rewards, rows = np.zeros(len(players)), game.rewards, game.payoffs.row_of[memberships]
+    np.maximum.at(scales, mover, changed)
+    noise = NOISE * by_mover(changed + (changed > 0) * np.abs(rewards.coefficient[rows] * rewards.base[rows]))
     visible = bool((np.abs(efforts - state[memberships]) > RESOLUTION * budgets[mover]).any())
-    before = by_mover(old + rewards.offset[touched])
+    before = by_mover(old + rewards.offset[rows])
     return Move(players, memberships, efforts, before, by_mover(new - old), scales, noise, visible)
 
 
 def evaluate_in_whole(move: Move, part: Restriction, game: IndexedGame, state: Floats) -> Move:
-    """Replay a move that was found in a part; its movers give nothing to projects outside the part."""
+    """Evaluate a move that was found in a part; its movers give nothing to projects outside the part."""
     players = part.players[move.players]
     memberships = game.network.memberships_of(players)
     inside = move.memberships if isinstance(part.memberships, slice) else part.memberships[move.memberships]

@@ -1,10 +1,23 @@
-"""Decides whether a player gains by moving alone."""
+"""Decides whether a player gains by moving alone.
+
+The knapsack gives a best response and a bound on the gain of any. The tolerance is relative to the largest
+payoff that a move changes, so a bound g clears every move that changes a payoff of g / tolerance or more.
+Those memberships are then frozen, and the rest is searched again at its own, smaller scale.
+
+Hypotheses: those of the knapsack. Where they fail a deviation may still be found, and the outcome is
+otherwise `UNDECIDED`.
+
+Correctness: each move changes a largest payoff, and is cleared by the bound of the last round in which that
+payoff was not frozen.
+
+Cost: one knapsack, and one more for each order of scale among the player's payoffs.
+"""
 
 import math
 
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.responses.knapsack import solve_knapsack
-from contribgames.responses.workspace import GameArrays, Knapsack, least_reward_at_risk, load_player, swap
+from contribgames.responses.workspace import GameArrays, Knapsack, least_payoff_at_risk, load_player
 from contribgames.rewards.curves import value
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.kernels import kernel
@@ -18,26 +31,24 @@ NO_DEVIATION, DEVIATION, UNDECIDED = range(3)
 def find_unilateral_deviation(
     arrays: GameArrays, knapsack: Knapsack, player: int, tolerance: float, margin: float
 ) -> tuple[int, float]:
-    """Look for a move that gains more than `margin` plus the tolerance; return the finding and the gain.
+    """Look for a move that gains more than `margin` plus the tolerance; return the outcome and the gain.
 
-    For `DEVIATION`, each new effort is in the items' `best`. A bound on the gain clears every move
-    that changes a project large enough; such projects are then frozen, and the rest searched again at
-    their own scale.
+    For `DEVIATION`, each new effort is in the items' `best`.
     """
     everything, total, free = load_player(arrays, knapsack, player, -1)
     count, items = everything, knapsack.items
     while count:
         budget = free
         for index in range(count):
-            budget += items[index].held
+            budget += items[index].needed
         if budget <= RESOLUTION * arrays.budgets[player]:
             break
-        allowed = tolerance * least_reward_at_risk(knapsack, count) if free == 0 else 0.0
+        allowed = tolerance * least_payoff_at_risk(knapsack, count) if free == 0 else 0.0
         best, bound = solve_knapsack(arrays.evaluator, knapsack, count, budget, total + margin + allowed / 2)
         gain, scale, moved = evaluate_response(arrays, knapsack, count)
         if gain > margin + tolerance * scale / 2 and moved > RESOLUTION * arrays.budgets[player]:
             for index in range(count, everything):
-                items[index].best = items[index].held
+                items[index].best = items[index].needed
             return DEVIATION, gain
         excess = bound - total - margin + NOISE * abs(total)
         if excess <= allowed:
@@ -57,24 +68,24 @@ def evaluate_response(arrays: GameArrays, knapsack: Knapsack, count: int) -> tup
     for index in range(count):
         curve, item = knapsack.curves[index], knapsack.items[index]
         after = value(arrays.evaluator, curve, item.best)
-        if after != item.gain:
-            gain += after - item.gain
-            scale = max(scale, abs(after), abs(item.gain))
-            moved = max(moved, abs(item.best - item.held))
+        if after != item.payoff:
+            gain += after - item.payoff
+            scale = max(scale, abs(after), abs(item.payoff))
+            moved = max(moved, abs(item.best - item.needed))
             noise += NOISE * (abs(after) + abs(curve.coefficient * arrays.evaluator.base[curve.project]))
     return (gain if abs(gain) > noise else 0.0), scale, moved
 
 
 @kernel
 def _freeze(knapsack: Knapsack, count: int, spare: int, size: float) -> tuple[int, float]:
-    """Move the projects of at least this gain to the back; return the number and gain of the rest."""
+    """Move the items of at least this payoff to the back; return the number and payoff of the rest."""
     index, total = 0, 0.0
     while index < count:
-        if size <= abs(knapsack.items[index].gain) and size < math.inf:
+        if size <= abs(knapsack.items[index].payoff) and size < math.inf:
             count -= 1
-            swap(knapsack, index, count, spare)
+            _swap(knapsack, index, count, spare)
         else:
-            total += knapsack.items[index].gain
+            total += knapsack.items[index].payoff
             index += 1
     return count, total
 
@@ -115,3 +126,10 @@ def scan_players(
             arrays, knapsack, player, tolerance, margins[player]
         )
     return len(players)
+
+
+@kernel
+def _swap(knapsack: Knapsack, one: int, other: int, spare: int) -> None:
+    for source, target in ((one, spare), (other, one), (spare, other)):
+        knapsack.curves[target] = knapsack.curves[source]
+        knapsack.items[target] = knapsack.items[source]

@@ -36,10 +36,12 @@ class Deviation(Result):
 
     @property
     def before(self) -> Mapping[Hashable, float]:
+        """Each mover's utility before the move."""
         return self._by_mover(self._move.before)
 
     @property
     def after(self) -> Mapping[Hashable, float]:
+        """Each mover's utility after the move."""
         return self._by_mover(self._move.before + self._move.utility_gains)
 
     def to_dict(self) -> dict[str, Any]:
@@ -86,9 +88,26 @@ class Deviation(Result):
 class Verdict(Result, Exportable):
     """Whether a state is stable.
 
-    `stable` is a proof, and `unstable` comes with `deviations`, the largest first. If asked for,
-    `alpha` is a factor for which the state is proven approximately stable, and no factor below
-    `alpha_lower` does; the two meet unless time ran out.
+    Attributes
+    ----------
+    status
+        "stable", "unstable" or "unknown".
+    state
+        The state that was judged.
+    deviations
+        After "unstable", some moves from which every mover gains, the largest first.
+    method
+        How the verdict was reached.
+    reason
+        Why it holds, or why it is "unknown".
+    concept
+        The concept that was asked for.
+    tolerance
+        The tolerance that was asked for.
+    alpha
+        If asked for, a factor for which the state is proven approximately stable.
+    alpha_lower
+        No smaller factor does. It meets `alpha` unless time ran out.
     """
 
     status: Literal["stable", "unstable", "unknown"]

@@ -1,4 +1,8 @@
-"""Judges a state of an arena: certificates first, then a search of the components that are left."""
+"""Decides whether a state is stable: certificates first, then a search of the components that are left.
+
+A deviation has a connected part that is one too, so components are judged apart. Each move that a search
+finds is evaluated again in the whole game and its true state before it counts.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -7,6 +11,8 @@ import numpy as np
 
 from contribgames.model.components import Components
 from contribgames.model.concepts import Concept
+from contribgames.model.dispatch import Scope
+from contribgames.model.hypotheses import BASE_MODEL
 from contribgames.model.indexed_game import IndexedGame, Restriction
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.runtime import limits
@@ -15,6 +21,8 @@ from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.runtime.text import listed
 from contribgames.stability.certificates import CERTIFICATES, Certificate
 from contribgames.stability.moves import Move, evaluate_in_whole
+
+SEARCH_SCOPE = Scope(BASE_MODEL)  # Of the search for deviations, and of the best responses in it.
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,7 @@ def verify_state(
     components = Components(game)
     left, proofs = components.relevant, list[Certificate]()
     for certificate in CERTIFICATES:
-        if left.any() and (applies := left & components.all_in_component(certificate.applies(game))).any():
+        if left.any() and (applies := left & certificate.scope.covers(components)).any():
             cleared = components.all_in_component(
                 applies & certificate.holds(game, efforts, criterion.tolerance)
             )
@@ -55,13 +63,17 @@ def verify_state(
     if not left.any():
         reason = "; in other components, ".join(reasons) or "no effort changes any reward"
         return StabilityResult("stable", "strong", listed(methods) or "constant rewards", reason)
-    part = game.restrict(np.flatnonzero(left))
+    searched = left & SEARCH_SCOPE.covers(components)
+    refused = None if (searched == left).all() else SEARCH_SCOPE.refusal(game)
+    part = game.restrict(np.flatnonzero(searched))
     cleaned = np.where(efforts > RESOLUTION * game.network.upper_bounds(), efforts, 0.0)
     stability = _search(game, efforts, part, cleaned, criterion, deadline, wanted)
     if stability.status == "unknown" and not deadline.expired and (cleaned != efforts).any():
         stability = _search(game, efforts, part, efforts, criterion, deadline, wanted)
     if stability.status != "stable":
         return stability
+    if refused:
+        return StabilityResult("unknown", criterion.concept, "none", refused)
     reason = "; in other components, ".join([*reasons, stability.reason])
     return replace(stability, method=listed([*methods, stability.method]), reason=reason)
 
@@ -75,7 +87,7 @@ def _search(
     deadline: Deadline,
     wanted: int,
 ) -> StabilityResult:
-    """Search a part in the state `searched`, and replay what turns up in the whole and its true state."""
+    """Search a part in the state `searched`, and evaluate what turns up in the whole and its true state."""
     from contribgames.stability.deviation_problem import DeviationProblem
     from contribgames.stability.deviation_search import DeviationSearch
 

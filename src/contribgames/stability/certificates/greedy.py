@@ -1,32 +1,35 @@
-"""The certificate for rewards where splitting a budget never beats the best project's full reward.
+"""The certificate of the greedy algorithm's equilibria.
 
-A mover can only gain through a project that pays more than it earns now. That project needs a member
-who already earns as much, so the best-paid mover of any coalition cannot gain.
+It holds if each project either has all its members' budgets, or has a member who gives it nothing and
+already earns at least its full reward.
+
+Hypotheses: `SCOPE`. There no split of a budget earns more than the best of the full rewards that it
+reaches.
+
+Correctness: a mover can gain only through a project whose full reward is more than it earns now. That
+project needs a member who gives it nothing and earns at least as much, so the best-paid mover of any
+coalition cannot gain.
+
+Cost: linear.
+
+Source: the proofs of Theorems 2.5 and 4.2 and Corollaries 2.6 and 4.7, with rewards counted above f(0).
 """
 
 import numpy as np
 
+from contribgames.model.dispatch import Scope
 from contribgames.model.graph_kernels import memberships_in
+from contribgames.model.hypotheses import BASE_MODEL, CONVEX_OF_MINIMUM, CONVEX_VANISHING, Hypothesis
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import RESOLUTION
-from contribgames.rewards.properties import CONVEX_OF_MINIMUM, CONVEX_VANISHING
 from contribgames.runtime.arrays import Bools, Floats, Ints, frozen
 from contribgames.runtime.kernels import kernel
 
+SCOPE = Scope(BASE_MODEL, one_of=(CONVEX_VANISHING, CONVEX_OF_MINIMUM | Hypothesis.EQUAL_BUDGETS))
 REASON = (
     "every project either has all its members' budgets, or has a member who gives it nothing and "
     "already earns at least its full reward"
 )
-
-
-def applies(game: IndexedGame) -> Bools:
-    """Mark coordinate-convex rewards that need every member, and convex h of the minimum at equal budgets."""
-    rewards, network = game.rewards, game.network
-    marked = rewards.have(CONVEX_VANISHING)
-    if not rewards.all_have(CONVEX_VANISHING) and (of_minimum := rewards.have(CONVEX_OF_MINIMUM)).any():
-        budgets = network.upper_bounds()
-        marked |= of_minimum & (network.min_by_project(budgets) == network.max_by_project(budgets))
-    return marked
 
 
 def holds(game: IndexedGame, efforts: Floats, tolerance: float) -> Bools:

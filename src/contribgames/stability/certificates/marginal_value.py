@@ -1,45 +1,56 @@
-"""The certificate for a concave h of the minimum effort.
+"""The certificate of progressive filling's equilibria.
 
-A player's level is the least slope that it would give up by taking effort from a project, and 0 if it
-has effort to spare. If no project's slope beats the levels of all its members, then the mover with the
-highest level in any coalition cannot gain.
+A player's *marginal value* is the least left slope among the projects that it funds, and 0 if it has effort
+that is unspent or unmatched. The certificate holds if each project's right slope is at most the marginal
+value of one of its members.
+
+Hypotheses: `SCOPE`, a concave h of the minimum effort. Projects may have any size; on teams a state can be
+stable without the certificate.
+
+Correctness: take the mover with the highest marginal value λ. A project that is steeper than λ has a member
+who gives just its minimum and does not move, so it cannot rise. By concavity each unit added elsewhere
+earns at most λ, and each unit taken away loses at least λ. So that mover cannot gain.
+
+Cost: linear.
+
+Source: this extends Theorem 4.8 and Corollary 4.11 to teams.
 """
 
 import math
 
 import numpy as np
 
+from contribgames.model.dispatch import Scope
+from contribgames.model.hypotheses import BASE_MODEL, CONCAVE_OF_MINIMUM
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import RESOLUTION, ROUNDING
 from contribgames.rewards.bytecode import Evaluator, evaluator_for
 from contribgames.rewards.curves import Curves, load_outer_function, new_curves, slope
-from contribgames.rewards.properties import CONCAVE_OF_MINIMUM
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.kernels import kernel
 
+SCOPE = Scope(BASE_MODEL | CONCAVE_OF_MINIMUM)
 REASON = (
     "every project has a member who would lose at least as much elsewhere as more effort on it could bring"
 )
 
-_LEVEL, _USED, _FUNDED = range(3)
-
-
-def applies(game: IndexedGame) -> Bools:
-    return game.rewards.have(CONCAVE_OF_MINIMUM)
+_MARGINAL_VALUE, _USED, _FUNDED = range(3)
 
 
 def holds(game: IndexedGame, efforts: Floats, tolerance: float) -> Bools:
-    network, marked = game.network, applies(game)
+    network, marked = game.network, game.satisfies(SCOPE.needs)
     evaluator = evaluator_for(game.rewards, network.starts, np.zeros(0))
     least = network.min_by_project(efforts) * (marked & (game.rewards.coefficient > 0))
     left, right = np.empty(network.project_count), network.min_by_project(network.upper_bounds())
     _find_slopes(evaluator, new_curves(1), marked, least, left, right)
     tally = np.tile([np.inf, 0.0, 0.0], (network.player_count, 1))
     _add_up(network.starts, network.members, least, left, tally)
-    levels = np.where(tally[:, _USED] < (1 - RESOLUTION) * network.budgets, 0.0, tally[:, _LEVEL])
+    marginal_values = np.where(
+        tally[:, _USED] < (1 - RESOLUTION) * network.budgets, 0.0, tally[:, _MARGINAL_VALUE]
+    )
     # A mover gives up at most its scale on each project, so this slack costs at most the tolerance.
     slack = max(ROUNDING, tolerance / 2 / tally[:, _FUNDED].max(initial=1))
-    marked &= right <= -network.min_by_project((-levels * (1 + slack))[network.members])
+    marked &= right <= network.max_by_project((marginal_values * (1 + slack))[network.members])
     return marked
 
 
@@ -54,17 +65,17 @@ def _find_slopes(
         left[project], right[project] = math.inf, 0.0
         if chosen[project] and evaluator.coefficient[project] > 0:
             load_outer_function(evaluator, project, curve)
-            blur = RESOLUTION * effort + 1e-13 * most  # Steps clear of a kink that rounding has moved.
-            if effort + blur < most:
-                right[project] = slope(evaluator, curve, effort + blur)
-            if effort > blur:
-                left[project] = slope(evaluator, curve, effort - blur)
+            step = RESOLUTION * effort + 1e-13 * most  # Steps clear of a kink that rounding has moved.
+            if effort + step < most:
+                right[project] = slope(evaluator, curve, effort + step)
+            if effort > step:
+                left[project] = slope(evaluator, curve, effort - step)
 
 
 @kernel
 def _add_up(starts: Ints, members: Ints, efforts: Floats, slopes: Floats, tally: Floats) -> None:
     for project in range(len(efforts)):
         for player in members[starts[project] : starts[project + 1]]:
-            tally[player, _LEVEL] = min(tally[player, _LEVEL], slopes[project])
+            tally[player, _MARGINAL_VALUE] = min(tally[player, _MARGINAL_VALUE], slopes[project])
             tally[player, _USED] += efforts[project]
             tally[player, _FUNDED] += efforts[project] > 0
