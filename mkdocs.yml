@@ -12,6 +12,7 @@ validation:
 nav:
   - Home: index.md
   - Tutorial: tutorial.md
+  - The model: model.md
   - How to:
       - Common jobs: how-to.md
       - The optimum: optimum.md
