@@ -4,22 +4,33 @@ import argparse
 import importlib
 import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.harness import Row
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 MODULES = ("solving", "optima", "searching", "dynamics", "reading", "studies", "startup")
-HEADER = "| Job | Size | Measured | Target | Met |\n| --- | --- | --- | --- | --- |"
+COLUMNS = ("Job", "Size", "Measured", "Target", "Met")
+IN_MANUAL = 3  # The manual has the first columns only: targets are for whoever runs the benchmarks.
 
 
-def as_line(row: Row) -> str:
+def as_line(cells: Sequence[str]) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def header(columns: Sequence[str]) -> str:
+    return f"{as_line(columns)}\n{as_line(['---'] * len(columns))}"
+
+
+def cells_of(row: Row) -> tuple[str, ...]:
     met = "" if row.met is None else "yes" if row.met else "**no**"
-    return f"| {row.job} | {row.size} | {row.measured} | {row.target} | {met} |"
+    return row.job, row.size, row.measured, row.target, met
 
 
-def write_table(module: str, lines: list[str]) -> None:
-    table = "\n".join([f"<!-- {module} -->", "", HEADER, *lines, "", "<!-- end -->"])
+def write_table(module: str, rows: list[Row]) -> None:
+    lines = [as_line(cells_of(row)[:IN_MANUAL]) for row in rows]
+    table = "\n".join([f"<!-- {module} -->", "", header(COLUMNS[:IN_MANUAL]), *lines, "", "<!-- end -->"])
     text = re.sub(
         rf"<!-- {module} -->.*?<!-- end -->", lambda _: table, PAGE.read_text("utf-8"), flags=re.DOTALL
     )
@@ -38,15 +49,15 @@ def main() -> int:
         parser.error(f"no benchmark is named {', '.join(sorted(unknown))}")
     missed = 0
     for name in options.modules or MODULES:
-        print(f"\n## {name}\n\n{HEADER}", flush=True)
+        print(f"\n## {name}\n\n{header(COLUMNS)}", flush=True)
         extras = {"files": tuple(options.files)} if name in ("solving", "searching") else {}
-        lines = []
+        rows = []
         for row in importlib.import_module(f"benchmarks.{name}").run(options.quick, **extras):
-            lines.append(as_line(row))
+            rows.append(row)
             missed += row.met is not None and not row.met
-            print(lines[-1], flush=True)
+            print(as_line(cells_of(row)), flush=True)
         if not options.quick:
-            write_table(name, lines)
+            write_table(name, rows)
     return int(missed > 0 and not options.quick)
 
 
