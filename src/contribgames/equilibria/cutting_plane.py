@@ -117,9 +117,10 @@ class CuttingPlaneSearch:
                 if moves and (tight := _solution_without_slack(master, deadline)) is not None:
                     tight_moves = self._examine(tight, deadline)
                     state, moves = (tight, tight_moves) if tight_moves else (state, moves)
-                new_cuts = (
-                    0 if self.is_decided else sum(master.add_deviation_cut(state, move) for move in moves)
-                )
+                # The first search adds its last cuts even once it has closed the gap, for the second to use.
+                if self._closes(bound if alternate else self.bound):
+                    break
+                new_cuts = sum(master.add_deviation_cut(state, move) for move in moves)
                 if not new_cuts and self.score == score:
                     break
         except OutOfTime:
