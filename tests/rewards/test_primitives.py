@@ -223,7 +223,7 @@ for formula, expected in [
     ("1+tanh(min(x,y)-2)", "convex h of the minimum"),
     ("tanh(x+y)", "coordinate-concave"),
     ("log2(1+min(x,y))", "concave h of the minimum"),
-    ("abs(x+y)", "linear"),
+    ("abs(x+y)", "coordinate-convex"),
 ]:
     assert cg.describe(path(formula)).reward_class.startswith(expected), formula
 assert modularity_of(path("tanh(x)+tanh(y)+tanh(x+y)")._indexed.rewards)[0] & 3 == SUBSTITUTES
