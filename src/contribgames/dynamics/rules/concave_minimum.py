@@ -16,7 +16,7 @@ Source: the rule of Theorem 7.4.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, cast, overload
 
 import numpy as np
 
@@ -28,11 +28,11 @@ from contribgames.responses.workspace import ResponseBuffers
 from contribgames.rewards.bytecode import power
 from contribgames.rewards.forms import Aggregator, OuterFunction
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.kernels import inline_kernel, kernel
+from contribgames.runtime.kernels import kernel
 from contribgames.runtime.records import Record, Records, columns, new_records
 
 _FINER = 1e-3  # Efforts are followed this much closer than gains, as the certificate needs.
-_GRAIN = 1e-13  # Of a budget: rounding moves an effort by less.
+_NOISE = 1e-13  # Of a budget: rounding moves an effort by less.
 
 LOGARITHM = 0.0  # In place of an exponent.
 
@@ -54,13 +54,22 @@ class _End(Record):
     membership: int
 
 
+class _Ends(Protocol):
+    """Records that are also cut into each player's."""
+
+    @overload
+    def __getitem__(self, index: slice) -> Records[_End]: ...
+    @overload
+    def __getitem__(self, index: int) -> _End: ...
+
+
 class ConcaveRule(NamedTuple):
     """Player v has `ends[first[v]:first[v + 1]]`. The `exponent` is `LOGARITHM` for those.
 
     `water_levels` holds that of each player who is known to play a best response, and 0 if that is unknown.
     """
 
-    ends: Records[_End]
+    ends: _Ends
     end_of: Ints
     first: Ints
     members: Ints
@@ -87,7 +96,15 @@ def concave_rule(game: IndexedGame, buffers: ResponseBuffers) -> ConcaveRule | N
     end_of[order] = np.arange(len(order))
     shift, water_levels = float(numbers["shift"].max()), np.zeros(network.player_count)
     return ConcaveRule(
-        ends, end_of, first, network.members, network.budgets, water_levels, buffers, exponent, shift
+        cast(_Ends, ends),
+        end_of,
+        first,
+        network.members,
+        network.budgets,
+        water_levels,
+        buffers,
+        exponent,
+        shift,
     )
 
 
@@ -115,30 +132,23 @@ def _family(game: IndexedGame) -> tuple[float, dict[str, Floats]] | None:
     return float(exponent), {"coefficient": coefficient, "weight": weight, "shift": shift, "limit": limit}
 
 
-@inline_kernel
-def _ends_of(rule: ConcaveRule, player: int) -> Records[_End]:
-    ends: Records[_End] = rule.ends[rule.first[player] : rule.first[player + 1]]  # type: ignore[index, assignment]
-    return ends
-
-
 @kernel
 def _reward(end: _End, exponent: float, effort: float) -> float:
     if effort == 0:
         return 0.0
-    reward: float = end.coefficient * (
+    return end.coefficient * (
         math.log1p(effort / end.shift) if exponent == LOGARITHM else power(effort, exponent)
     )
-    return reward
 
 
 @kernel
 def update_concave(rule: ConcaveRule, project: int) -> float:
     efforts = rule.buffers.efforts
-    one, other = rule.ends[rule.end_of[2 * project]], rule.ends[rule.end_of[2 * project + 1]]
+    one: _End = rule.ends[rule.end_of[2 * project]]
+    other: _End = rule.ends[rule.end_of[2 * project + 1]]
     one.cap, other.cap = min(one.limit, efforts[2 * project + 1]), min(one.limit, efforts[2 * project])
     rule.water_levels[rule.members[2 * project]] = rule.water_levels[rule.members[2 * project + 1]] = 0.0
-    before: float = one.payoff
-    used = min(one.cap, other.cap)
+    before, used = one.payoff, min(one.cap, other.cap)
     if used == one.used:
         return 0.0
     after = _reward(one, rule.exponent, used)
@@ -148,40 +158,40 @@ def update_concave(rule: ConcaveRule, project: int) -> float:
 
 @kernel
 def respond_concave(rule: ConcaveRule, actor: int, overshoot: float) -> bool:
-    first, exponent, planned = rule.first, rule.exponent, rule.buffers.planned
+    ends, first, exponent, planned = rule.ends, rule.first, rule.exponent, rule.buffers.planned
     fraction, shift = _FINER * rule.buffers.precision[0], rule.largest_shift / 10
     if actor < len(first) - 1:
-        mine, budget = _ends_of(rule, actor), rule.budgets[actor]
+        mine, budget = ends[first[actor] : first[actor + 1]], rule.budgets[actor]
         level = _water_fill(mine, budget, exponent, -1)
-        if not _raises(mine, fraction, _GRAIN * (budget + shift)):
+        if not _raises(mine, fraction, _NOISE * (budget + shift)):
             rule.water_levels[actor] = level
             return False
         _plan(mine, planned)
         return exponent < 1 or _gains(mine, exponent, fraction)
     membership = 2 * (actor - len(first) + 1)
     one, other = rule.members[membership], rule.members[membership + 1]
-    mine, theirs = _ends_of(rule, one), _ends_of(rule, other)
+    mine, theirs = ends[first[one] : first[one + 1]], ends[first[other] : first[other + 1]]
     here, there = rule.end_of[membership] - first[one], rule.end_of[membership + 1] - first[other]
     my_budget, their_budget = rule.budgets[one], rule.budgets[other]
-    grain = _GRAIN * (min(my_budget, their_budget) + shift)
+    noise = _NOISE * (min(my_budget, their_budget) + shift)
     for player in (one, other):  # A player at its best who wants no more here cannot gain; hubs save most.
         end, level = mine[here], rule.water_levels[player]
         if level == 0:
-            own, budget = _ends_of(rule, player), rule.budgets[player]
+            own, budget = ends[first[player] : first[player + 1]], rule.budgets[player]
             level = _water_fill(own, budget, exponent, -1)
             level = rule.water_levels[player] = (
-                math.inf if _raises(own, fraction, _GRAIN * (budget + shift)) else level
+                math.inf if _raises(own, fraction, _NOISE * (budget + shift)) else level
             )
-        if end.weight * level - end.shift <= end.used * (1 + fraction) + grain:
+        if end.weight * level - end.shift <= end.used * (1 + fraction) + noise:
             return False
-    wish = _fill_up_to(mine, my_budget, exponent, here, mine[here].limit)
-    if not _raises(mine, fraction, grain):
+    wanted = _fill_up_to(mine, my_budget, exponent, here, mine[here].limit)
+    if not _raises(mine, fraction, noise):
         return False
-    agreed = _fill_up_to(theirs, their_budget, exponent, there, wish)
-    rises = agreed > mine[here].used * (1 + fraction) + grain
-    if not (rises or (_raises(theirs, fraction, grain) and _gains(theirs, exponent, fraction))):
+    agreed = _fill_up_to(theirs, their_budget, exponent, there, wanted)
+    rises = agreed > mine[here].used * (1 + fraction) + noise
+    if not (rises or (_raises(theirs, fraction, noise) and _gains(theirs, exponent, fraction))):
         return False
-    if agreed < wish:
+    if agreed < wanted:
         _fill_up_to(mine, my_budget, exponent, here, agreed)
     if not (rises or _gains(mine, exponent, fraction)):
         return False
@@ -206,15 +216,14 @@ def _fill_up_to(mine: Records[_End], budget: float, exponent: float, at: int, of
     cap, mine[at].cap = mine[at].cap, offer
     _water_fill(mine, budget, exponent, at)
     mine[at].cap = cap
-    given: float = mine[at].trial
-    return given
+    return mine[at].trial
 
 
 @kernel
-def _raises(mine: Records[_End], fraction: float, grain: float) -> bool:
+def _raises(mine: Records[_End], fraction: float, noise: float) -> bool:
     raises = False
     for at in range(len(mine)):
-        raises |= mine[at].trial > mine[at].used * (1 + fraction) + grain
+        raises |= mine[at].trial > mine[at].used * (1 + fraction) + noise
     return raises
 
 
