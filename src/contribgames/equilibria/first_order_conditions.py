@@ -5,8 +5,8 @@ spare. At a kink, a funded project counts with its upper one-sided derivative an
 one, which is true of every kink, convex or concave. With p a project's slope in a player's effort:
 
 - A player (Karush-Kuhn-Tucker): p ≤ λ on every project.
-- The ends u and v of a differentiable edge that is all they share: unless one gives it everything, p_u/λ_u
-  + p_v/λ_v ≤ 1. The test of Theorem 2.8 is the linear case.
+- The ends u and v of a differentiable edge that is all they share: unless one gives it everything,
+  p_u/λ_u + p_v/λ_v ≤ 1. The test of Theorem 2.8 is the linear case.
 - Such an edge under the minimum: its slope is at most the λ of one end.
 - A group that has deviated before (Fritz John): the state is stationary for a weighted sum of its
   utilities.
@@ -55,20 +55,15 @@ class PlayerConditions:
 
     def _multiplier_of(self, funders: list[int]) -> SlopeRatio:
         slopes = [self.upper_slope(membership) for membership in self.memberships]
-        if all(steepness.denominator.low > 0 for steepness in slopes):
-            top = max(steepness.numerator.high / steepness.denominator.low for steepness in slopes)
-            fraction = self.program.variable(1.0)
+        fraction = self.program.variable(1.0)
+        if all(ratio.denominator.low > 0 for ratio in slopes):
+            top = max(ratio.numerator.high / ratio.denominator.low for ratio in slopes)
             multiplier = SlopeRatio(fraction * max(top, 0.0), Term.of(1.0))
         else:  # It may be infinite: fraction / (1 - fraction) times a typical slope.
-            fraction = self.program.variable(1.0)
-            multiplier = SlopeRatio(
-                fraction * max(steepness.numerator.size for steepness in slopes), 1 - fraction
-            )
+            multiplier = SlopeRatio(fraction * max(ratio.numerator.size for ratio in slopes), 1 - fraction)
         self.program.at_most(fraction, self.spends_all, 1.0)
-        for membership in funders:
-            self.program.at_most_if(
-                self.funds(membership), *self.compared(multiplier, self.upper_slope(membership))
-            )
+        for funder in funders:
+            self.program.at_most_if(self.funds(funder), *self.compared(multiplier, self.upper_slope(funder)))
         return multiplier
 
     @cached_property
@@ -141,15 +136,13 @@ def add_conditions(variables: StateVariables, players: list[PlayerConditions], c
             for membership in memberships
             if membership in (player := players[network.members[membership]]).memberships
         ]
+        proven = rewards.properties[edge]
         # A pair that shares anything else may be held back, or helped, by that.
-        if len(ends) == 2 and network.is_simple[edge] and not rewards.properties[edge] & Property.OF_MAXIMUM:
-            if rewards.properties[edge] & Property.OF_MINIMUM:
+        if len(ends) == 2 and network.is_simple[edge] and not proven & Property.OF_MAXIMUM:
+            if proven & Property.OF_MINIMUM:
                 _add_minimum_condition(ends)
-            elif (
-                rewards.properties[edge] & Property.NONDECREASING
-                and not variables.formula(edge).shape.has_kinks
-            ):
-                _add_smooth_condition(ends, bool(rewards.properties[edge] & Property.VANISHING))
+            elif proven & Property.NONDECREASING and not variables.formula(edge).shape.has_kinks:
+                _add_smooth_condition(ends, bool(proven & Property.VANISHING))
 
 
 def _add_minimum_condition(ends: list[tuple[PlayerConditions, int]]) -> None:
@@ -175,9 +168,8 @@ def _add_smooth_condition(ends: list[tuple[PlayerConditions, int]], vanishing: b
         )
         for player, membership in ends:
             program.at_most(player.funds(membership), all_in + flat, 1.0)
-    if not (
-        plain and bounded and vanishing
-    ):  # If the reward vanishes, both slopes are 0 where nobody funds it.
+    # If the reward vanishes, both slopes are 0 where nobody funds it.
+    if not (plain and bounded and vanishing):
         ratios = [program.variable(1.0) for _ in ends]
         program.at_most(total(ratios), 1 + all_in, 1.0)
         for ratio, steepness, (player, membership) in zip(ratios, slopes, ends, strict=True):
@@ -219,5 +211,5 @@ def add_group_condition(group: list[PlayerConditions]) -> None:
             )
 
 
-def _times(factor: Term, fraction: SlopeRatio) -> SlopeRatio:
-    return SlopeRatio(factor * fraction.numerator, fraction.denominator)
+def _times(factor: Term, ratio: SlopeRatio) -> SlopeRatio:
+    return SlopeRatio(factor * ratio.numerator, ratio.denominator)

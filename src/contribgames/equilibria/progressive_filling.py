@@ -287,11 +287,8 @@ def _marginal_value(filling: _Filling, count: int, left: float, high: float) -> 
         if search.high <= search.low * (1 + _TIE):
             break
         # When Newton's method first fails, the budget may simply not bind.
-        if (
-            search.low == 0
-            and stride == _STRIDE < search.stride
-            and _demand(filling, 0, count, 0.0)[0] <= left
-        ):
+        first_failure = stride == _STRIDE < search.stride
+        if first_failure and search.low == 0 and _demand(filling, 0, count, 0.0)[0] <= left:
             return 0.0, True
     return search.high, False
 
@@ -308,23 +305,18 @@ def _divide_ties(filling: _Filling, player: int, count: int, marginal: float) ->
         room = taken = _demand(filling, index, index + 1, below)[0] - least
         for member in team:
             other = filling.players[member]
-            if (
-                room > 0 and other.marginal >= below
-            ):  # A member with a lower marginal value can afford all ties.
+            if room > 0 and other.marginal >= below:  # Any other member can afford all ties.
                 if other.spare_at != marginal:
                     end = _list_open(filling, member, count)
-                    other.spare, other.spare_at = (
-                        other.left - _demand(filling, count, end, above)[0],
-                        marginal,
-                    )
+                    other.spare = other.left - _demand(filling, count, end, above)[0]
+                    other.spare_at = marginal
                 taken = min(taken, max(other.spare, 0.0))
         for member in team:
             filling.players[member].spare -= taken
         entry.demand = filling.projects[entry.project].effort = least + taken
         if taken < room:
             _close(filling, entry.project, entry.demand)
-    spent: bool = own.spare <= 1e-12 * own.left
-    return spent
+    return own.spare <= 1e-12 * own.left
 
 
 @inline_kernel

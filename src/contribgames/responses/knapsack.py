@@ -17,6 +17,7 @@ capped, and the caller gets the bound reached.
 
 import math
 
+from contribgames.model.tolerance import ROUNDING
 from contribgames.responses.multiplier_search import newton_step, next_trial, start_search
 from contribgames.responses.workspace import MAX_DEPTH, Item, Knapsack
 from contribgames.rewards.bytecode import Evaluator
@@ -80,7 +81,9 @@ def _restrict(evaluator: Evaluator, knapsack: Knapsack, count: int, budget: floa
     """Set the items' ranges by the branches taken. Some best split gives a steeper twin no less."""
     for index in range(count):
         item = knapsack.items[index]
-        item.low, item.high = 0.0, min(budget, item.upper_bound, knapsack.curves[index].cap)
+        # A budget that was added up from efforts may pass the bound by rounding, and is still spent whole.
+        most = item.upper_bound if item.upper_bound < budget * (1 - ROUNDING) else budget
+        item.low, item.high = 0.0, min(most, knapsack.curves[index].cap)
     knapsack.work[0] += depth * count // 8
     for node in range(depth):
         chosen, split = int(knapsack.path[node, _ITEM]), knapsack.path[node, _SPLIT]
@@ -98,12 +101,9 @@ def _is_steeper(evaluator: Evaluator, one: Curve, other: Curve) -> bool:
     """Say whether one curve of the same h rises at least as fast everywhere; memberships break ties."""
     if one.aggregator > MAXIMUM or evaluator.form_of[one.project] != evaluator.form_of[other.project]:
         return False
-    if (
-        one.kind > CONCAVE
-        or one.coefficient < other.coefficient
-        or one.cap < other.cap
-        or one.floor > other.floor
-    ):
+    if one.kind > CONCAVE or one.coefficient < other.coefficient:
+        return False
+    if one.cap < other.cap or one.floor > other.floor:
         return False
     for column in range(evaluator.constants.shape[1]):
         if evaluator.constants[one.project, column] != evaluator.constants[other.project, column]:

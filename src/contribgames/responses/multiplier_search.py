@@ -23,7 +23,7 @@ import numpy as np
 
 from contribgames.runtime.kernels import inline_kernel
 
-_NEWTON_STEPS = 8  # After these only every other step is Newton's, so that the bracket shrinks for sure.
+_NEWTON_STEPS = 8  # After these, bisection gets every other step, so that the bracket shrinks for sure.
 
 
 class MultiplierSearch(NamedTuple):
@@ -60,7 +60,7 @@ def next_trial(search: MultiplierSearch, too_low: bool, newton: float, fallback:
     low, high = (search.trial, search.high) if too_low else (search.low, search.trial)
     stride, steps = search.stride, search.steps
     near = high / stride <= newton or newton <= low * stride
-    if low < newton < high and near and (steps < _NEWTON_STEPS or steps % 2 == 0):
+    if low < newton < high and near and (fallback > 0 or steps < _NEWTON_STEPS or steps % 2 == 0):
         return MultiplierSearch(newton, low, high, stride, steps + 1)
     if fallback > 0:
         trial = fallback

@@ -103,10 +103,9 @@ def scan_pairs(
     for done, edge in enumerate(edges):
         if work[0] > last_work:
             return done
-        found[edge, 0], found[edge, 1] = find_bilateral_deviation(
-            arrays, pair, edge, tolerance, margins, exact
-        )
-        found[edge, 2], found[edge, 3] = pair.ends[0].answer, pair.ends[1].answer
+        row = found[edge]
+        row[0], row[1] = find_bilateral_deviation(arrays, pair, edge, tolerance, margins, exact)
+        row[2], row[3] = pair.ends[0].answer, pair.ends[1].answer
     return len(edges)
 
 
@@ -154,11 +153,8 @@ def find_bilateral_deviation(
 def _initialise(arrays: GameArrays, pair: PairWorkspace, edge: int, margins: Floats, exact: bool) -> float:
     """Load both ends and the first box, and return the edge's present net reward."""
     for index in range(2):
-        membership, end, knapsack = (
-            arrays.evaluator.starts[edge] + index,
-            pair.ends[index],
-            pair.knapsacks[index],
-        )
+        membership = arrays.evaluator.starts[edge] + index
+        end, knapsack = pair.ends[index], pair.knapsacks[index]
         end.player, end.effort = arrays.members[membership], arrays.evaluator.efforts[membership]
         end.budget, end.margin = arrays.budgets[end.player], margins[end.player]
         load_curve(arrays.evaluator, arrays.row_of[membership], membership, pair.curves[index])
@@ -178,9 +174,8 @@ def _evaluate_point(
     point.effort = effort
     if exact:
         end, knapsack = pair.ends[index], pair.knapsacks[index]
-        bound = solve_knapsack(
-            arrays.evaluator, knapsack, end.count, max(0.0, end.budget - effort), -math.inf
-        )[1]
+        left = max(0.0, end.budget - effort)
+        bound = solve_knapsack(arrays.evaluator, knapsack, end.count, left, -math.inf)[1]
         gain, point.scale, _ = evaluate_response(arrays, knapsack, end.count)
         point.least_loss, point.loss = end.total * (1 - NOISE) - bound, -gain
 
@@ -217,9 +212,8 @@ def _is_cleared(
             scale = max(corners[1, 1], end.at_risk if takes_needed_effort else 0.0)
             if corners[1, 1] - before - low.least_loss - end.margin <= max(tolerance * scale, 1.05 * best):
                 return True
-    return bool(arrays.evaluator.properties[edge] & _CONVEX) and _is_cleared_by_convexity(
-        pair, top, before, tolerance
-    )
+    convex = bool(arrays.evaluator.properties[edge] & _CONVEX)
+    return convex and _is_cleared_by_convexity(pair, top, before, tolerance)
 
 
 @kernel
@@ -243,20 +237,16 @@ def _beats_both_lines(pair: PairWorkspace, top: int, before: float, tolerance: f
 @kernel
 def _rise_above_line(arrays: GameArrays, pair: PairWorkspace, top: int, index: int) -> float:
     """Bound the edge's net reward, less λ for each unit of an end's effort above the box's least."""
-    curve, item, multiplier = (
-        pair.curves[index],
-        pair.items[0],
-        pair.lines[pair.ends[index].player].multiplier,
-    )
+    curve, item = pair.curves[index], pair.items[0]
+    multiplier = pair.lines[pair.ends[index].player].multiplier
     if curve.kind > CONCAVE or multiplier == 0:
-        return pair.corners[1, 1]  # type: ignore[no-any-return]
+        return float(pair.corners[1, 1])
     set_other(curve, pair.boxes[top, 1 - index, 1].effort)
     item.low = pair.boxes[top, index, 0].effort
     item.high = max(item.low, min(pair.boxes[top, index, 1].effort, curve.cap))
     evaluate_ends(arrays.evaluator, curve, item)
     effort, payoff, _ = maximise_lagrangian(arrays.evaluator, curve, item, multiplier)
-    rise: float = payoff - multiplier * (effort - item.low)
-    return rise
+    return payoff - multiplier * (effort - item.low)
 
 
 @kernel

@@ -68,11 +68,11 @@ class DeviationMINLP:
             self._add_efforts(player, moves)
         self._payoffs: dict[int, _Payoff] = {}
         payoffs = [self._payoffs_of(player) for player in group.tolist()]
-        self.tops = [max((payoff.term.size for payoff in mine), default=0.0) for mine in payoffs]
-        self.floors = [_least_visible_scale(mine) for mine in payoffs]
+        self.largest = [max((payoff.term.size for payoff in mine), default=0.0) for mine in payoffs]
+        self.least_visible = [_least_visible_scale(mine) for mine in payoffs]
         self.intervals = intervals or list(map(self._widest_interval, group.tolist(), payoffs))
         self.gains = list(map(self._gain, payoffs, self.intervals))
-        self.unit = min(self.tops) or 1.0
+        self.unit = min(self.largest) or 1.0
         self.surplus = program.variable(
             max(0.0, min(gain.high for gain in self.gains) if most is None else self.unit)
         )
@@ -81,7 +81,7 @@ class DeviationMINLP:
         program.at_most(1.0, total(visible), 1.0)
         for at, (gain, (low, _)) in enumerate(zip(self.gains, self.intervals, strict=True)):
             program.at_most(visible[at], self.moves[at], 1.0)
-            scale = low + visible[at] * max(0.0, self.floors[at] - low)
+            scale = low + visible[at] * max(0.0, self.least_visible[at] - low)
             needed = self.surplus + problem.margins[group[at]] + 0.75 * problem.tolerance * scale
             program.at_most_if(self.moves[at], needed, gain, max(low, 1e-4 * gain.size))
         program.maximize(self.surplus, self.unit)
@@ -111,9 +111,7 @@ class DeviationMINLP:
         for project in projects:
             if project not in self._payoffs:
                 memberships = range(game.network.starts[project], game.network.starts[project + 1])
-                efforts = [
-                    self.efforts.get(membership, float(state[membership])) for membership in memberships
-                ]
+                efforts = [self.efforts.get(each, float(state[each])) for each in memberships]
                 formula = ProjectFormula(self.program, game.rewards, project, efforts)
                 before = float(self.problem.net_rewards[project])
                 self._payoffs[project] = _Payoff(formula, formula.net_reward(Estimator.UNDER), before)
@@ -140,19 +138,13 @@ class DeviationMINLP:
 
     def move(self) -> Move:
         """Return the last solution, cleaned of noise and evaluated."""
-        game = self.problem.game
-        movers = self.group[[self.program.value(moves) > 0.5 for moves in self.moves]]
+        game, state, value = self.problem.game, self.problem.efforts, self.program.value
+        movers = self.group[[value(moves) > 0.5 for moves in self.moves]]
         memberships = game.network.memberships_of(movers)
-        efforts = np.array(
-            [self.program.value(self.efforts[membership]) for membership in memberships.tolist()]
-        )
-        noise = 2e-9 * game.network.budgets[game.network.members[memberships]]
-        efforts = np.where(
-            np.abs(efforts - self.problem.efforts[memberships]) > noise,
-            efforts,
-            self.problem.efforts[memberships],
-        )
-        return evaluate_move(game, self.problem.efforts, movers, np.where(efforts > noise, efforts, 0.0))
+        efforts = np.array([value(self.efforts[membership]) for membership in memberships.tolist()])
+        noise = 2e-9 * game.network.upper_bounds(memberships)
+        efforts = np.where(np.abs(efforts - state[memberships]) > noise, efforts, state[memberships])
+        return evaluate_move(game, state, movers, np.where(efforts > noise, efforts, 0.0))
 
 
 def _least_visible_scale(payoffs: list[_Payoff]) -> float:
@@ -211,15 +203,13 @@ def _where_to_split(program: DeviationMINLP, move: Move) -> tuple[int, float]:
     for mover, (low, high) in enumerate(program.intervals):
         if short[mover] and 1.45 * low < move.scales[mover] < 1.4 * high:
             return mover, 0.7 * float(move.scales[mover])
-    lows = [
-        max(interval.low, 1e-6 * floor)
-        for interval, floor in zip(program.intervals, program.floors, strict=True)
-    ]
-    spans = np.minimum([interval.high for interval in program.intervals], program.tops) / lows
+    lows, highs = np.array(program.intervals).T
+    lows = np.maximum(lows, 1e-6 * np.array(program.least_visible))
+    spans = np.minimum(highs, program.largest) / lows
     widest = int(np.argmax(spans))
     if spans[widest] < 10:
         raise Undecided("the best move is too close to the tolerance for the global solver to tell")
-    return widest, lows[widest] * math.sqrt(spans[widest])
+    return widest, float(lows[widest]) * math.sqrt(spans[widest])
 
 
 def _with_chosen_movers(problem: DeviationProblem, group: Ints, most: int, deadline: Deadline) -> Move | None:

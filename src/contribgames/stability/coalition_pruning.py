@@ -4,8 +4,8 @@ Each candidate puts its upper bound on all its memberships at once. A player who
 deviation worth more than its true utility is dropped, and goes back to its true efforts, which may drop
 others.
 
-Hypotheses: payoffs are nondecreasing. Where that is unproven the knapsack gives no bound, and nobody is
-dropped.
+Hypotheses: payoffs are nondecreasing. Where that is unproven the knapsack gives no bound, and the player
+stays.
 
 Correctness: by induction the movers of any deviation are all candidates, so each is offered at least what
 the others give in it, and is never dropped.
@@ -42,15 +42,8 @@ class _Pruning(NamedTuple):
 def candidate_members(problem: DeviationProblem, starts: Ints, players: Ints) -> Bools:
     """Mark the members of each group who might gain with the help of others in it."""
     candidate = np.ones(len(players), bool)
-    pruning = _Pruning(
-        problem.efforts,
-        problem.net_rewards,
-        problem.margins,
-        problem.tolerance,
-        starts,
-        players.astype(np.int64),
-        candidate,
-    )
+    question = (problem.efforts, problem.net_rewards, problem.margins, problem.tolerance)
+    pruning = _Pruning(*question, starts, players.astype(np.int64), candidate)
     step = partial(_prune_groups, problem.arrays, problem.knapsack, pruning)
     in_chunks(step, np.arange(len(starts) - 1), problem.deadline, "Checking groups")
     return candidate
@@ -70,11 +63,8 @@ def _prune_groups(arrays: GameArrays, knapsack: Knapsack, pruning: _Pruning, gro
         while 1 < left < before and knapsack.work[0] < last_work + 10 * CHUNK:
             before = left
             for at in members:
-                if (
-                    pruning.candidate[at]
-                    and left > 1
-                    and not _might_gain(arrays, knapsack, pruning, pruning.players[at])
-                ):
+                player = pruning.players[at]
+                if pruning.candidate[at] and left > 1 and not _might_gain(arrays, knapsack, pruning, player):
                     pruning.candidate[at], left = False, left - 1
         for at in members:
             _offer(arrays, pruning, pruning.players[at], False)

@@ -15,14 +15,18 @@ from functools import partial
 import numpy as np
 
 from contribgames.model.concepts import Concept
+from contribgames.model.graph_kernels import groups_among
 from contribgames.model.hypotheses import BASE_MODEL, SIMPLE_GRAPH, Hypothesis
 from contribgames.rewards.properties import Property
 from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Bools, Floats, Ints, groups_of, positions_in, starts_of
 from contribgames.runtime.deadline import in_chunks
 from contribgames.runtime.limits import CHUNK
+from contribgames.stability.bilateral import pair_workspace_for, scan_pairs
 from contribgames.stability.coalition_heuristics import heuristic_deviation
+from contribgames.stability.coalition_pruning import candidate_members
 from contribgames.stability.deviation_problem import DeviationProblem
+from contribgames.stability.dual_bounds import supporting_lines
 from contribgames.stability.moves import Move
 from contribgames.stability.unilateral import (
     DEVIATION,
@@ -59,11 +63,8 @@ class DeviationSearch:
         arrays, knapsack, tolerance = problem.arrays, problem.knapsack, problem.tolerance
         outcomes, gains, waiting = np.zeros(count, np.int64), np.zeros(count), np.arange(count)
         while len(waiting):
-            done, turn, last_work = (
-                0,
-                problem.deadline.allot(limits.SCAN_OF_PLAYERS),
-                knapsack.work[0] + _WORK_BETWEEN_YIELDS,
-            )
+            done, last_work = 0, knapsack.work[0] + _WORK_BETWEEN_YIELDS
+            turn = problem.deadline.allot(limits.SCAN_OF_PLAYERS)
             while done < len(waiting) and (not done or (knapsack.work[0] < last_work and not turn.expired)):
                 problem.deadline.enforce()
                 if done:
@@ -84,8 +85,6 @@ class DeviationSearch:
         edges = np.flatnonzero(self._plain_edges & ~rewards.have(Property.OF_MAXIMUM))
         if not len(edges):
             return
-        from contribgames.stability.bilateral import pair_workspace_for, scan_pairs
-        from contribgames.stability.dual_bounds import supporting_lines
 
         workspace, found = pair_workspace_for(problem.arrays), np.zeros((self.network.project_count, 4))
         step = partial(supporting_lines, problem.arrays, problem.knapsack, workspace.lines, problem.tolerance)
@@ -135,19 +134,17 @@ class DeviationSearch:
                 move = find_coalition_deviation(
                     self.problem, np.array(group), 2 if self.concept == "pairwise" else len(group), turn
                 )
-            except Undecided as unknown_reason:
+            except Undecided as undecided:
                 deadline.enforce()
                 if turn.expired:
                     turns.append((group, False))
                 else:
-                    self.unknown_reason = str(unknown_reason)
+                    self.unknown_reason = str(undecided)
             else:
                 yield from filter(None, [move])
 
     def coalitions(self) -> Iterator[Move]:
         """Look at all coalitions. One that pays has a connected part that pays."""
-        from contribgames.model.graph_kernels import groups_among
-        from contribgames.stability.coalition_pruning import candidate_members
 
         count = self.network.player_count
         candidates = candidate_members(self.problem, np.array([0, count]), np.arange(count))
@@ -157,7 +154,6 @@ class DeviationSearch:
         yield from self.solver()
 
     def _are_candidates(self, projects: Ints) -> Bools:
-        from contribgames.stability.coalition_pruning import candidate_members
 
         members = self.network.members[positions_in(self.network.starts, projects)]
         return candidate_members(self.problem, starts_of(self.network.sizes[projects]), members)
