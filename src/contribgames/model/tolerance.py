@@ -5,8 +5,8 @@ from numbers import Real
 from contribgames.errors import InputError
 
 DEFAULT_TOLERANCE = 1e-6
-RESOLUTION = 1e-9  # Efforts that differ by less than this share of the budget are equal.
-ROUNDING = 1e-12  # Rewards and slopes that differ by less than this share are tied.
+RESOLUTION = 1e-9  # Efforts that differ by less than this fraction of the budget are equal.
+ROUNDING = 1e-12  # Rewards and slopes that differ by less than this fraction are tied.
 
 
 def checked_tolerance(tolerance: float) -> float:

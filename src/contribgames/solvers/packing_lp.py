@@ -44,7 +44,7 @@ class Packing:
     row_count: int
 
     def solve(self, deadline: Deadline) -> tuple[Floats, Floats] | None:
-        """Return z and the rows' prices, both still to be checked; or `None` if the solver gave up."""
+        """Return z and the rows' multipliers, both still to be checked; or `None` if the solver gave up."""
         if len(self.rows) > _MOST_ENTRIES_IN_PROCESS:
             return call_in_subprocess(_solve, (self, deadline.remaining), deadline)
         return None if deadline.expired else _solve(self, deadline.remaining)
