@@ -22,7 +22,7 @@ from contribgames.rewards.forms import Form
 from contribgames.rewards.primitives import PRIMITIVES, Derivatives, as_exponential, operands
 from contribgames.rewards.reward_table import Rewards
 from contribgames.runtime.arrays import Floats, Ints, frozen
-from contribgames.runtime.kernels import Function, kernel
+from contribgames.runtime.kernels import Function, inline_kernel, kernel
 
 # Instructions that push a value, that combine the top two, and that loop over the members.
 # `APPLY + i` applies the i-th primitive to the top value.
@@ -180,13 +180,13 @@ def _times(one: float, other: float) -> float:
     return 0.0 if one == 0 or other == 0 else one * other
 
 
-@kernel
+@inline_kernel
 def _applied(op: int, parameter: float, value: float, slope: float, curvature: float) -> Derivatives:
     result, first, second = _primitive(op, value, parameter)
     return result, _times(first, slope), _times(second, slope * slope) + _times(first, curvature)
 
 
-@kernel
+@inline_kernel
 def _combined(op: int, one: Derivatives, other: Derivatives) -> Derivatives:
     if op == ADD:
         return one[0] + other[0], one[1] + other[1], one[2] + other[2]

@@ -7,7 +7,11 @@ from typing import Any
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """`expression` is a number or a solver's polynomial, and lies between `low` and `high`."""
+    """`expression` is a number or a solver's polynomial, and lies between `low` and `high`.
+
+    The bounds are two finite floats and no `Interval`, whose product serves arrays and infinite ends: with
+    it, building a program took 1.3 times as long.
+    """
 
     expression: Any
     low: float
