@@ -17,7 +17,7 @@ SAMPLES = {path.name: path.read_bytes() for path in sorted(inputs.SAMPLES.iterdi
 
 def import_readers():
     for reader in registry.READERS.values():
-        registry.module_of("readers", reader)
+        reader.load()
     cg.load_state(GAME, io.BytesIO(SAMPLES["both.xlsx"]))
 
 

@@ -16,16 +16,16 @@ from contribgames.files.tables.headers import headed, mostly_numbers
 from contribgames.files.tables.names import coded_names, matched
 from contribgames.files.tables.opening import read_table
 from contribgames.files.tables.table import Table
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.numbers import is_number, is_value, number_of
 from contribgames.model.construction.values import find_name, quoted, shown
 from contribgames.model.ids import Ids
 
 
-def resolved_budget(budget: Any, draft: Draft, options: Options) -> Any:
+def resolved_budget(budget: Any, builder: GameBuilder, options: Options) -> Any:
     """Turn text into a number, and a table into a mapping; the name of an attribute stays."""
     if isinstance(budget, str):
-        if find_name(budget, [*draft.attributes, *draft.attribute_flaws]) is not None:
+        if find_name(budget, [*builder.attributes, *builder.attribute_errors]) is not None:
             return budget
         if not os.path.exists(budget):
             if (amount := number_of(budget.strip(), options.decimal or ".")) is not None and budget != "-":
@@ -41,10 +41,10 @@ def resolved_budget(budget: Any, draft: Draft, options: Options) -> Any:
     if not is_file(budget) and not is_frame(budget):
         return budget
     with naming(name_of(budget)):
-        return _read(budget, draft, options)
+        return _read(budget, builder, options)
 
 
-def _read(given: Any, draft: Draft, options: Options) -> dict[Hashable, Any]:
+def _read(given: Any, builder: GameBuilder, options: Options) -> dict[Hashable, Any]:
     wanted = options.budget_column or "budget"
 
     def is_header(row: Sequence[str]) -> bool:
@@ -62,8 +62,8 @@ def _read(given: Any, draft: Draft, options: Options) -> dict[Hashable, Any]:
             return source.document
         table, notes = read_table(source, is_header, ("players", "budgets", "nodes")), source.notes
     table = headed(table, None, is_header, lambda table: not any(map(is_value, filter(None, table.row(0)))))
-    budgets = _budgets(table, draft.players, options)
-    draft.notes += [f"In {name_of(given)}: {note}" for note in notes + table.notes]
+    budgets = _budgets(table, builder.players, options)
+    builder.notes += [f"In {name_of(given)}: {note}" for note in notes + table.notes]
     return budgets
 
 
@@ -75,8 +75,8 @@ def _budgets(table: Table, players: Ids, options: Options) -> dict[Hashable, Any
     key, names = _player_column(table, players, column)
     column = _number_column(table, key) if column is None else column
     numbers = replace(table.select([column]), header=["budget"]).fields([-1], options.decimal).numbers()
-    if numbers.flaws:
-        raise InputError(numbers.flaws["budget"])
+    if numbers.errors:
+        raise InputError(numbers.errors["budget"])
     table.notes.extend(numbers.notes)
     budgets: dict[Hashable, Any] = {}
     for row, (name, amount) in enumerate(zip(names, numbers.columns["budget"].tolist(), strict=True)):

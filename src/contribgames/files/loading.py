@@ -13,8 +13,8 @@ from contribgames.files.budgets import resolved_budget
 from contribgames.files.options import Options
 from contribgames.files.source import Source, is_file, name_of, naming, opened
 from contribgames.files.tables.opening import is_parquet, is_workbook
-from contribgames.model.construction.draft import Budget, Draft
-from contribgames.model.game import Game
+from contribgames.model.construction.builder import Budget, GameBuilder
+from contribgames.model.game import Game, build_game
 
 EXAMPLE = "example:"
 
@@ -70,16 +70,16 @@ def load_game(
         source = _example(source)
     if isinstance(source, Game) and reward is None and budget is None:
         return source
-    return finished(load_draft(source, options), source, reward, budget, options)
+    return finished(load_builder(source, options), source, reward, budget, options)
 
 
-def finished(draft: Draft, source: Any, reward: str | None, budget: Any, options: Options) -> Game:
-    budget = resolved_budget(budget, draft, options)
+def finished(builder: GameBuilder, source: Any, reward: str | None, budget: Any, options: Options) -> Game:
+    budget = resolved_budget(budget, builder, options)
     with naming(name_of(source) if is_file(source) else None):
-        return draft.game(reward, budget)
+        return build_game(builder, reward, budget)
 
 
-def load_draft(source: Any, options: Options) -> Draft:
+def load_builder(source: Any, options: Options) -> GameBuilder:
     """Read a network with all its numeric columns, before any reward is compiled."""
     options = replace(
         options, format=None if options.format is None else registry.reader_name(options.format)
@@ -88,10 +88,10 @@ def load_draft(source: Any, options: Options) -> Draft:
         source = _example(source)
     with naming(name_of(source)), _without_collection():
         if is_file(source):
-            return draft_of_source(opened(source, options))
-        from contribgames.files.readers.objects import draft_of_object
+            return builder_of_source(opened(source, options))
+        from contribgames.files.readers.objects import builder_of_object
 
-        return draft_of_object(source, name_of(source), options)
+        return builder_of_object(source, name_of(source), options)
 
 
 def format_of(source: Source) -> str:
@@ -102,13 +102,13 @@ def format_of(source: Source) -> str:
     return registry.recognised(source.text[:100_000], source.suffix)
 
 
-def draft_of_source(source: Source) -> Draft:
+def builder_of_source(source: Source) -> GameBuilder:
     reader = registry.READERS[format_of(source)]
     if reader.module != "table" and (source.options.end_columns or source.options.team_columns):
         raise InputError(f"the column options are for tables, and this is read as {format_of(source)}")
-    draft: Draft = registry.module_of("readers", reader).read(source)
-    draft.notes = source.notes + draft.notes
-    return draft
+    builder: GameBuilder = reader.load()(source)
+    builder.notes = source.notes + builder.notes
+    return builder
 
 
 def _example(spec: str) -> Game:

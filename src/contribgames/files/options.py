@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from contribgames.errors import InputError
-from contribgames.model.construction.repeats import check_repeats
+from contribgames.model.construction.edges import check_repeats
 from contribgames.model.construction.values import shown
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}

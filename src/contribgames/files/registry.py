@@ -1,6 +1,6 @@
-"""The formats. A new one is a file in `readers/` or `writers/`, and a line here."""
+"""The formats, each imported on first use. A new one is code in `readers/` or `writers/`, and a line here."""
 
-import importlib
+import pkgutil
 import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -9,12 +9,23 @@ from contribgames.errors import InputError
 from contribgames.runtime.text import listed, suggestion
 
 
-class Format(NamedTuple):
-    """`module` holds the code. A reader's `sign` matches the start of such a file, and of no other."""
+class Reader(NamedTuple):
+    """`module` has a function `read`. `sign` matches the start of such a file, and of no other."""
 
     module: str
     suffixes: str = ""
     sign: str = ""
+
+    def load(self) -> Any:
+        return pkgutil.resolve_name(f"contribgames.files.readers.{self.module}:read")
+
+
+class Writer(NamedTuple):
+    function: str
+    suffixes: str = ""
+
+    def load(self) -> Any:
+        return pkgutil.resolve_name(f"contribgames.files.writers.{self.function}")
 
 
 # Here and in the readers, groups repeat inside (?>...): before Python 3.11.5, a possessive group could
@@ -25,37 +36,37 @@ _VERTICES = r"(?:[^\n]*+\n)*?[ \t]*+\* ?vertices(?>(?:[ \t]++\d++){0,2})[ \t]*+(
 _PAJEK = _REMARKS + r"\*network\s|" + _VERTICES
 
 READERS = {
-    "graphml": Format("graphml", ".graphml .graphmlz", _XML + r"graphml\b"),
-    "gexf": Format("gexf", ".gexf", _XML + r"gexf\b"),
-    "json": Format("document", ".json .hif", r'\s*(?:\{\s*(?:"|\}\s*\Z)|\[\s*(?:[\[{]|\]\s*\Z))'),
-    "mtx": Format("matrix_market", ".mtx", r"\s*%+\s*MatrixMarket"),
-    "konect": Format("konect", "", r"\s*% *(?:sym|asym|bip)(?: +[a-z]+)? *\n"),
-    "pajek": Format("pajek", ".paj", _PAJEK),
-    "gml": Format(
+    "graphml": Reader("graphml", ".graphml .graphmlz", _XML + r"graphml\b"),
+    "gexf": Reader("gexf", ".gexf", _XML + r"gexf\b"),
+    "json": Reader("document", ".json .hif", r'\s*(?:\{\s*(?:"|\}\s*\Z)|\[\s*(?:[\[{]|\]\s*\Z))'),
+    "mtx": Reader("matrix_market", ".mtx", r"\s*%+\s*MatrixMarket"),
+    "konect": Reader("konect", "", r"\s*% *(?:sym|asym|bip)(?: +[a-z]+)? *\n"),
+    "pajek": Reader("pajek", ".paj", _PAJEK),
+    "gml": Reader(
         "gml", ".gml", _REMARKS + r'(?:\w++[ \t]++(?:"[^"]*+"|[^\s\[]++)' + _REMARKS + r")*?graph\s*+\["
     ),
-    "networkx-edges": Format("networkx_edges", "", _REMARKS + r"[^\n{\"]+[ ,;\t]\{(?:'[^\n]*)?\} *(?:\n|\Z)"),
-    "table": Format("table"),
-    "edges": Format("table"),
-    "matrix": Format("table"),
-    "memberships": Format("table"),
-    "incidence": Format("table"),
-    "hyperedges": Format("hyperedges"),
-    "game": Format("document"),
-    "hif": Format("document"),
-    "node-link": Format("document"),
+    "networkx-edges": Reader("networkx_edges", "", _REMARKS + r"[^\n{\"]+[ ,;\t]\{(?:'[^\n]*)?\} *(?:\n|\Z)"),
+    "table": Reader("table"),
+    "edges": Reader("table"),
+    "matrix": Reader("table"),
+    "memberships": Reader("table"),
+    "incidence": Reader("table"),
+    "hyperedges": Reader("hyperedges"),
+    "game": Reader("document"),
+    "hif": Reader("document"),
+    "node-link": Reader("document"),
 }
 
 WRITERS = {
-    "hif": Format("hif", ".hif .hif.json"),
-    "json": Format("document", ".json"),
-    "csv": Format("delimited", ".csv"),
-    "tsv": Format("delimited", ".tsv"),
-    "xlsx": Format("workbook", ".xlsx"),
-    "parquet": Format("parquet", ".parquet"),
-    "graphml": Format("graphml", ".graphml"),
-    "gexf": Format("gexf", ".gexf"),
-    "node-link": Format("node_link"),
+    "hif": Writer("json_formats:write_hif", ".hif .hif.json"),
+    "json": Writer("json_formats:write_json", ".json"),
+    "csv": Writer("tables:write_delimited", ".csv"),
+    "tsv": Writer("tables:write_delimited", ".tsv"),
+    "xlsx": Writer("tables:write_xlsx", ".xlsx"),
+    "parquet": Writer("tables:write_parquet", ".parquet"),
+    "graphml": Writer("xml_formats:write_graphml", ".graphml"),
+    "gexf": Writer("xml_formats:write_gexf", ".gexf"),
+    "node-link": Writer("json_formats:write_node_link"),
 }
 
 _OTHER_NAMES = {
@@ -112,10 +123,6 @@ def writer_name(path: str, format: Any) -> str:
             return name
     suffixes = [suffix for writer in WRITERS.values() for suffix in writer.suffixes.split()]
     raise InputError(f"cannot tell the format of {path}; end its name in one of {listed(suffixes, most=20)}")
-
-
-def module_of(package: str, format: Format) -> Any:
-    return importlib.import_module(f"contribgames.files.{package}.{format.module}")
 
 
 def _spelled(format: Any) -> str:

@@ -4,16 +4,17 @@ import gzip
 import io
 import os
 import sys
+from dataclasses import replace
 from typing import Any
 
 from contribgames.errors import InputError
 from contribgames.files import registry
 from contribgames.files.atomic import replacing
-from contribgames.files.loading import finished, load_draft
+from contribgames.files.loading import finished, load_builder
 from contribgames.files.options import Options
-from contribgames.files.writers.job import Job
+from contribgames.files.writers.request import WriteRequest
 from contribgames.model.construction.values import shown
-from contribgames.model.export.view import View, check_table
+from contribgames.model.export.view import check_table
 from contribgames.model.game import Game
 from contribgames.model.results import Result
 from contribgames.model.state import State
@@ -58,13 +59,13 @@ def convert(
     """Read as `load_game` does and save, but let a network go without a reward. Return all the notes."""
     check_format(path, to, table)
     options = Options(**reading)
-    draft = load_draft(source, options)
-    bare = reward is None and not any(draft.rewards or ()) and len(draft.members) > 0
-    game = finished(draft, source, "0" if bare else reward, budget, options)
+    builder = load_builder(source, options)
+    bare = reward is None and not any(builder.rewards or ()) and len(builder.members) > 0
+    game = finished(builder, source, "0" if bare else reward, budget, options)
     notes = list(game.notes)
     if bare and game._indexed.network.all_pairs and not game._indexed.network.is_simple_graph:
         notes.append("Without a reward, parallel projects read back as one, unless you give --repeats keep.")
-    return (*notes, *_write(View(game, formulas=False) if bare else game, path, to, table))
+    return (*notes, *_write(replace(game._view(), with_rewards=False) if bare else game, path, to, table))
 
 
 def check_format(path: str | os.PathLike[str], format: str | None = None, table: str | None = None) -> str:
@@ -83,13 +84,15 @@ def check_format(path: str | os.PathLike[str], format: str | None = None, table:
 def _write(
     thing: Any, path: str | os.PathLike[str], format: str | None, table: str | None
 ) -> tuple[str, ...]:
-    job, buffer = Job(thing, check_format(path, format, table), table), io.BytesIO()
+    request, buffer = WriteRequest(thing, check_format(path, format, table), table), io.BytesIO()
     try:
-        registry.module_of("writers", registry.WRITERS[job.format]).write(job, buffer)
+        registry.WRITERS[request.format].load()(request, buffer)
     except UnicodeEncodeError:
-        raise InputError(f"a name is not valid Unicode, so {job.format} cannot hold it; JSON can") from None
-    if job.format != "json" and hasattr(thing, "worst_state"):
-        job.notes.append(
+        raise InputError(
+            f"a name is not valid Unicode, so {request.format} cannot hold it; JSON can"
+        ) from None
+    if request.format != "json" and hasattr(thing, "worst_state"):
+        request.notes.append(
             "The file holds the worst equilibrium found; JSON also holds the best and the optimum."
         )
     data = buffer.getvalue()
@@ -100,7 +103,7 @@ def _write(
             temporary.write_bytes(
                 gzip.compress(data, 6, mtime=0) if temporary.suffix.lower() == ".gz" else data
             )
-    return tuple(job.notes)
+    return tuple(request.notes)
 
 
 def _print(data: bytes) -> None:

@@ -7,9 +7,9 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.files import registry
-from contribgames.files.loading import EXAMPLE, draft_of_source, format_of, load_draft
+from contribgames.files.loading import EXAMPLE, builder_of_source, format_of, load_builder
 from contribgames.files.options import Options
-from contribgames.files.readers.table import draft_of_table
+from contribgames.files.readers.table import builder_of_table
 from contribgames.files.source import is_file, name_of, naming, opened
 from contribgames.files.tables import vocabulary
 from contribgames.files.tables.frames import is_frame, read_frame
@@ -17,14 +17,13 @@ from contribgames.files.tables.headers import headed
 from contribgames.files.tables.names import coded_names, matched
 from contribgames.files.tables.opening import read_table
 from contribgames.files.tables.table import Table
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_version
-from contribgames.model.construction.draft import Draft
-from contribgames.model.construction.efforts import efforts_of_records
 from contribgames.model.construction.numbers import is_value, read_numbers
 from contribgames.model.construction.values import quoted, shown
 from contribgames.model.game import Game
 from contribgames.model.ids import Ids
-from contribgames.model.state import State
+from contribgames.model.state import State, efforts_of_records
 
 STATE_FORMAT, RESULT_FORMAT = "contribgames-state", "contribgames-result"
 
@@ -67,7 +66,7 @@ def read_state(game: Game, given: Any, options: Options) -> tuple[State, list[st
         if not is_file(given):
             if _has_rows(given):
                 return _of_document(game, given, [])
-            return _of_draft(game, load_draft(given, options)), []
+            return _of_builder(game, load_builder(given, options)), []
         source = opened(given, options)
         module = registry.READERS[format_of(source)].module
         if module == "table":
@@ -75,7 +74,7 @@ def read_state(game: Game, given: Any, options: Options) -> tuple[State, list[st
             return state, source.notes + notes
         if module == "document" and _has_rows(source.document):
             return _of_document(game, source.document, source.notes)
-        return _of_draft(game, draft_of_source(source)), source.notes
+        return _of_builder(game, builder_of_source(source)), source.notes
 
 
 def _has_rows(document: Any) -> bool:
@@ -109,7 +108,7 @@ def _is_header(row: Sequence[str]) -> bool:
 def _of_table(game: Game, table: Table, options: Options) -> tuple[State, list[str]]:
     table = headed(table, None, _is_header, lambda table: not is_value(table.row(0)[-1]))
     if "source_effort" in table.names:
-        return _of_draft(game, draft_of_table(table, options)), table.notes
+        return _of_builder(game, builder_of_table(table, options)), table.notes
     columns = [at for at in _columns(table.names) if at is not None]
     if table.header is None and table.width == 3:
         columns = [0, 1, 2]
@@ -120,8 +119,8 @@ def _of_table(game: Game, table: Table, options: Options) -> tuple[State, list[s
     if "formula" in table.names:  # The table of a whole game also lists the players without a project.
         table = table.take(np.flatnonzero(~table.columns[columns[0]].equal("")))
     numbers = read_numbers({"effort": table.columns[columns[2]]}, table.place, options.decimal)
-    if numbers.flaws:
-        raise InputError(numbers.flaws["effort"])
+    if numbers.errors:
+        raise InputError(numbers.errors["effort"])
     efforts = numbers.columns["effort"]
     if np.isnan(efforts).any():
         raise InputError(
@@ -137,18 +136,18 @@ def _ids(table: Table, column: int, ids: Ids) -> list[Hashable]:
     return [names[code] for code in codes.tolist()]
 
 
-def _of_draft(game: Game, draft: Draft) -> State:
-    if not len(draft.members):
+def _of_builder(game: Game, builder: GameBuilder) -> State:
+    if not len(builder.members):
         return State.from_records(game, [])
-    if draft.efforts is None or draft.projects is None:
+    if builder.efforts is None or builder.projects is None:
         raise InputError("it holds a game or a network, but no efforts on named projects")
-    project_of = np.repeat(np.arange(len(draft.projects)), np.diff(draft.starts)).tolist()
-    projects, players = matched(draft.projects, game._projects), matched(draft.players, game._players)
+    project_of = np.repeat(np.arange(len(builder.projects)), np.diff(builder.starts)).tolist()
+    projects, players = matched(builder.projects, game._projects), matched(builder.players, game._players)
     return _state(
         game,
         [projects[project] for project in project_of],
-        [players[player] for player in draft.members.tolist()],
-        draft.efforts.tolist(),
+        [players[player] for player in builder.members.tolist()],
+        builder.efforts.tolist(),
         lambda membership: f"project {shown(projects[project_of[membership]])}",
     )
 

@@ -3,12 +3,17 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from contribgames.errors import InputError
+from contribgames.model.construction.arrays import edges_of_arrays, players_of_budget
+from contribgames.model.construction.builder import Budget, GameBuilder, GameData
+from contribgames.model.construction.documents import builder_of_document, document_of
+from contribgames.model.construction.graphs import graph_of_networkx
 from contribgames.model.export.methods import Exportable
+from contribgames.model.export.view import GameView
 from contribgames.model.ids import Ids
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.network import Network
@@ -16,9 +21,6 @@ from contribgames.rewards.compiler import Formulas, compile_rewards
 from contribgames.rewards.properties import VALID
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.text import counted, listed
-
-if TYPE_CHECKING:
-    from contribgames.model.construction.draft import Budget
 
 
 class Game(Exportable):
@@ -37,7 +39,6 @@ class Game(Exportable):
         notes: Sequence[str] = (),
         origin: Callable[[int], str] | None = None,
     ) -> None:
-        """`origin(e)` says where project e came from, such as "edges.csv, line 7", for errors."""
         self._players, self._projects, self._formulas = players, projects, formulas
 
         def locate(project: int) -> str:
@@ -66,9 +67,7 @@ class Game(Exportable):
         ... })
         <Game of 2 players and 1 project>
         """
-        from contribgames.model.construction.documents import draft_of_document
-
-        return draft_of_document(document).game(None, None)
+        return build_game(builder_of_document(document), None, None)
 
     @staticmethod
     def from_arrays(
@@ -76,7 +75,7 @@ class Game(Exportable):
         targets: Iterable[Hashable],
         *,
         reward: str,
-        budget: "Budget" = None,
+        budget: Budget = None,
         parameters: Mapping[str, Any] | None = None,
         players: Iterable[Hashable] | None = None,
         repeats: str | None = None,
@@ -91,14 +90,13 @@ class Game(Exportable):
         >>> Game.from_arrays([0, 1], [1, 2], reward="weight*x*y", budget=1, parameters={"weight": [3, 2]})
         <Game of 3 players and 2 projects>
         """
-        from contribgames.model.construction.arrays import edges_of_arrays, players_of_budget
-
         players = players_of_budget(budget) if players is None else players
-        return edges_of_arrays(sources, targets, parameters, players).draft(repeats).game(reward, budget)
+        edges = edges_of_arrays(sources, targets, parameters, players)
+        return build_game(edges.builder(repeats), reward, budget)
 
     @staticmethod
     def from_networkx(
-        graph: Any, *, reward: str | None = None, budget: "Budget" = None, repeats: str | None = None
+        graph: Any, *, reward: str | None = None, budget: Budget = None, repeats: str | None = None
     ) -> "Game":
         """Make a game of a NetworkX graph, whose numeric edge attributes are the parameters.
 
@@ -109,15 +107,11 @@ class Game(Exportable):
         >>> Game.from_networkx(nx.karate_club_graph(), reward="weight*x*y", budget=1)
         <Game of 34 players and 78 projects>
         """
-        from contribgames.model.construction.graphs import graph_of_networkx
-
-        return graph_of_networkx(graph).draft(repeats).game(reward, budget)
+        return build_game(graph_of_networkx(graph).builder(repeats), reward, budget)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the contents of the game file, which `from_dict` reads back."""
-        from contribgames.model.construction.documents import document_of
-
-        return document_of(self)
+        return document_of(GameData(self._players, self._projects, self._indexed.network, self._formulas))
 
     @property
     def players(self) -> Sequence[Hashable]:
@@ -151,6 +145,13 @@ class Game(Exportable):
             f"<Game of {counted(len(self.players), 'player')} and {counted(len(self.projects), 'project')}>"
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A read-only mapping cannot be pickled, and is made again when it is read."""
+        return {name: value for name, value in vars(self).items() if not isinstance(value, MappingProxyType)}
+
+    def _view(self) -> GameView:
+        return GameView(self._players, self._projects, self._indexed, self._formulas)
+
     @cached_property
     def _assumptions(self) -> tuple[str, ...]:
         """The notes that every result repeats."""
@@ -172,6 +173,10 @@ class Game(Exportable):
 
 def _project_name(players: Ids, projects: Ids, network: Network, project: int) -> str:
     return f"{projects[project]} ({listed([players[int(v)] for v in network.members_of(project)], most=4)})"
+
+
+def build_game(builder: GameBuilder, reward: str | None, budget: Budget) -> Game:
+    return Game(**builder.build(reward, budget)._asdict())
 
 
 def checked_game(game: Game) -> Game:

@@ -1,6 +1,8 @@
 """Who gives how much effort to which project."""
 
-from collections.abc import Hashable, Iterable, Mapping
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -8,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.model.construction.efforts import efforts_of_records
+from contribgames.model.construction.values import checked_id, checked_list, checked_number, shown
 from contribgames.model.export.methods import Exportable
+from contribgames.model.export.view import GameView
 from contribgames.model.game import Game
+from contribgames.model.tolerance import RESOLUTION, ROUNDING
 from contribgames.runtime.arrays import Floats, Ints, frozen
 from contribgames.runtime.text import figure
 
@@ -53,8 +57,7 @@ class State(Exportable):
     @cached_property
     def rewards(self) -> Mapping[Hashable, float]:
         """What each project pays each of its members."""
-        game = self._game._indexed
-        paid = game.net_rewards(self._efforts) + game.rewards.offset
+        paid = self._game._indexed.rewards_at(self._efforts)
         return MappingProxyType(dict(zip(self._game.projects, paid.tolist(), strict=True)))
 
     def to_records(self) -> list[dict[str, Any]]:
@@ -67,6 +70,13 @@ class State(Exportable):
 
     def __repr__(self) -> str:
         return f"<State of welfare {figure(self.welfare)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave out what was worked out, and make the copy's efforts read-only too."""
+        return State, (self._game, self._efforts)
+
+    def _view(self) -> GameView:
+        return replace(self._game._view(), efforts=self._efforts)
 
 
 def membership_records(game: Game, memberships: Ints, efforts: Floats) -> list[dict[str, Any]]:
@@ -87,3 +97,74 @@ def efforts_in(game: Game, state: State) -> Floats:
     if state.game is game:
         return state._efforts
     return State.from_records(game, state.to_records())._efforts
+
+
+def efforts_of_records(game: Game, rows: Iterable[Any], origin: Callable[[int], str] | None = None) -> Floats:
+    """Return one effort per membership. `origin(r)` says where row r came from."""
+    if not isinstance(game, Game):
+        raise InputError(f"expected a Game, not {type(game).__name__}")
+    place = origin or (lambda row: f"row {row + 1} of the state")
+    entries: list[tuple[int, int, float]] = []
+    for row in checked_list(rows, "the rows of a state"):
+        try:
+            entries.append(_entry(game, row))
+        except InputError as error:
+            raise InputError(f"{place(len(entries))}: {error}") from None
+    efforts = game._indexed.no_effort()
+    if entries:
+        projects, players, amounts = map(np.array, zip(*entries, strict=True))
+        efforts[_memberships(game, projects, players, place)] = amounts
+    return _within_budgets(game, efforts)
+
+
+def _entry(game: Game, row: Any) -> tuple[int, int, float]:
+    try:
+        project, player, effort = row["project"], row["player"], row["effort"]
+    except (KeyError, TypeError, IndexError, ValueError):
+        has = list(row) if isinstance(row, Mapping) else row
+        raise InputError(f"a row needs the keys 'project', 'player' and 'effort', not {shown(has)}") from None
+    e = game._projects.position(checked_id(project, "the project"))
+    v = game._players.position(checked_id(player, "the player"))
+    if e is None:
+        raise InputError(f"the game has no project {shown(project)}")
+    if v is None:
+        raise InputError(f"the game has no player {shown(player)}")
+    amount = checked_number(effort, "the effort")
+    # Another program's zero may be a hair below 0.
+    if not 0 <= amount < math.inf and not -ROUNDING * game._indexed.network.budgets[v] <= amount < 0:
+        raise InputError(f"the effort must be a finite number, 0 or more, not {amount:g}")
+    return e, v, max(0.0, amount)
+
+
+def _memberships(game: Game, projects: Ints, players: Ints, place: Callable[[int], str]) -> Ints:
+    network = game._indexed.network
+    keys = network.project_of.astype(np.int64) * network.player_count + network.members
+    wanted = projects * network.player_count + players
+    order = np.argsort(keys, kind="stable")
+    memberships: Ints = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
+    repeated = np.ones(len(memberships), bool)
+    repeated[np.unique(memberships, return_index=True)[1]] = False
+    for wrong, cause in (
+        (keys[memberships] != wanted, "is no member of"),
+        (repeated, "has a second effort on"),
+    ):
+        if wrong.any():
+            row = int(np.argmax(wrong))
+            player, project = game.players[int(players[row])], game._project_name(int(projects[row]))
+            raise InputError(f"{place(row)}: player {shown(player)} {cause} project {project}")
+    return memberships
+
+
+def _within_budgets(game: Game, efforts: Floats) -> Floats:
+    network = game._indexed.network
+    spent = network.sum_by_player(efforts)
+    excess = spent - network.budgets
+    over = excess > RESOLUTION * network.budgets
+    if over.any():
+        v = int(np.argmax(over))
+        raise InputError(
+            f"player {shown(game.players[v])} spends {spent[v]:.12g}, "
+            f"which is over its budget of {network.budgets[v]:.12g}"
+        )
+    # A state that is over by no more than the error of adding up must read back unchanged.
+    return game._indexed.within_budgets(efforts) if (excess > ROUNDING * network.budgets).any() else efforts

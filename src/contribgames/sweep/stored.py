@@ -11,11 +11,11 @@ import numpy as np
 from contribgames.catalog.generators.distributions import looks_drawn
 from contribgames.catalog.generators.generating import drawn_budgets, drawn_parameters
 from contribgames.files.budgets import resolved_budget
-from contribgames.files.loading import EXAMPLE, load_draft
+from contribgames.files.loading import EXAMPLE, load_builder
 from contribgames.files.options import Options
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.values import find_name
-from contribgames.model.game import Game
+from contribgames.model.game import Game, build_game
 from contribgames.sweep.keys import Settings, parameters_in
 
 READING_OPTIONS = tuple(option.name for option in fields(Options))
@@ -25,7 +25,7 @@ READING_OPTIONS = tuple(option.name for option in fields(Options))
 class StoredNetwork:
     """`budgets` has what each name of a table or an attribute stands for; `paths` are the files read."""
 
-    draft: Draft
+    builder: GameBuilder
     options: Options
     folder: Path
     paths: list[Path]
@@ -34,32 +34,37 @@ class StoredNetwork:
 
     @property
     def columns(self) -> list[str]:
-        return [*self.draft.parameters, *self.draft.parameter_flaws]
+        return [*self.builder.parameters, *self.builder.parameter_errors]
 
     @property
     def rewards(self) -> list[str]:
-        return list(dict.fromkeys(filter(None, self.draft.rewards or ())))
+        return list(dict.fromkeys(filter(None, self.builder.rewards or ())))
 
     @property
     def digest(self) -> str:
         """Of what was read and not of the bytes, so that a file which is saved again stays the same."""
-        draft = self.draft
+        builder = self.builder
         names = [
-            list(draft.players),
-            draft.rewards and list(draft.rewards),
-            [*draft.parameters, *draft.attributes],
+            list(builder.players),
+            builder.rewards and list(builder.rewards),
+            [*builder.parameters, *builder.attributes],
         ]
         digest = hashlib.sha256(ascii([names, self.budgets]).encode())
-        for array in (draft.starts, draft.members, *draft.parameters.values(), *draft.attributes.values()):
+        for array in (
+            builder.starts,
+            builder.members,
+            *builder.parameters.values(),
+            *builder.attributes.values(),
+        ):
             digest.update(np.nan_to_num(np.asarray(array, "<f8"), nan=-np.pi).tobytes())
         return digest.hexdigest()
 
     def resolve_budget(self, name: str) -> None:
-        attribute = find_name(name, [*self.draft.attributes, *self.draft.attribute_flaws])
+        attribute = find_name(name, [*self.builder.attributes, *self.builder.attribute_errors])
         path = self.folder / os.path.expanduser(name)
         if attribute is None and (Path(name).suffix or path.exists()):
             self.paths.append(path)
-            self.budgets[name] = resolved_budget(path, self.draft, self.options)
+            self.budgets[name] = resolved_budget(path, self.builder, self.options)
         else:
             self.budgets[name] = name
         self.game({"reward": "1", "budget": name}, seed=0)
@@ -72,26 +77,26 @@ class StoredNetwork:
         self.notes |= dict.fromkeys(notes)
 
     def game(self, rules: Settings, seed: int) -> Game:
-        draft, budget = self.draft, rules.get("budget")
-        drawn = drawn_parameters(parameters_in(rules), len(draft.starts) - 1, seed)
-        flaws = {name: flaw for name, flaw in draft.parameter_flaws.items() if name not in drawn}
+        builder, budget = self.builder, rules.get("budget")
+        drawn = drawn_parameters(parameters_in(rules), len(builder.starts) - 1, seed)
+        errors = {name: error for name, error in builder.parameter_errors.items() if name not in drawn}
         if budget is not None:
             budget = (
-                drawn_budgets(budget, len(draft.players), seed)
+                drawn_budgets(budget, len(builder.players), seed)
                 if looks_drawn(budget)
                 else self.budgets[budget]
             )
-        draft = replace(draft, parameters=draft.parameters | drawn, parameter_flaws=flaws)
-        return draft.game(rules.get("reward"), budget)
+        builder = replace(builder, parameters=builder.parameters | drawn, parameter_errors=errors)
+        return build_game(builder, rules.get("reward"), budget)
 
     def __getstate__(self) -> dict[str, Any]:
         """Workers need no paths of the client's, nor the reader's table behind `origin`."""
-        return {"draft": replace(self.draft, origin=None), "budgets": self.budgets}
+        return {"draft": replace(self.builder, origin=None), "budgets": self.budgets}
 
 
 def read_network(name: str, folder: Path, options: Options) -> StoredNetwork:
     """Read the file `name`, which is relative to the study's folder, or an example of the catalogue."""
     if name.startswith(EXAMPLE):
-        return StoredNetwork(load_draft(name, options), options, folder, [])
+        return StoredNetwork(load_builder(name, options), options, folder, [])
     path = folder / os.path.expanduser(name)
-    return StoredNetwork(load_draft(path, options), options, folder, [path])
+    return StoredNetwork(load_builder(path, options), options, folder, [path])

@@ -1,1 +1,1 @@
-"""One reader for each format. `read(source)` returns a `Draft`."""
+"""One reader for each format. `read(source)` returns a `GameBuilder`."""

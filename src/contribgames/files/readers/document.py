@@ -7,19 +7,19 @@ from contribgames.errors import InputError
 from contribgames.files.options import Options
 from contribgames.files.readers import hif, node_link
 from contribgames.files.source import Source
-from contribgames.model.construction.documents import draft_of_document
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
+from contribgames.model.construction.documents import builder_of_document
 
 
-def read(source: Source) -> Draft:
-    return draft_of(source.document, source.name, source.options)
+def read(source: Source) -> GameBuilder:
+    return builder_of(source.document, source.name, source.options)
 
 
-def draft_of(document: Any, name: str, options: Options) -> Draft:
+def builder_of(document: Any, name: str, options: Options) -> GameBuilder:
     kind = options.format if options.format in ("game", "hif", "node-link") else _kind(document)
     if kind == "game":
-        return draft_of_document(document)
-    return (hif.draft_of if kind == "hif" else node_link.draft_of)(document, name, options)
+        return builder_of_document(document)
+    return (hif.builder_of if kind == "hif" else node_link.builder_of)(document, name, options)
 
 
 def _kind(document: Any) -> str:

@@ -12,7 +12,7 @@ from contribgames.files.tables.headers import mostly_numbers, recurs, without_to
 from contribgames.files.tables.matrices import mostly_flags
 from contribgames.files.tables.names import coded_names, note_lookalikes
 from contribgames.files.tables.table import Table
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.edges import edges_with
 from contribgames.model.construction.graphs import UNDIRECTED
 from contribgames.model.construction.numbers import Numbers, is_number, is_value
@@ -24,7 +24,7 @@ _OPTIONS = "name them with --source-column and --target-column"
 _TEAMS = "if each line is a team, give --format hyperedges"
 
 
-def read(table: Table, options: Options) -> Draft:
+def read(table: Table, options: Options) -> GameBuilder:
     if table.width < 2:
         raise InputError("an edge needs two columns, and there is only one; see --delimiter")
     _check_complete(table)
@@ -51,7 +51,7 @@ def read(table: Table, options: Options) -> Draft:
             at = table.position(own)
             texts, places = coded_names(table, table.columns[at], [at] * (own == "project"))
             fields.columns[table.names[at]] = [texts[place] for place in places.tolist()]
-    return edges_with(Ids.of(names), codes.reshape(-1, 2), fields, Numbers(), table.notes).draft(
+    return edges_with(Ids.of(names), codes.reshape(-1, 2), fields, Numbers(), table.notes).builder(
         options.repeats
     )
 

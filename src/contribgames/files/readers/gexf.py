@@ -5,8 +5,8 @@ from typing import Any
 from contribgames.errors import InputError
 from contribgames.files.markup import Walker
 from contribgames.files.source import Source
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
-from contribgames.model.construction.draft import Draft
 from contribgames.model.construction.graphs import Graph
 from contribgames.model.construction.values import check_spread
 from contribgames.runtime.text import counted
@@ -14,7 +14,7 @@ from contribgames.runtime.text import counted
 _TIMES = frozenset({"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"})
 
 
-def read(source: Source) -> Draft:
+def read(source: Source) -> GameBuilder:
     reader = _Reader(source.name)
     reader.walk(source.text)
     if not reader.graphs:
@@ -26,7 +26,7 @@ def read(source: Source) -> Draft:
         graph.notes.append(f"Read the first of {reader.graphs} graphs.")
     if reader.unweighted:
         graph.notes.append(f"GEXF's default weight of 1 applies to {counted(reader.unweighted, 'edge')}.")
-    return graph.draft(source.options.repeats, labelled=True, decimal=source.options.decimal)
+    return graph.builder(source.options.repeats, labelled=True, decimal=source.options.decimal)
 
 
 class _Reader(Walker):

@@ -8,7 +8,7 @@ from typing import Any
 from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.source import Source
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.graphs import Graph
 from contribgames.model.construction.values import shown
 
@@ -26,7 +26,7 @@ _ENTITY = re.compile(r"&#?\w{1,10};")
 _RECORDS = ("node", "edge")
 
 
-def read(source: Source) -> Draft:
+def read(source: Source) -> GameBuilder:
     lines: list[int] = []
     name = source.name
     graph = Graph(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
@@ -44,7 +44,7 @@ def read(source: Source) -> Draft:
             raise InputError(f"line {line}: the edge has no {error.args[0]}") from None
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
-    return graph.draft(source.options.repeats, labelled=True, decimal=source.options.decimal)
+    return graph.builder(source.options.repeats, labelled=True, decimal=source.options.decimal)
 
 
 def _records(text: str, graph: Graph) -> Iterator[tuple[str, dict[str, Any], int]]:

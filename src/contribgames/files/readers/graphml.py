@@ -6,18 +6,18 @@ from typing import Any
 from contribgames.errors import InputError
 from contribgames.files.markup import Walker
 from contribgames.files.source import Source
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
-from contribgames.model.construction.draft import Draft
 from contribgames.model.construction.graphs import Graph
 from contribgames.model.construction.values import check_spread
 
 _RECORDS = ("node", "edge", "hyperedge")
 
 
-def read(source: Source) -> Draft:
+def read(source: Source) -> GameBuilder:
     reader = _Reader(source.name)
     reader.walk(source.text)
-    return reader.graph().draft(source.options.repeats, labelled=True, decimal=source.options.decimal)
+    return reader.graph().builder(source.options.repeats, labelled=True, decimal=source.options.decimal)
 
 
 class _Record:

@@ -7,8 +7,8 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.files.options import Options
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
-from contribgames.model.construction.draft import Draft
 from contribgames.model.construction.fields import Fields, own_parameters
 from contribgames.model.construction.teams import Teams
 from contribgames.model.construction.values import (
@@ -24,7 +24,7 @@ _KEYS = frozenset({"$schema", "network-type", "metadata", "incidences", "nodes",
 _TYPES = ("undirected", "directed", "asc")
 
 
-def draft_of(document: Any, name: str, options: Options) -> Draft:
+def builder_of(document: Any, name: str, options: Options) -> GameBuilder:
     kind, metadata = _heading(document)
     nodes, edges = _described(document, "node"), _described(document, "edge")
     incidences = _entries(document, "incidences", ("edge", "node"), ("direction",))
@@ -54,7 +54,7 @@ def draft_of(document: Any, name: str, options: Options) -> Draft:
         rewards,
         None if efforts is None or (incidences and np.isnan(efforts).all()) else efforts,
         notes,
-    ).draft()
+    ).builder()
 
 
 def _heading(document: Any) -> tuple[str, Mapping[str, Any]]:

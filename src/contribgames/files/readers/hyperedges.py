@@ -8,14 +8,14 @@ from contribgames.files.tables.names import coded_names, note_lookalikes
 from contribgames.files.tables.opening import is_workbook, read_table
 from contribgames.files.tables.splitting import Splitter
 from contribgames.files.tables.table import Table
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
-from contribgames.model.construction.draft import Draft
 from contribgames.model.construction.teams import Teams
 from contribgames.model.ids import Ids
 from contribgames.runtime.text import counted
 
 
-def read(source: Source) -> Draft:
+def read(source: Source) -> GameBuilder:
     table, rows = _rows(source)
     lines = table.numbers
     if source.options.header:
@@ -30,7 +30,7 @@ def read(source: Source) -> Draft:
         np.repeat(np.arange(len(teams)), np.array([len(team) for team in teams], int)),
         notes=table.notes,
         origin=lambda team: f"{table.unit} {lines[team]}",
-    ).draft()
+    ).builder()
 
 
 def _rows(source: Source) -> tuple[Table, list[list[str]]]:

@@ -10,8 +10,8 @@ from contribgames.files.tables.matrices import TICKS, is_flag, label_key
 from contribgames.files.tables.names import coded_names
 from contribgames.files.tables.table import Table
 from contribgames.files.tables.vocabulary import TOTALS
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
-from contribgames.model.construction.draft import Draft
 from contribgames.model.construction.edges import Edges
 from contribgames.model.construction.numbers import Numbers, is_value, read_numbers
 from contribgames.model.construction.teams import Teams
@@ -20,7 +20,7 @@ from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Bools, Floats, Ints
 
 
-def read_adjacency(table: Table, options: Options) -> Draft:
+def read_adjacency(table: Table, options: Options) -> GameBuilder:
     cornered = table.header is not None and not table.names[0]
     labelled = cornered or table.width == len(table) + 1 or not all(map(is_value, table.columns[0].head()))
     rows, columns, entries = _parts(table, options, labelled)
@@ -49,10 +49,10 @@ def read_adjacency(table: Table, options: Options) -> Draft:
     unit, lines = table.unit, table.numbers[ends[:, 0]]
     weights = Numbers({"weight": entries[entries != 0]})
     edges = Edges(Ids.of(names), ends, weights, notes=table.notes, origin=lambda at: f"{unit} {lines[at]}")
-    return edges.draft(options.repeats)
+    return edges.builder(options.repeats)
 
 
-def read_incidence(table: Table, options: Options) -> Draft:
+def read_incidence(table: Table, options: Options) -> GameBuilder:
     labelled = table.header is not None and not table.names[0]
     labelled |= not all(map(is_flag, table.columns[0].head()))
     rows, columns, entries = _parts(table, options, labelled)
@@ -66,7 +66,7 @@ def read_incidence(table: Table, options: Options) -> Draft:
     positions_of(projects, "project")
     table.notes.append("Read a matrix of memberships: each row is a player, and each column a project.")
     player_of, project_of = np.nonzero(entries)
-    return Teams(Ids.of(players), projects, player_of, project_of, notes=table.notes).draft()
+    return Teams(Ids.of(players), projects, player_of, project_of, notes=table.notes).builder()
 
 
 def _gaps(unknown: Bools) -> Ints:
@@ -104,8 +104,8 @@ def _parts(table: Table, options: Options, labelled: bool) -> tuple[list[Hashabl
         lambda at: table.place(int(np.argmax(codes == at)) // len(body)),
         options.decimal,
     )
-    if numbers.flaws:
-        raise InputError(numbers.flaws["the matrix"])
+    if numbers.errors:
+        raise InputError(numbers.errors["the matrix"])
     table.notes.extend(numbers.notes)
     entries = numbers.columns["the matrix"][codes].reshape(len(table), len(body))
     rows = _labels(table, table.columns[0], "row") if labelled else []

@@ -7,14 +7,14 @@ from contribgames.files import limits
 from contribgames.files.readers.numbered import node_numbers, rows_of, teams_of, weights_of
 from contribgames.files.source import Source
 from contribgames.files.tables.table import Table
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.edges import Edges
 from contribgames.model.construction.numbers import Numbers
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
 
 
-def read(source: Source) -> Draft:
+def read(source: Source) -> GameBuilder:
     table = rows_of(source)
     banner = table.comments[0].lower().split() if table.comments else []
     if odd := {"complex", "hermitian", "skew-symmetric"}.intersection(banner):
@@ -28,7 +28,7 @@ def read(source: Source) -> Draft:
         players, projects = Ids.numbered(shape[0], ""), Ids.numbered(shape[1], "")
         return teams_of(players, projects, ends[used, 0], ends[used, 1], table.notes)
     edges = Edges(Ids.numbered(shape[0], ""), ends, weights, notes=table.notes, origin=table.place)
-    return edges.draft(source.options.repeats)
+    return edges.builder(source.options.repeats)
 
 
 def _sparse(
@@ -68,8 +68,8 @@ def _dense(
             f"it declares {expected:,} entries, one to a line, and has {len(table):,}; it may be cut off"
         )
     numbers = weights_of(table.select([1, 1, 0]), decimal)
-    if numbers.flaws:
-        raise InputError(numbers.flaws["weight"])
+    if numbers.errors:
+        raise InputError(numbers.errors["weight"])
     # The entries run down the columns, from the diagonal on if the matrix is symmetric.
     column_of, row_of = np.triu_indices(rows) if symmetric else np.divmod(np.arange(expected), max(rows, 1))
     used = np.flatnonzero(numbers.columns["weight"])

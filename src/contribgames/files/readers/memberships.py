@@ -10,7 +10,7 @@ from contribgames.files.tables import vocabulary
 from contribgames.files.tables.headers import without_totals
 from contribgames.files.tables.names import coded_names, note_lookalikes, unescape
 from contribgames.files.tables.table import Table
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.fields import own_parameters
 from contribgames.model.construction.numbers import Numbers
 from contribgames.model.construction.teams import Teams
@@ -20,7 +20,7 @@ from contribgames.runtime.arrays import Ints
 from contribgames.runtime.text import counted
 
 
-def read(table: Table, options: Options) -> Draft:
+def read(table: Table, options: Options) -> GameBuilder:
     player_column, project_columns = _columns(table, options)
     table = without_totals(table, [player_column, *project_columns])
     players, player_of = _ids(table, [player_column])
@@ -52,7 +52,7 @@ def read(table: Table, options: Options) -> Draft:
         None if efforts is None else efforts[memberships],
         table.notes,
         lambda project: place(int(first_rows[project])),
-    ).draft()
+    ).builder()
 
 
 def _note_gaps(table: Table, ids: Ints, kind: str) -> None:
@@ -102,14 +102,14 @@ def _ids(table: Table, columns: list[int]) -> tuple[list[Hashable], Ints]:
 
 def _shared(numbers: Numbers, owner_of: Ints, count: int, place: Callable[[int], str], noun: str) -> Numbers:
     """Keep the columns that have one value for each owner; it may stand in only one of its rows."""
-    shared = Numbers(flaws=dict(numbers.flaws))
+    shared = Numbers(errors=dict(numbers.errors))
     rows = np.flatnonzero(owner_of >= 0)
     for name, column in numbers.columns.items():
         values = np.full(count, np.nan)
         np.fmax.at(values, owner_of[rows], column[rows])
         if (differs := column[rows] < values[owner_of[rows]]).any():
             row = int(rows[np.argmax(differs)])
-            shared.flaws[name] = f"{place(row)}: {shown(name)} differs between the rows of this {noun}"
+            shared.errors[name] = f"{place(row)}: {shown(name)} differs between the rows of this {noun}"
         else:
             shared.columns[name] = values
     return shared

@@ -7,7 +7,7 @@ from typing import Any
 
 from contribgames.errors import InputError
 from contribgames.files.source import Source
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.graphs import Graph
 from contribgames.model.construction.values import shown
 
@@ -17,7 +17,7 @@ _TUPLES = re.compile(r"(\([^()]*\)) (\([^()]*\))")
 _LONGEST_DICTIONARY = 100_000
 
 
-def read(source: Source) -> Draft:
+def read(source: Source) -> GameBuilder:
     lines: list[int] = []
     name = source.name
     graph = Graph(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
@@ -31,7 +31,7 @@ def read(source: Source) -> Draft:
             raise InputError(f"line {number}: expected two names and a dictionary, not {shown(line)}")
         graph.edges.append((names[0], names[1], values))
         lines.append(number)
-    return graph.draft(source.options.repeats)
+    return graph.builder(source.options.repeats)
 
 
 def _names(ends: str, delimiter: str | None) -> list[str]:

@@ -5,13 +5,13 @@ from typing import Any
 
 from contribgames.errors import InputError
 from contribgames.files.options import Options
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
-from contribgames.model.construction.draft import Draft
 from contribgames.model.construction.graphs import Graph
 from contribgames.model.construction.values import checked_id, checked_list, shown
 
 
-def draft_of(document: Any, name: str, options: Options) -> Draft:
+def builder_of(document: Any, name: str, options: Options) -> GameBuilder:
     lists = [key for key in ("edges", "links") if isinstance(document, Mapping) and key in document]
     if len(lists) != 1:
         raise InputError("node-link data needs one list of 'edges' or 'links'")
@@ -38,7 +38,7 @@ def draft_of(document: Any, name: str, options: Options) -> Draft:
         sources, targets = ([respelled.get(end, end) for end in ends] for ends in (sources, targets))
     values = [_values(link, ("source", "target", "from", "to", "key")) for link in links]
     graph.edges = list(zip(sources, targets, values, strict=True))
-    return graph.draft(options.repeats, labelled=True, decimal=options.decimal)
+    return graph.builder(options.repeats, labelled=True, decimal=options.decimal)
 
 
 def _objects(value: Any, key: str) -> Sequence[dict[str, Any]]:

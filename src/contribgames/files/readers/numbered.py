@@ -9,7 +9,7 @@ from contribgames.files import limits
 from contribgames.files.source import Source
 from contribgames.files.tables.delimited import read_delimited
 from contribgames.files.tables.table import Table
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.numbers import Numbers
 from contribgames.model.construction.teams import Teams
 from contribgames.model.construction.values import shown
@@ -46,6 +46,6 @@ def weights_of(table: Table, decimal: str | None) -> Numbers:
     return table.select(range(3)).fields((0, 1), decimal).numbers()
 
 
-def teams_of(players: Ids, projects: Ids, rows: Ints, columns: Ints, notes: list[str]) -> Draft:
+def teams_of(players: Ids, projects: Ids, rows: Ints, columns: Ints, notes: list[str]) -> GameBuilder:
     note = "Read memberships: the first side are players, and the second projects; weights are not used."
-    return Teams(players, projects, rows, columns, notes=[*notes, note]).draft()
+    return Teams(players, projects, rows, columns, notes=[*notes, note]).builder()

@@ -10,8 +10,8 @@ from contribgames.files.options import Options
 from contribgames.files.readers import document, table
 from contribgames.files.readers.numbered import teams_of
 from contribgames.files.tables.frames import is_frame, read_frame
-from contribgames.model.construction.documents import draft_of_document
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
+from contribgames.model.construction.documents import builder_of_document
 from contribgames.model.construction.edges import Edges
 from contribgames.model.construction.fields import Fields, own_parameters
 from contribgames.model.construction.graphs import Graph, graph_of_networkx
@@ -22,18 +22,18 @@ from contribgames.model.game import Game
 from contribgames.model.ids import Ids
 
 
-def draft_of_object(thing: Any, name: str, options: Options) -> Draft:
+def builder_of_object(thing: Any, name: str, options: Options) -> GameBuilder:
     libraries = {kind.__module__.partition(".")[0] for kind in type(thing).__mro__}
     if isinstance(thing, Game):
-        return draft_of_document(thing.to_dict())
+        return builder_of_document(thing.to_dict())
     if isinstance(thing, Mapping):
-        return document.draft_of(thing, name, options)
+        return document.builder_of(thing, name, options)
     if is_frame(thing):
-        return table.draft_of_table(read_frame(thing, name, options.decimal), options)
+        return table.builder_of_table(read_frame(thing, name, options.decimal), options)
     if "networkx" in libraries:
-        return graph_of_networkx(thing).draft(options.repeats)
+        return graph_of_networkx(thing).builder(options.repeats)
     if "igraph" in libraries:
-        return _of_igraph(thing).draft(options.repeats, labelled=True)
+        return _of_igraph(thing).builder(options.repeats, labelled=True)
     if "xgi" in libraries:
         return _of_xgi(thing)
     if isinstance(thing, np.ndarray) or hasattr(thing, "tocoo"):
@@ -49,7 +49,7 @@ def _of_igraph(graph: Any) -> Graph:
     return Graph(nodes, [(*edge.tuple, edge.attributes()) for edge in graph.es], graph.is_directed())
 
 
-def _of_xgi(hypergraph: Any) -> Draft:
+def _of_xgi(hypergraph: Any) -> GameBuilder:
     nodes, edges = list(hypergraph.nodes), list(hypergraph.edges)
     positions = {node: position for position, node in enumerate(nodes)}
     teams = [sorted(positions[node] for node in hypergraph.edges.members(edge)) for edge in edges]
@@ -66,10 +66,10 @@ def _of_xgi(hypergraph: Any) -> Draft:
         parameters,
         people.numbers(),
         rewards,
-    ).draft()
+    ).builder()
 
 
-def _of_matrix(matrix: Any, options: Options) -> Draft:
+def _of_matrix(matrix: Any, options: Options) -> GameBuilder:
     if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
         raise InputError("a matrix needs two dimensions and real entries")
     height, width = matrix.shape
@@ -88,4 +88,6 @@ def _of_matrix(matrix: Any, options: Options) -> Draft:
     if height != width or options.format == "incidence":
         return teams_of(Ids.of(range(height)), Ids.of(range(width)), rows, columns, [])
     parameters = Numbers({"weight": weights.astype(np.float64)})
-    return Edges(Ids.of(range(height)), np.stack([rows, columns], axis=1), parameters).draft(options.repeats)
+    return Edges(Ids.of(range(height)), np.stack([rows, columns], axis=1), parameters).builder(
+        options.repeats
+    )

@@ -8,8 +8,8 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.source import Source
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
-from contribgames.model.construction.draft import Draft
 from contribgames.model.construction.edges import Edges
 from contribgames.model.construction.graphs import UNDIRECTED
 from contribgames.model.construction.numbers import is_value, number_of, read_numbers
@@ -26,7 +26,7 @@ _OTHERS = ("partition", "vector", "permutation", "cluster", "hierarchy", "descri
 Lines = list[tuple[int, str]]
 
 
-def read(source: Source) -> Draft:
+def read(source: Source) -> GameBuilder:
     network = _Network()
     for kind, rest, number, lines in _sections(source.lined_text, network.notes):
         try:
@@ -37,7 +37,7 @@ def read(source: Source) -> Draft:
                 network.read_links(kind, lines)
         except InputError as error:
             raise InputError(f"line {network.line}: {error}") from None
-    return network.edges(source).draft(source.options.repeats)
+    return network.edges(source).builder(source.options.repeats)
 
 
 def _sections(text: str, notes: list[str]) -> Iterator[tuple[str, str, int, Lines]]:

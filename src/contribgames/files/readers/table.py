@@ -11,17 +11,17 @@ from contribgames.files.tables import matrices, vocabulary
 from contribgames.files.tables.headers import headed, mostly_numbers, recurs
 from contribgames.files.tables.opening import read_table
 from contribgames.files.tables.table import Table
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.numbers import is_number, is_value
 
 
-def read(source: Source) -> Draft:
-    return draft_of_table(
+def read(source: Source) -> GameBuilder:
+    return builder_of_table(
         read_table(source, partial(_is_known, source.options), ("projects", "edges", "links")), source.options
     )
 
 
-def draft_of_table(table: Table, options: Options) -> Draft:
+def builder_of_table(table: Table, options: Options) -> GameBuilder:
     if options.header is None and table.header is None:
         table = _without_preface(table)
     table = headed(table, options.header, partial(_is_known, options), partial(_seems_header, options))

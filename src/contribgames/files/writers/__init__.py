@@ -1,1 +1,1 @@
-"""One writer for each format. `write(job, stream)` fills a binary stream."""
+"""A writer is a function `write(request, stream)`, which fills a binary stream."""

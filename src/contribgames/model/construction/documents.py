@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.model.construction.draft import Draft, checked_formula
+from contribgames.model.construction.builder import GameBuilder, GameData, checked_formula
 from contribgames.model.construction.values import (
     check_spread,
     checked_id,
@@ -18,7 +18,6 @@ from contribgames.model.construction.values import (
     positions_of,
     shown,
 )
-from contribgames.model.game import Game
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Floats, starts_of
 from contribgames.runtime.text import counted
@@ -48,7 +47,7 @@ def check_stamp(remark: Any) -> bool:
     return True
 
 
-def draft_of_document(document: Any) -> Draft:
+def builder_of_document(document: Any) -> GameBuilder:
     if isinstance(document, Mapping):
         check_version(document, FORMAT)
     checked_object(document, "the game", ("players", "projects"), _GAME_KEYS)
@@ -64,7 +63,7 @@ def draft_of_document(document: Any) -> Draft:
     empty = len(teams) - len(kept)
     entries, names = [entries[project] for project in kept], [names[project] for project in kept]
     rewards = [entry.get("reward", document.get("reward")) for entry in entries]
-    return Draft(
+    return GameBuilder(
         players,
         starts_of([len(team) for team in teams if team]),
         np.array([player for team in teams for player in team], np.int32),
@@ -122,11 +121,11 @@ def _parameters(entries: Sequence[Mapping[str, Any]], names: Sequence[Hashable])
     return columns
 
 
-def document_of(game: Game) -> dict[str, Any]:
-    network, formulas, players = game._indexed.network, game._formulas, game.players[:]
+def document_of(data: GameData) -> dict[str, Any]:
+    network, formulas, players = data.network, data.formulas, data.players[:]
     members, starts = [players[player] for player in network.members.tolist()], network.starts.tolist()
     projects: list[dict[str, Any]] = [
-        {"id": name, "members": members[starts[e] : starts[e + 1]]} for e, name in enumerate(game.projects)
+        {"id": name, "members": members[starts[e] : starts[e + 1]]} for e, name in enumerate(data.projects)
     ]
     shared = len(formulas.texts) == 1
     if not shared:

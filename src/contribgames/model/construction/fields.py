@@ -89,4 +89,4 @@ def own_parameters(numbers: Numbers, has_formulas: bool) -> None:
         for name, column in numbers.columns.items()
         if not (has_formulas and name in OUTCOMES)
     }
-    numbers.flaws = {name: flaw for name, flaw in numbers.flaws.items() if name not in numbers.columns}
+    numbers.errors = {name: error for name, error in numbers.errors.items() if name not in numbers.columns}

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import text_of
-from contribgames.model.construction.draft import Draft
 from contribgames.model.construction.edges import edges_with
 from contribgames.model.construction.fields import Fields, own_parameters
 from contribgames.model.construction.teams import Teams
@@ -38,7 +38,9 @@ class Graph:
         if self.nodes.setdefault(name, values) != values:
             raise InputError(f"two different nodes have the id {shown(name)}")
 
-    def draft(self, repeats: str | None, *, labelled: bool = False, decimal: str | None = None) -> Draft:
+    def builder(
+        self, repeats: str | None, *, labelled: bool = False, decimal: str | None = None
+    ) -> GameBuilder:
         """With `labelled`, the nodes' labels name the players if they can."""
         notes = [*self.notes, *[UNDIRECTED] * self.directed]
         ids, ends = self._numbered(notes)
@@ -55,8 +57,8 @@ class Graph:
         people, names = nodes_at(players), [ids[v] for v in players]
         named = Ids.of(_labels(names, people, notes) if labelled else names)
         if not projects:
-            return edges_with(named, ends, links, people.numbers(), notes).draft(repeats)
-        return _teams(named, people, nodes_at(projects), links, stands_for_project, ends, notes).draft()
+            return edges_with(named, ends, links, people.numbers(), notes).builder(repeats)
+        return _teams(named, people, nodes_at(projects), links, stands_for_project, ends, notes).builder()
 
     def _node(self, name: Hashable) -> str:
         return f"{self.name}, node {shown(name)}"

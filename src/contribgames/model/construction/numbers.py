@@ -49,10 +49,10 @@ def is_value(text: str) -> bool:
 
 @dataclass
 class Numbers:
-    """The columns that hold numbers. `flaws` says of each other one why it does not."""
+    """The columns that hold numbers. `errors` says of each other one why it does not."""
 
     columns: dict[str, Floats] = field(default_factory=dict)
-    flaws: dict[str, str] = field(default_factory=dict)
+    errors: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
@@ -68,11 +68,11 @@ def read_numbers(columns: Mapping[str, Cells], place: Callable[[int], str], deci
             continue
         column = spelled.get(name) or _Spelled(columns[name])
         mark = decimal or column.mark(commas)
-        if flaw := column.flaw(mark):
-            row, cause = flaw
-            numbers.flaws[name] = f"{place(row)}: {shown(columns[name][row])} in {shown(name)} {cause}"
+        if error := column.error(mark):
+            row, cause = error
+            numbers.errors[name] = f"{place(row)}: {shown(columns[name][row])} in {shown(name)} {cause}"
             if column.is_numeric:
-                numbers.notes.append(f"Left out {shown(name)}, because of {numbers.flaws[name]}.")
+                numbers.notes.append(f"Left out {shown(name)}, because of {numbers.errors[name]}.")
         elif mark:
             numbers.columns[name] = np.array(column.values[mark], np.float64)[column.codes]
             if not decimal and any("," in text for text in column.texts):
@@ -104,7 +104,7 @@ class _Spelled:
         expected = "," if commas_elsewhere else "."
         return expected if used <= {expected} else None
 
-    def flaw(self, mark: str | None) -> tuple[int, str] | None:
+    def error(self, mark: str | None) -> tuple[int, str] | None:
         points, commas = self.values.values()
         wrong = [at for at, a in enumerate(points) if a is None and commas[at] is None]
         if wrong:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.numbers import Numbers
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Floats, Ints, starts_of
@@ -27,7 +27,7 @@ class Teams:
     notes: list[str] = field(default_factory=list)
     origin: Callable[[int], str] | None = None
 
-    def draft(self) -> Draft:
+    def builder(self) -> GameBuilder:
         """Projects with the same members stay apart, and members keep their order."""
         notes = [*self.notes, *self.parameters.notes]
         keys = self.project_of.astype(np.int64) * len(self.players) + self.player_of
@@ -39,7 +39,7 @@ class Teams:
         if len(kept) < len(self.projects):
             notes.append(f"Dropped {counted(len(self.projects) - len(kept), 'project')} with no members.")
         origin, projects = self.origin, kept.tolist()
-        return Draft(
+        return GameBuilder(
             self.players,
             starts_of(sizes),
             self.player_of[records],
@@ -49,7 +49,7 @@ class Teams:
             None if self.rewards is None else [self.rewards[project] for project in projects],
             notes,
             origin and (lambda project: origin(projects[project])),
-            parameter_flaws=self.parameters.flaws,
-            attribute_flaws=self.attributes.flaws,
+            parameter_errors=self.parameters.errors,
+            attribute_errors=self.attributes.errors,
             efforts=None if self.efforts is None else self.efforts[records],
         )

@@ -2,6 +2,19 @@
 
 from typing import Any
 
+import numpy as np
+
+from contribgames.errors import ContribGamesError, InputError
+from contribgames.model.construction.values import shown
+from contribgames.model.export.view import (
+    RECORDS,
+    Columns,
+    GameView,
+    check_table,
+    has_parallel_links,
+    nodes_and_links,
+)
+
 
 class Exportable:
     def to_networkx(self) -> Any:
@@ -14,9 +27,13 @@ class Exportable:
         >>> Game.from_arrays(["a"], ["b"], reward="x*y", budget=1).to_networkx().edges["a", "b"]
         {'project': 'e1', 'formula': 'x*y'}
         """
-        from contribgames.model.export import graphs, view
+        import networkx as nx
 
-        return graphs.to_networkx(view.View.of(self))
+        nodes, links = nodes_and_links(view_of(self))
+        graph = nx.MultiGraph() if has_parallel_links(links) else nx.Graph()
+        graph.add_nodes_from(nodes)
+        graph.add_edges_from(links)
+        return graph
 
     def to_pandas(self, table: str | None = None) -> Any:
         """Return the table of "efforts", "players" or "projects" as a pandas data frame.
@@ -24,9 +41,7 @@ class Exportable:
         The default is the efforts of a state or a result, and the projects of a game. A simulation
         also has "moves" and "welfare", and many simulations have "runs".
         """
-        from contribgames.model.export import frames, view
-
-        return frames.to_pandas(view.table_of(self, table))
+        return pandas_frame(table_of(self, table))
 
     def to_polars(self, table: str | None = None) -> Any:
         """Return the same table as `to_pandas`, as a Polars data frame.
@@ -35,6 +50,77 @@ class Exportable:
         >>> Game.from_arrays(["a"], ["b"], reward="x*y", budget=2).to_polars("players").rows()
         [('a', 2.0), ('b', 2.0)]
         """
-        from contribgames.model.export import frames, view
+        return polars_frame(table_of(self, table))
 
-        return frames.to_polars(view.table_of(self, table))
+
+def find_view(thing: Any) -> GameView | None:
+    """Return what a table or a graph of a game, a state or a result shows.
+
+    Of the prices, that is the worst equilibrium.
+    """
+    if isinstance(thing, GameView):
+        return thing
+    shows = thing if hasattr(thing, "_view") else getattr(thing, "state", getattr(thing, "worst_state", None))
+    return None if shows is None else shows._view()
+
+
+def view_of(thing: Any) -> GameView:
+    if (view := find_view(thing)) is None:
+        status = f" of status {shown(str(thing.status))}" if hasattr(thing, "status") else ""
+        raise InputError(f"this {type(thing).__name__}{status} has no state, so only JSON can hold it")
+    return view
+
+
+def records_of(thing: Any) -> dict[str, Columns]:
+    """Return the tables in which a simulation has recorded its moves or its runs."""
+    tables = thing._tables() if hasattr(thing, "_tables") else {}
+    return {
+        name: {key: v if key in ("player", "project", "status") else np.array(v) for key, v in table.items()}
+        for name, table in tables.items()
+    }
+
+
+def table_of(thing: Any, name: str | None) -> Columns:
+    check_table(name)
+    if name in RECORDS or (name is None and hasattr(thing, "_tables") and not hasattr(thing, "state")):
+        tables = records_of(thing)
+        if name is not None and name not in tables:
+            raise InputError(f"this {type(thing).__name__} has no table of {name}")
+        return tables[name or next(iter(tables))]
+    return view_of(thing).table(name)
+
+
+def pandas_frame(columns: Columns) -> Any:
+    try:
+        import pandas as pd
+    except ImportError:
+        raise ContribGamesError(
+            "to_pandas needs pandas, which is not installed; to_polars needs nothing more"
+        ) from None
+    # Left to itself, pandas would turn whole-number ids into floats beside a missing one.
+    return pd.DataFrame(
+        {
+            name: pd.Series(values, dtype="Int64" if None in values and are_whole(values) else None)
+            if isinstance(values, list)
+            else values
+            for name, values in columns.items()
+        }
+    )
+
+
+def polars_frame(columns: Columns) -> Any:
+    import polars as pl
+
+    def series(name: str, values: Any) -> pl.Series:
+        if not isinstance(values, list):
+            return pl.Series(name, values, nan_to_null=True)
+        if are_whole(values):
+            return pl.Series(name, values, pl.Int64)
+        return pl.Series(name, [None if value is None else str(value) for value in values], pl.String)
+
+    return pl.DataFrame([series(name, values) for name, values in columns.items()])
+
+
+def are_whole(ids: list[Any]) -> bool:
+    given = [name for name in ids if name is not None]
+    return bool(given) and all(type(name) is int and abs(name) < 2**63 for name in given)

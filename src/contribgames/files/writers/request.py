@@ -7,25 +7,25 @@ from typing import Any
 
 from contribgames.errors import InputError
 from contribgames.model.construction.values import quoted, shown
-from contribgames.model.export.view import Columns, View, state_of, table_of
-from contribgames.model.game import Game
+from contribgames.model.export.methods import find_view, table_of, view_of
+from contribgames.model.export.view import Columns, GameView
 from contribgames.runtime.text import counted
 
 
 @dataclass
-class Job:
+class WriteRequest:
     thing: Any
     format: str
     table: str | None = None
     notes: list[str] = field(default_factory=list)
 
     @cached_property
-    def view(self) -> View:
-        return View.of(self.thing)
+    def view(self) -> GameView:
+        return view_of(self.thing)
 
     @property
     def has_game(self) -> bool:
-        return isinstance(self.thing, View | Game) or state_of(self.thing) is not None
+        return find_view(self.thing) is not None
 
     def columns(self, table: str | None) -> Columns:
         columns = table_of(self.thing, table)
@@ -40,7 +40,7 @@ class Job:
         """Say which ids the format changes, and refuse if two would become one."""
         if not self.has_game:
             return
-        for noun, ids in (("player", self.view.game.players), ("project", self.view.game.projects)):
+        for noun, ids in (("player", self.view.player_ids), ("project", self.view.project_ids)):
             seen: dict[Hashable, Hashable] = {}
             for name in ids:
                 spelled = read_back(name)

@@ -16,10 +16,10 @@ _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
 _ROUNDING = 1e-12
 
 
-def unmirrored(
+def without_reciprocals(
     pairs: Ints, rising: Bools, parameters: Mapping[str, Floats], rewards: Sequence[str | None] | None
 ) -> Ints | None:
-    """Return the earlier of each record and its mirror image, or `None` if some record has none.
+    """Return the earlier of each record and its reciprocal, or `None` if some record has none.
 
     `pairs` numbers each record's pair of players, and `rising` gives its direction.
     """
@@ -39,10 +39,10 @@ def unmirrored(
 
 def _earlier(codes: Sequence[Ints], values: Sequence[Floats], rising: Bools) -> Ints | None:
     up, down = (_sorted_rows([*codes, *values], half) for half in (rising, ~rising))
-    mirrored = all(np.array_equal(column[up], column[down]) for column in codes) and all(
+    reciprocal = all(np.array_equal(column[up], column[down]) for column in codes) and all(
         np.allclose(column[up], column[down], _ROUNDING, 0, equal_nan=True) for column in values
     )
-    return np.sort(np.minimum(up, down)) if mirrored else None
+    return np.sort(np.minimum(up, down)) if reciprocal else None
 
 
 def _turned(values: Mapping[str, Floats], rising: Bools) -> dict[str, Floats]:

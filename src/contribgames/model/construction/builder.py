@@ -1,8 +1,8 @@
-"""A network as it was read, and the step that makes a game of it."""
+"""A network as it was read, and the step that adds its budgets and rewards."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,6 @@ from contribgames.model.construction.values import (
     quoted,
     shown,
 )
-from contribgames.model.game import Game
 from contribgames.model.ids import Ids
 from contribgames.model.network import Network
 from contribgames.rewards.compiler import Formulas
@@ -28,15 +27,28 @@ from contribgames.runtime.text import counted, suggestion
 Budget: TypeAlias = float | str | Mapping[Any, float] | ArrayLike | None
 
 
+class GameData(NamedTuple):
+    """All that a `Game` is made from. `origin(e)` says where project e stands, as in "edges.csv, line 7"."""
+
+    players: Ids
+    projects: Ids
+    network: Network
+    formulas: Formulas
+    notes: Sequence[str] = ()
+    origin: Callable[[int], str] | None = None
+
+
 @dataclass
-class Draft:
-    """Players and projects that still lack their budgets and rewards.
+class GameBuilder:
+    """Players and projects that may still lack their budgets and rewards.
 
     Project e has the members `members[starts[e]:starts[e + 1]]`. A parameter of the projects, or an
-    attribute of the players, is NaN where it is missing. `rewards` are the formulas that the input
-    gives its projects, and `origin(e)` says where in the input project e stands. A flaw says why a
-    column is not among the numbers, and is an error once that column is needed. `efforts`, one for
-    each member, are those of a saved state.
+    attribute of the players, is NaN where it is missing. `rewards` are the formulas that the input gives
+    its projects, and `origin(e)` says where in the input project e stands. The `errors` say why a column is
+    not among the numbers, and are raised once that column is needed. `efforts`, one for each membership,
+    are those of a saved state.
+
+    A field with `compare=False` changes no figure of the game. Any other counts in a study's digest.
     """
 
     players: Ids
@@ -44,28 +56,28 @@ class Draft:
     members: Ints
     parameters: dict[str, Floats] = field(default_factory=dict)
     attributes: dict[str, Floats] = field(default_factory=dict)
-    projects: Ids | None = None
+    projects: Ids | None = field(default=None, compare=False)
     rewards: Sequence[str | None] | None = None
-    notes: list[str] = field(default_factory=list)
-    origin: Callable[[int], str] | None = None
-    parameter_flaws: dict[str, str] = field(default_factory=dict)
-    attribute_flaws: dict[str, str] = field(default_factory=dict)
-    efforts: Floats | None = None
+    notes: list[str] = field(default_factory=list, compare=False)
+    origin: Callable[[int], str] | None = field(default=None, compare=False)
+    parameter_errors: dict[str, str] = field(default_factory=dict, compare=False)
+    attribute_errors: dict[str, str] = field(default_factory=dict, compare=False)
+    efforts: Floats | None = field(default=None, compare=False)
 
-    def game(self, reward: str | None, budget: Budget) -> Game:
-        """Finish the game. A reward or a budget that is given here replaces those of the input."""
+    def build(self, reward: str | None, budget: Budget) -> GameData:
+        """Complete the game. A reward or a budget that is given here replaces those of the input."""
         if items := getattr(budget, "items", None):  # A mapping, or a pandas series.
-            return self._with_table(dict(items())).game(reward, None)
+            return self._with_table(dict(items())).build(reward, None)
         projects = self.projects or Ids.numbered(len(self.starts) - 1, "e")
         notes = list(self.notes)
         network = Network(self._budgets(budget, notes), self.starts, self.members)
         formulas = self._formulas(reward, projects, notes)
-        return Game(self.players, projects, network, formulas, notes=notes, origin=self.origin)
+        return GameData(self.players, projects, network, formulas, notes, self.origin)
 
     def _formulas(self, reward: str | None, projects: Ids, notes: list[str]) -> Formulas:
         if reward is not None:
             text = checked_formula(reward, "the reward")
-            self._refuse_flawed([text])
+            self._refuse_unreadable([text])
             if self.rewards and any(own not in (None, text) for own in self.rewards):
                 notes.append(f"The reward {shown(text)} replaces the rewards in the input.")
             return Formulas([text], np.broadcast_to(np.int32(0), len(projects)), self.parameters)
@@ -80,19 +92,19 @@ class Draft:
                 place = f"{self.origin(project)}: " if self.origin else ""
                 raise InputError(f"{place}project {shown(projects[project])} lacks one reward; give --reward")
             text_of[project] = texts.setdefault(own, len(texts))
-        self._refuse_flawed(texts)
+        self._refuse_unreadable(texts)
         return Formulas(list(texts), text_of, self.parameters)
 
-    def _refuse_flawed(self, formulas: Iterable[str]) -> None:
-        if self.parameter_flaws:
+    def _refuse_unreadable(self, formulas: Iterable[str]) -> None:
+        if self.parameter_errors:
             tokens = (token for formula in formulas for token in tokenize(formula))
             for used in dict.fromkeys(token.text for token in tokens if token.kind in ("name", "quoted")):
-                name = find_name(used, [*self.parameters, *self.parameter_flaws])
-                if name in self.parameter_flaws and used not in ("x", "y", "efforts"):
-                    raise InputError(self.parameter_flaws[name])
+                name = find_name(used, [*self.parameters, *self.parameter_errors])
+                if name in self.parameter_errors and used not in ("x", "y", "efforts"):
+                    raise InputError(self.parameter_errors[name])
 
     def _budgets(self, budget: Budget, notes: list[str]) -> Floats:
-        count, own = len(self.players), find_name("budget", [*self.attributes, *self.attribute_flaws])
+        count, own = len(self.players), find_name("budget", [*self.attributes, *self.attribute_errors])
         if budget is None and own is None:
             if count:
                 notes.append("The input gives no budgets, so each is 1.")
@@ -108,9 +120,9 @@ class Draft:
         return checked_column(budget, count, "the list of budgets")
 
     def _attribute(self, wanted: str) -> Floats:
-        name = find_name(wanted, [*self.attributes, *self.attribute_flaws])
-        if name in self.attribute_flaws:
-            raise InputError(self.attribute_flaws[name])
+        name = find_name(wanted, [*self.attributes, *self.attribute_errors])
+        if name in self.attribute_errors:
+            raise InputError(self.attribute_errors[name])
         if name is None:
             has = f"theirs are {quoted(self.attributes)}" if self.attributes else "they have none"
             hint = suggestion(wanted, self.attributes)
@@ -119,7 +131,7 @@ class Draft:
             )
         return self._complete(self.attributes[name], f"no number for {name!r}, its budget")
 
-    def _with_table(self, table: Mapping[Any, Any]) -> "Draft":
+    def _with_table(self, table: Mapping[Any, Any]) -> "GameBuilder":
         """Take each player's budget from a table, whose further names become players without a project."""
         budgets, others = np.full(len(self.players), np.nan), {}
         for name, value in table.items():
@@ -136,7 +148,7 @@ class Draft:
             self,
             players=Ids.of([*self.players, *others]) if others else self.players,
             attributes={"budget": np.append(budgets, list(others.values()))},
-            attribute_flaws={},
+            attribute_errors={},
             notes=[*self.notes, *[added] * bool(others)],
         )
 
