@@ -19,7 +19,7 @@ _HOMES = {
     "InputError": "errors",
     "Optimum": "optima",
     "Prices": "inefficiency.result",
-    "Reduction": "catalog",
+    "Reduction": "catalog.sat.reduction",
     "Response": "stability.best_response",
     "Run": "simulation",
     "Runs": "simulation",
@@ -30,16 +30,16 @@ _HOMES = {
     "best_response": "stability.best_response",
     "check": "stability.check",
     "describe": "equilibria.describe",
-    "draw": "report",
-    "example": "catalog",
-    "examples": "catalog",
-    "generate": "catalog",
-    "load_game": "files",
-    "load_state": "files",
+    "draw": "report.draw",
+    "example": "catalog.registry",
+    "examples": "catalog.registry",
+    "generate": "catalog.generators.generate",
+    "load_game": "files.loading",
+    "load_state": "files.states",
     "optimum": "optima",
     "prices": "inefficiency.prices",
-    "reduction": "catalog",
-    "save": "files",
+    "reduction": "catalog.sat.reduction",
+    "save": "files.saving",
     "simulate": "simulation",
     "simulate_many": "simulation",
     "solve": "equilibria.solve",
@@ -82,18 +82,22 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from contribgames.catalog import Reduction, example, examples, generate, reduction
+    from contribgames.catalog.generators.generate import generate
+    from contribgames.catalog.registry import example, examples
+    from contribgames.catalog.sat.reduction import Reduction, reduction
     from contribgames.equilibria.describe import Description, describe
     from contribgames.equilibria.solution import Solution
     from contribgames.equilibria.solve import solve
     from contribgames.errors import ContribGamesError, FormulaError, InputError
-    from contribgames.files import load_game, load_state, save
+    from contribgames.files.loading import load_game
+    from contribgames.files.saving import save
+    from contribgames.files.states import load_state
     from contribgames.inefficiency.prices import prices
     from contribgames.inefficiency.result import Bounds, Prices
     from contribgames.model.game import Game
     from contribgames.model.state import State
     from contribgames.optima import Optimum, optimum
-    from contribgames.report import draw
+    from contribgames.report.draw import draw
     from contribgames.simulation import Run, Runs, Simulation, simulate, simulate_many
     from contribgames.stability.best_response import Response, best_response
     from contribgames.stability.check import check

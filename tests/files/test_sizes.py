@@ -9,7 +9,7 @@ import pytest
 from openpyxl.utils import get_column_letter
 
 import contribgames as cg
-from contribgames.files.tables import bulk, delimited
+from contribgames.files.tables import delimited, polars_table
 from tests.files.inputs import with_sheet
 from tests.files.reading import load
 
@@ -57,8 +57,8 @@ def outcome(text):
 
 @pytest.mark.parametrize("delimiter", [",", ";", "\t", " ", "  "])
 def test_polars_and_python_agree(delimiter, monkeypatch):
-    draw, taken, extended = random.Random(delimiter), [], bulk.extended
-    monkeypatch.setattr(bulk, "extended", lambda *args: taken.append(extended(*args)) or taken[-1])
+    draw, taken, extended = random.Random(delimiter), [], polars_table.extended
+    monkeypatch.setattr(polars_table, "extended", lambda *args: taken.append(extended(*args)) or taken[-1])
     monkeypatch.setattr(delimited, "HEAD", 5)
     for odd in ODD_CELLS:
         for column in range(3):

@@ -16,8 +16,8 @@ import pytest
 import xgi
 
 import contribgames as cg
-from contribgames.files import convert
 from contribgames.files.atomic import replacing
+from contribgames.files.saving import convert
 from tests.files.inputs import GAME, SAMPLES, STATE
 from tests.files.reading import meaning, pairs, teams
 

@@ -5,17 +5,17 @@ import json
 import re
 import zlib
 
-from contribgames.report.page.findings import investigate
+from contribgames.report.page.analysis import analyse
 from contribgames.report.page.rendering import page_of
 
 
-def findings_of(game, time_limit=60, concept="setwise"):
-    return investigate(game, concept=concept, time_limit=time_limit, tolerance=1e-6)
+def analysis_of(game, time_limit=60, concept="setwise"):
+    return analyse(game, concept=concept, time_limit=time_limit, tolerance=1e-6)
 
 
-def written(findings, folder, name="game.json", **options):
+def written(analysis, folder, name="game.json", **options):
     path = folder / "report.html"
-    path.write_text(page_of(findings, name, **options), encoding="utf-8")
+    path.write_text(page_of(analysis, name, **options), encoding="utf-8")
     return path
 
 

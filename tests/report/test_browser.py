@@ -3,9 +3,9 @@ import re
 import pytest
 
 import contribgames as cg
-from contribgames.report.page import packing
+from contribgames.report.page import payload
 from tests.report.games import AWKWARD, ODD_SHAPES, awkward_game, game_of, random_game, state_of
-from tests.report.pages import findings_of, written
+from tests.report.pages import analysis_of, written
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +14,7 @@ def path_report(tmp_path_factory):
     projects = [
         {"members": list(ends), "reward": f"{c}*x*y"} for ends, c in (("ab", 4), ("bc", 5), ("cd", 4))
     ]
-    return written(findings_of(game_of(dict.fromkeys("abcd", 1), projects)), tmp_path_factory.mktemp("path"))
+    return written(analysis_of(game_of(dict.fromkeys("abcd", 1), projects)), tmp_path_factory.mktemp("path"))
 
 
 def centre(page, player):
@@ -111,7 +111,7 @@ def test_the_page_fits_a_phone(visit, path_report):
 
 
 def test_names_stay_text(visit, tmp_path):
-    page = visit(written(findings_of(awkward_game()), tmp_path, name="<i>&amp;.csv"))
+    page = visit(written(analysis_of(awkward_game()), tmp_path, name="<i>&amp;.csv"))
     assert sorted(row[0] for row in rows(page)) == sorted(AWKWARD)
     assert set(AWKWARD) <= set(page.locator("#picture text").all_text_contents())
     assert page.title().startswith("<i>&amp;.csv")
@@ -124,17 +124,17 @@ def test_names_stay_text(visit, tmp_path):
 
 
 def test_a_game_without_equilibrium_shows_why(visit, tmp_path):
-    findings = findings_of(cg.example("linear-triangle"))
-    page = visit(written(findings, tmp_path))
+    analysis = analysis_of(cg.example("linear-triangle"))
+    page = visit(written(analysis, tmp_path))
     assert page.inner_text("h1") == "This game has no stable outcome"
-    assert findings.solution.reason in page.inner_text("#why")
-    assert page.locator("#picture g.mover").count() == len(findings.solution.closest.deviations[0].players)
+    assert analysis.solution.reason in page.inner_text("#why")
+    assert page.locator("#picture g.mover").count() == len(analysis.solution.closest.deviations[0].players)
 
 
 def test_parts_that_ran_out_of_time_say_so_and_the_rest_appears(visit, tmp_path):
-    findings = findings_of(random_game(60, 4, reward="w*log(1+x*y)+(x+y)^2"), time_limit=1e-9)
-    assert (findings.solution.status, findings.optimum.status) == ("unknown", "bounded")
-    page = visit(written(findings, tmp_path))
+    analysis = analysis_of(random_game(60, 4, reward="w*log(1+x*y)+(x+y)^2"), time_limit=1e-9)
+    assert (analysis.solution.status, analysis.optimum.status) == ("unknown", "bounded")
+    page = visit(written(analysis, tmp_path))
     assert "unknown" in page.inner_text("h1")
     assert (
         len([text for text in page.locator("#verdict .unfinished").all_inner_texts() if "time" in text]) == 2
@@ -147,7 +147,7 @@ def test_parts_that_ran_out_of_time_say_so_and_the_rest_appears(visit, tmp_path)
 @pytest.mark.parametrize("shape", ["no players", "no projects", "parallel projects", "one large team"])
 def test_odd_games_open(visit, tmp_path, shape):
     game = ODD_SHAPES[shape]()
-    page = visit(written(findings_of(game, time_limit=2), tmp_path, max_players=2))
+    page = visit(written(analysis_of(game, time_limit=2), tmp_path, max_players=2))
     page.focus("#picture")
     for key in ("n", "Enter", "+", "0"):
         page.keyboard.press(key)
@@ -157,11 +157,11 @@ def test_odd_games_open(visit, tmp_path, shape):
 
 def test_a_page_of_200000_edges_is_small_and_holds_every_player(visit, tmp_path):
     game = random_game(20_000, 20, reward="w*sqrt(min(x,y))")
-    findings = findings_of(game, time_limit=300)
-    path = written(findings, tmp_path)
+    analysis = analysis_of(game, time_limit=300)
+    path = written(analysis, tmp_path)
     assert len(game.projects) > 199_000
     assert path.stat().st_size < 5_000_000
-    page, utilities = visit(path), findings.solution.state.utilities
+    page, utilities = visit(path), analysis.solution.state.utilities
     assert page.evaluate("document.querySelectorAll('*').length") < 3_000
     assert "Left out: 19,960 players" in page.inner_text("#left-out")
     page.click("#table thead >> text=Utility, equilibrium")
@@ -175,28 +175,28 @@ def test_a_page_of_200000_edges_is_small_and_holds_every_player(visit, tmp_path)
 
 
 def test_a_game_that_does_not_fit_is_cut_and_says_so(visit, tmp_path, monkeypatch):
-    monkeypatch.setattr(packing, "ROOM", 150_000)
-    findings = findings_of(random_game(6_000, 6))
-    page = visit(written(findings, tmp_path))
+    monkeypatch.setattr(payload, "ROOM", 150_000)
+    analysis = analysis_of(random_game(6_000, 6))
+    page = visit(written(analysis, tmp_path))
     assert len(page.text_content("#data")) <= 150_000
     assert "of the 6,000 players" in page.inner_text("#players")
     loser = page.locator("#stakes .lose button").first
     loser.click()
     assert page.inner_text("#details h3") == loser.inner_text()
-    expected = findings.optimum.state.utilities[
-        findings.game.players[findings.game.players.position(loser.inner_text())]
+    expected = analysis.optimum.state.utilities[
+        analysis.game.players[analysis.game.players.position(loser.inner_text())]
     ]
     assert float(fact(page, "Utility, optimum")) == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_run_is_stepped_through_by_keyboard(visit, tmp_path):
-    findings = findings_of(cg.example("linear-triangle"))
-    game, page = findings.game, visit(written(findings, tmp_path))
+    analysis = analysis_of(cg.example("linear-triangle"))
+    game, page = analysis.game, visit(written(analysis, tmp_path))
     page.click("#table >> text=u1")
     page.click("#views >> text=Dynamics")
     tab_to(page, "#step-on")
     efforts = {}
-    for step in findings.simulation.steps:
+    for step in analysis.simulation.steps:
         assert page.locator("#picture g.mover").count() == len(step.players)
         page.keyboard.press("Enter")
         efforts |= {(row["project"], row["player"]): row["effort"] for row in step.changes}
@@ -210,11 +210,11 @@ def test_a_run_is_stepped_through_by_keyboard(visit, tmp_path):
 
 
 def test_the_picture_follows_a_run_through_a_large_network(visit, tmp_path):
-    findings = findings_of(random_game(2_000, 6))
-    page = visit(written(findings, tmp_path))
+    analysis = analysis_of(random_game(2_000, 6))
+    page = visit(written(analysis, tmp_path))
     page.click("#views >> text=Dynamics")
     page.fill("#step", "250")
     movers = {text.split(":")[0] for text in page.locator("#picture text.mover").all_text_contents()}
-    assert movers == set(map(str, findings.simulation.steps[250].players))
+    assert movers == set(map(str, analysis.simulation.steps[250].players))
     page.fill("#step", "300")
     assert "only the first 300 moves" in page.inner_text("#caption")

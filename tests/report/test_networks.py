@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 
 import contribgames as cg
 from contribgames.report import palette
-from contribgames.report.excerpt import excerpt_of
 from contribgames.report.layout import layout_of
-from contribgames.report.names import before_and_after, formula_of
+from contribgames.report.subgraph import subgraph_of
+from contribgames.report.text import before_and_after, formula_of
 from tests.report.figures import collisions, drawn, players, strokes, texts, words
 from tests.report.games import ODD_SHAPES, game_of, random_game, random_state, state_of
 
@@ -87,8 +87,8 @@ def test_a_large_network_says_what_it_left_out():
     ax = drawn(state, inches=(7, 7), around=game.players[17], max_players=25)
     shown = [player for player in game.players if str(player) in [text.get_text() for text in ax.texts]]
     graph = nx.Graph(game.members(project) for project in game.projects)
-    excerpt = excerpt_of(game, [state._efforts], around=game.players[17], max_players=25)
-    near = graph.subgraph(game.players[at] for at in excerpt.players)
+    subgraph = subgraph_of(game, [state._efforts], around=game.players[17], max_players=25)
+    near = graph.subgraph(game.players[at] for at in subgraph.players)
     assert {game.players[17], *graph[game.players[17]]} <= set(near) <= set(shown)
     assert nx.is_connected(near)
     assert f"Left out: 1,975 players and {len(game.projects) - near.size():,} projects." in words(ax)
@@ -111,18 +111,18 @@ def test_odd_games_are_drawn(shape, tmp_path):
 
 
 def test_parallel_projects_stay_apart():
-    layout = layout_of(excerpt_of(ODD_SHAPES["parallel projects"](), []), seed=0)
+    layout = layout_of(subgraph_of(ODD_SHAPES["parallel projects"](), []), seed=0)
     spans = np.linalg.norm(layout.points[:, None] - layout.points, axis=2)
     assert np.sort(spans, axis=1)[:, 1].min() > 0.1
 
 
 def test_a_grid_is_unfolded_and_the_seed_picks_the_layout():
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(7, 7))
-    points = layout_of(excerpt_of(cg.Game.from_networkx(graph, reward="x*y"), []), seed=3).players
+    points = layout_of(subgraph_of(cg.Game.from_networkx(graph, reward="x*y"), []), seed=3).players
     nearest = np.argsort(np.linalg.norm(points[:, None] - points, axis=2), axis=1)[:, 1]
     assert all(graph.has_edge(player, other) for player, other in enumerate(nearest))
-    excerpt = excerpt_of(random_game(30, 4), [])
-    first, again, other = (layout_of(excerpt, seed).players for seed in (1, 1, 2))
+    subgraph = subgraph_of(random_game(30, 4), [])
+    first, again, other = (layout_of(subgraph, seed).players for seed in (1, 1, 2))
     assert (first == again).all()
     assert not np.allclose(first, other)
 

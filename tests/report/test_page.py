@@ -6,10 +6,10 @@ import pytest
 
 import contribgames as cg
 from contribgames.cli import main
-from contribgames.report.page import packing
+from contribgames.report.page import payload
 from contribgames.report.panels import in_brief
 from tests.report.games import ODD_SHAPES, awkward_game, random_game
-from tests.report.pages import embedded, findings_of, network_in, written
+from tests.report.pages import analysis_of, embedded, network_in, written
 
 
 @pytest.mark.parametrize("name", list(cg.examples()))
@@ -29,24 +29,24 @@ def test_the_command_works_on_every_game_of_the_catalogue(name, tmp_path, capsys
 @pytest.mark.parametrize("shape", ODD_SHAPES)
 def test_odd_games_get_a_page(shape, tmp_path):
     game = ODD_SHAPES[shape]()
-    assert len(network_in(written(findings_of(game, time_limit=1), tmp_path))["names"]) == len(game.players)
+    assert len(network_in(written(analysis_of(game, time_limit=1), tmp_path))["names"]) == len(game.players)
 
 
 def test_the_page_stands_alone_and_its_data_holds_no_markup(tmp_path):
-    path = written(findings_of(awkward_game()), tmp_path)
+    path = written(analysis_of(awkward_game()), tmp_path)
     assert not set(embedded(path)) & set("<>&")
     assert not re.search(r"https?:|(src|href)=\"(?!data:)|url\(|@import", path.read_text("utf-8"))
 
 
 def test_the_same_game_gives_the_same_page(tmp_path):
     first, second = (
-        written(findings_of(cg.example("product-path")), tmp_path).read_bytes() for _ in range(2)
+        written(analysis_of(cg.example("product-path")), tmp_path).read_bytes() for _ in range(2)
     )
     assert first == second
 
 
 def test_a_worse_equilibrium_gets_a_view_of_its_own(tmp_path):
-    path = written(findings_of(cg.example("product-path"), concept="nash"), tmp_path)
+    path = written(analysis_of(cg.example("product-path"), concept="nash"), tmp_path)
     states = {state["name"]: sum(state["utilities"]) for state in network_in(path)["states"]}
     assert states["Worst equilibrium"] == 0
     assert states["Best equilibrium"] == states["Optimum"] == 4
@@ -84,6 +84,6 @@ def test_the_page_names_no_folder(tmp_path):
 
 
 def test_cutting_ends_with_the_opening_picture(tmp_path, monkeypatch):
-    monkeypatch.setattr(packing, "ROOM", 1_000)
-    network = network_in(written(findings_of(random_game(400, 4)), tmp_path))
+    monkeypatch.setattr(payload, "ROOM", 1_000)
+    network = network_in(written(analysis_of(random_game(400, 4)), tmp_path))
     assert len(network["opening"]["players"]) == 40 <= len(network["names"]) <= 50

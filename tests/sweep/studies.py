@@ -5,9 +5,9 @@ import dataclasses
 import os
 from pathlib import Path
 
-from contribgames.sweep.journal import opened
-from contribgames.sweep.measuring import measured
-from contribgames.sweep.reading import read_study
+from contribgames.sweep.checkpoint import open_checkpoint
+from contribgames.sweep.config import read_study
+from contribgames.sweep.evaluate import evaluate
 from contribgames.sweep.study import Study
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -25,9 +25,9 @@ def study_of(folder, **parts):
 
 def run_here(study, path, rows=None):
     """Add these rows, or all that are missing, to the results; return the table."""
-    with opened(study, path) as journal:
-        journal.add(measured(study, study.case(row)) for row in rows or journal.missing())
-        return journal.finish()
+    with open_checkpoint(study, path) as checkpoint:
+        checkpoint.add(evaluate(study, study.case(row)) for row in rows or checkpoint.missing())
+        return checkpoint.finish()
 
 
 def untimed(path):

@@ -13,9 +13,9 @@ import pytest
 from distributed import Client
 
 from contribgames.errors import ContribGamesError
-from contribgames.sweep.journal import opened
-from contribgames.sweep.reading import read_study
-from contribgames.sweep.running import complete
+from contribgames.sweep.checkpoint import open_checkpoint
+from contribgames.sweep.config import read_study
+from contribgames.sweep.run import complete
 from contribgames.sweep.worker import packed, unpacked
 from tests.sweep.studies import Deadly, run_here, study_of, untimed, written
 
@@ -99,9 +99,9 @@ def test_every_row_arrives_once_though_a_worker_is_killed(tmp_path, start):
         onlooker.wait_for_workers(2, timeout=PATIENCE)
     with (
         pytest.raises(ContribGamesError, match="says: not installed here"),
-        opened(study, home / "more.csv") as journal,
+        open_checkpoint(study, home / "more.csv") as checkpoint,
     ):
-        complete(study, journal, workers=None, scheduler=address)
+        complete(study, checkpoint, workers=None, scheduler=address)
     assert bare.poll() is None
 
 
@@ -137,8 +137,8 @@ def test_a_local_study_stays_on_loopback_and_resumes_after_ctrl_c_and_a_kill(tmp
 
 def test_only_the_game_that_kills_its_worker_fails(tmp_path):
     study = Deadly.like(study_of(tmp_path, top='repeats = 4\nmeasure = "solve"'))
-    with opened(study, tmp_path / "results.csv") as journal:
-        results = complete(study, journal, workers=1, scheduler=None)
+    with open_checkpoint(study, tmp_path / "results.csv") as checkpoint:
+        results = complete(study, checkpoint, workers=1, scheduler=None)
     assert results["status"].to_list() == ["done", "failed", "done", "done"]
     assert "its worker died" in results["note"][1]
 

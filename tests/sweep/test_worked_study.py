@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from contribgames.sweep.reading import read_study
+from contribgames.sweep.config import read_study
 from tests.sweep.studies import run_here
 
 STUDY = Path(__file__).parents[2] / "docs" / "anarchy.toml"

@@ -1,12 +1,12 @@
 """Games in which something fails: there is no equilibrium, no potential or no convergence."""
 
-from contribgames.catalog.sketch import Efforts, Project, Sketch, path
+from contribgames.catalog.example import Efforts, ExampleBuilder, Project, path
 
 LEAST_EQUAL_BUDGET = 5
 
 
-def linear_triangle() -> Sketch:
-    return Sketch(
+def linear_triangle() -> ExampleBuilder:
+    return ExampleBuilder(
         {"u1": 1, "u2": 1, "u3": 1},
         path(["u1", "u2", "u3", "u1"], "3*(x+y)", "3*(x+y)", "2*(x+y)"),
         {
@@ -16,27 +16,27 @@ def linear_triangle() -> Sketch:
     )
 
 
-def sqrt_triangle() -> Sketch:
-    return Sketch(
+def sqrt_triangle() -> ExampleBuilder:
+    return ExampleBuilder(
         {"u1": 1, "u2": 1, "u3": 1},
         path(["u1", "u2", "u3", "u1"], *["sqrt(x*y)"] * 3),
         {"halves": {"e1": 0.5, "e2": 0.5, "e3": 0.5}, "one-edge": {"e1": 1}},
     )
 
 
-def min_no_equilibrium() -> Sketch:
-    return Sketch(
+def min_no_equilibrium() -> ExampleBuilder:
+    return ExampleBuilder(
         {"u": 2, "v": 2, "w": 2, "z": 1},
         path("uvwz", "2*min(x,y)^2", "5*min(x,y)", "6*min(x,y)"),
         {"inner": {"e2": 2}, "split": {"e1": 1, "e2": 1, "e3": 1}, "outer": {"e1": 2, "e3": 1}},
     )
 
 
-def min_equal_budgets(budget: float) -> Sketch:
+def min_equal_budgets(budget: float) -> ExampleBuilder:
     """Give each player of `min_no_equilibrium` a partner who takes up all but its old budget.
 
     Taking t from a side project costs at least 5(budget − 2)t, and wins at most (8 + 2(budget − 2))t
-    on the path. So the side projects keep their share from a budget of 14/3 on.
+    on the path. So the side projects keep their effort from a budget of 14/3 on.
     """
     core = min_no_equilibrium()
     sides = {
@@ -46,22 +46,22 @@ def min_equal_budgets(budget: float) -> Sketch:
         for player, kept in core.budgets.items()
     }
     held = {name: side.parameters["cap"] for name, side in sides.items()}
-    return Sketch(
+    return ExampleBuilder(
         dict.fromkeys([*core.budgets, *(side.members[1] for side in sides.values())], budget),
         {**core.projects, **sides},
         {name: {**efforts, **held} for name, efforts in core.states.items()},
     )
 
 
-def max_no_potential() -> Sketch:
-    return Sketch(
+def max_no_potential() -> ExampleBuilder:
+    return ExampleBuilder(
         {"u": 0, "v": 1, "w": 1, "z": 0},
         path("uvwz", "2*max(x,y)", "3*max(x,y)", "2*max(x,y)"),
         {"outer": {"e1": (0, 1), "e3": (1, 0)}, "inner": {"e2": 1}},
     )
 
 
-def no_convergence() -> Sketch:
+def no_convergence() -> ExampleBuilder:
     budgets: dict[str, float] = {}
     projects = {}
     core = min_no_equilibrium()
@@ -76,12 +76,12 @@ def no_convergence() -> Sketch:
         "stalled": {**start, "uv1": 2, "wz1": 1, "uv2": 2, "wz2": 1},
         "equilibrium": {"zc1": 2, "vw1": 2, "uv2": 2, "wz2": 2},
     }
-    return Sketch(budgets | {"vc": 2}, projects, states)
+    return ExampleBuilder(budgets | {"vc": 2}, projects, states)
 
 
-def team_nash(eps: float, power: float) -> Sketch:
+def team_nash(eps: float, power: float) -> ExampleBuilder:
     parameters = {"eps": eps, "power": power}
-    return Sketch(
+    return ExampleBuilder(
         {"u": 1, "v1": 0, "v2": 0, "v3": 0},
         {
             "e": Project(("u", "v1"), "(1+eps)*max(efforts)^power", parameters),
@@ -91,8 +91,8 @@ def team_nash(eps: float, power: float) -> Sketch:
     )
 
 
-def prisoners_dilemma() -> Sketch:
-    return Sketch(
+def prisoners_dilemma() -> ExampleBuilder:
+    return ExampleBuilder(
         {"u": 0, "v": 1, "w": 1, "z": 0},
         path("uvwz", "3*max(x,y)", "2*max(x,y)", "3*max(x,y)") | {"e4": Project("vw", "2*max(x,y)")},
         {"dominant": {"e1": (0, 1), "e3": (1, 0)}, "deviation": {"e2": (1, 0), "e4": (0, 1)}},

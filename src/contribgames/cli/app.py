@@ -8,31 +8,26 @@ import typer
 
 import contribgames
 from contribgames.cli import terminal
-from contribgames.cli.exits import ANSWERED, guarded
-from contribgames.cli.groups import as_command
+from contribgames.cli.exit_codes import ANSWERED, guarded
+from contribgames.cli.option_groups import as_command
 
-COMMANDS = (
-    "describe",
-    "solve",
-    "check",
-    "optimum",
-    "prices",
-    "simulate",
-    "report",
-    "examples",
-    "reduce",
-    "convert",
-    "generate",
-    "sweep",
-)
+_MODULE_OF = {
+    **dict.fromkeys(("describe", "solve", "check", "optimum", "prices"), "questions"),
+    "simulate": "simulate",
+    "report": "report",
+    **dict.fromkeys(("examples", "reduce", "convert"), "games"),
+    "generate": "generate",
+    "sweep": "sweep",
+}
+COMMANDS = tuple(_MODULE_OF)
 
 
 def run(words: list[str]) -> int:
     terminal.prepare_streams()
-    return guarded(lambda: _dispatch(words))
+    return guarded(lambda: _run_command(words))
 
 
-def _dispatch(words: list[str]) -> int:
+def _run_command(words: list[str]) -> int:
     # Only the chosen command is imported and built, which keeps the start quick.
     app = build(words[:1] if words and words[0] in COMMANDS else COMMANDS)
     try:
@@ -53,7 +48,7 @@ def build(names: Sequence[str] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_front_page)
     for name in names:
-        module = importlib.import_module(f"contribgames.cli.commands.{name}")
+        module = importlib.import_module(f"contribgames.cli.commands.{_MODULE_OF[name]}")
         app.command(name)(as_command(getattr(module, name)))
     return app
 

@@ -1,5 +1,6 @@
-"""The options that say which game to read, and how hard to search."""
+"""The options that say which game and state to read, and how hard to search."""
 
+import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any
@@ -8,6 +9,7 @@ import typer
 
 import contribgames as cg
 from contribgames.cli import terminal
+from contribgames.errors import InputError
 from contribgames.files.registry import READERS
 from contribgames.model.concepts import checked_concept
 from contribgames.model.tolerance import DEFAULT_TOLERANCE, checked_tolerance
@@ -17,12 +19,19 @@ from contribgames.runtime.deadline import Deadline
 DEFAULT_TIME_LIMIT = 60.0
 
 
-def _reading(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Reading the game")
+def options_under(heading: str, **settings: Any) -> Callable[..., Any]:
+    """Return a maker of the options that the help lists under a heading."""
+
+    def option(metavar: str | None, help: str, *flags: str) -> Any:
+        return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel=heading, **settings)
+
+    return option
 
 
-def _table(metavar: str | None, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Reading a table", show_default=False)
+output_option = options_under("Output")
+_reading = options_under("Reading the game")
+_table = options_under("Reading a table", show_default=False)
+_state = options_under("Reading the state")
 
 
 def _searching(metavar: str, check: Callable[[Any], object], help: str) -> Any:
@@ -32,7 +41,7 @@ def _searching(metavar: str, check: Callable[[Any], object], help: str) -> Any:
         check(value)
         return value
 
-    return typer.Option(metavar=metavar, help=help, callback=checked, rich_help_panel="Searching")
+    return options_under("Searching", callback=checked)(metavar, help)
 
 
 TimeLimit = Annotated[
@@ -48,7 +57,7 @@ Concept = Annotated[
 
 
 @dataclass(frozen=True)
-class Source:
+class GameSource:
     """GAME, and the keyword arguments of `load_game`."""
 
     game: Annotated[
@@ -97,7 +106,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Search:
+class SearchOptions:
     """The keyword arguments of `solve`, `check` and `prices`."""
 
     concept: Concept = "setwise"
@@ -107,3 +116,34 @@ class Search:
     @property
     def keywords(self) -> dict[str, Any]:
         return asdict(self)
+
+
+@dataclass(frozen=True)
+class StateReader:
+    """The state has flags of its own: it is seldom saved in the way that the game was."""
+
+    state_encoding: Annotated[str | None, _state("NAME", "As --encoding, for the state.")] = None
+    state_delimiter: Annotated[str | None, _state("CHARACTER", "As --delimiter, for the state.")] = None
+    state_decimal: Annotated[str | None, _state("MARK", "As --decimal, for the state.")] = None
+    state_sheet: Annotated[str | None, _state("NAME", "As --sheet, for the state.")] = None
+
+    def load(self, game: "cg.Game", source: str) -> "cg.State":
+        from contribgames.files.options import ReadOptions
+        from contribgames.files.states import read_state
+
+        options = ReadOptions(
+            encoding=self.state_encoding,
+            delimiter=self.state_delimiter,
+            decimal=self.state_decimal,
+            sheet=self.state_sheet,
+        )
+        try:
+            state, notes = read_state(game, source, options)
+        except InputError as error:
+            raise InputError(_with_own_flags(str(error))) from None
+        terminal.note(f"{source}: {_with_own_flags(note)}" for note in notes)
+        return state
+
+
+def _with_own_flags(message: str) -> str:
+    return re.sub(r"--(encoding|delimiter|decimal|sheet)\b", r"--state-\1", message)

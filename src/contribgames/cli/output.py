@@ -7,27 +7,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 import contribgames as cg
-from contribgames import files
 from contribgames.cli import terminal
-from contribgames.cli.exits import code_for
+from contribgames.cli.exit_codes import code_for
+from contribgames.cli.options import output_option
 from contribgames.errors import InputError
 from contribgames.files.registry import WRITERS
+from contribgames.report.draw import PICTURES
 from contribgames.runtime import progress
 from contribgames.runtime.text import listed
 
-PICTURES = (".svg", ".png", ".pdf", ".tex", ".tikz")
 PICTURE = "picture"
 STANDARD_OUTPUT = Path("-")
 
 
-def _option(*names: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Output")
-
-
-AsJson = Annotated[bool, _option("--json", help="Print JSON instead of the summary.")]
+AsJson = Annotated[bool, output_option(None, "Print JSON instead of the summary.", "--json")]
 
 
 @dataclass(frozen=True)
@@ -37,20 +31,20 @@ class Output:
     as_json: AsJson = False
     output: Annotated[
         Path | None,
-        _option(
+        output_option(
+            "FILE",
+            "Also write a file, in the format of its extension: such as .json, .csv, .xlsx or .gexf, "
+            "or a picture in .svg, .png, .pdf or .tikz.",
             "--output",
             "-o",
-            metavar="FILE",
-            help="Also write a file, in the format of its extension: such as .json, .csv, .xlsx or .gexf, "
-            "or a picture in .svg, .png, .pdf or .tikz.",
         ),
     ] = None
     to: Annotated[
         str | None,
-        _option(metavar="FORMAT", help=f"The format to write; without -o, to print: {', '.join(WRITERS)}."),
+        output_option("FORMAT", f"The format to write; without -o, to print: {', '.join(WRITERS)}."),
     ] = None
     table: Annotated[
-        str | None, _option(metavar="NAME", help="The table to write, such as efforts, players or projects.")
+        str | None, output_option("NAME", "The table to write, such as efforts, players or projects.")
     ] = None
 
     def __post_init__(self) -> None:
@@ -149,8 +143,10 @@ def protect_inputs(values: Mapping[str, Any]) -> None:
 def _format_of(path: Path, to: str | None, table: str | None) -> str:
     if to is None and table is None and path.suffix.lower() in PICTURES:
         return PICTURE
+    from contribgames.files.saving import check_format
+
     try:
-        return files.check_format(path, to or ("csv" if table and path == STANDARD_OUTPUT else None), table)
+        return check_format(path, to or ("csv" if table and path == STANDARD_OUTPUT else None), table)
     except InputError as error:
         if to or table:
             raise

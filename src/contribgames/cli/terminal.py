@@ -8,7 +8,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 
-from contribgames.cli.bar import Bar
+from contribgames.cli.progress_bar import ProgressBar
 from contribgames.runtime import progress
 
 # Names come from files, and must not be able to steer the terminal.
@@ -57,7 +57,7 @@ def note(notes: Iterable[str]) -> None:
 class _Watcher(logging.Handler):
     """Draws the records of `contribgames.progress` on a terminal, and announces compiling anywhere."""
 
-    bar: Bar | None = None
+    bar: ProgressBar | None = None
     announced = False
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -84,7 +84,7 @@ def showing_progress() -> Iterator[None]:
         if sys.stderr is not None and sys.stderr.isatty():
             # A duplicate, since descriptor 2 points at nothing while SCIP runs.
             stream = os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="backslashreplace")
-            _watcher.bar = Bar(undo.enter_context(stream))
+            _watcher.bar = ProgressBar(undo.enter_context(stream))
             undo.callback(_watcher.clear)
         undo.callback(progress.logger.setLevel, progress.logger.level)
         undo.callback(progress.logger.removeHandler, _watcher)

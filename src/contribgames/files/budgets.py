@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
 from contribgames.files.source import is_file, name_of, naming, opened
-from contribgames.files.tables import vocabulary
+from contribgames.files.tables import column_names
 from contribgames.files.tables.frames import is_frame, read_frame
 from contribgames.files.tables.headers import headed, mostly_numbers
 from contribgames.files.tables.names import coded_names, matched
-from contribgames.files.tables.opening import read_table
+from contribgames.files.tables.open_table import read_table
 from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.numbers import is_number, is_value, number_of
@@ -22,7 +22,7 @@ from contribgames.model.construction.values import find_name, quoted, shown
 from contribgames.model.ids import Ids
 
 
-def resolved_budget(budget: Any, builder: GameBuilder, options: Options) -> Any:
+def resolved_budget(budget: Any, builder: GameBuilder, options: ReadOptions) -> Any:
     """Turn text into a number, and a table into a mapping; the name of an attribute stays."""
     if isinstance(budget, str):
         if find_name(budget, [*builder.attributes, *builder.attribute_errors]) is not None:
@@ -44,7 +44,7 @@ def resolved_budget(budget: Any, builder: GameBuilder, options: Options) -> Any:
         return _read(budget, builder, options)
 
 
-def _read(given: Any, builder: GameBuilder, options: Options) -> dict[Hashable, Any]:
+def _read(given: Any, builder: GameBuilder, options: ReadOptions) -> dict[Hashable, Any]:
     wanted = options.budget_column or "budget"
 
     def is_header(row: Sequence[str]) -> bool:
@@ -55,7 +55,7 @@ def _read(given: Any, builder: GameBuilder, options: Options) -> dict[Hashable, 
     if is_frame(given):
         table = read_frame(given, name_of(given), options.decimal)
     else:
-        source = opened(given, Options(encoding=options.encoding, decimal=options.decimal))
+        source = opened(given, ReadOptions(encoding=options.encoding, decimal=options.decimal))
         if source.suffix == ".json" or source.data.lstrip()[:1] == b"{":
             if not isinstance(source.document, dict):
                 raise InputError("budgets in JSON must map each player to a number")
@@ -67,7 +67,7 @@ def _read(given: Any, builder: GameBuilder, options: Options) -> dict[Hashable, 
     return budgets
 
 
-def _budgets(table: Table, players: Ids, options: Options) -> dict[Hashable, Any]:
+def _budgets(table: Table, players: Ids, options: ReadOptions) -> dict[Hashable, Any]:
     if table.width < 2:
         raise InputError("a table of budgets needs a column of players and a column of numbers")
     wanted = options.budget_column or find_name("budget", table.names)
@@ -80,7 +80,7 @@ def _budgets(table: Table, players: Ids, options: Options) -> dict[Hashable, Any
     table.notes.extend(numbers.notes)
     budgets: dict[Hashable, Any] = {}
     for row, (name, amount) in enumerate(zip(names, numbers.columns["budget"].tolist(), strict=True)):
-        if row == len(table) - 1 and str(name).casefold() in vocabulary.TOTALS and name not in players:
+        if row == len(table) - 1 and str(name).casefold() in column_names.TOTALS and name not in players:
             table.notes.append("Skipped the row of totals.")
         elif name == "" and name not in players:
             raise InputError(f"{table.place(row)}: the row names no player")
@@ -96,10 +96,10 @@ def _budgets(table: Table, players: Ids, options: Options) -> dict[Hashable, Any
 
 def _player_column(table: Table, players: Ids, budgets: int | None) -> tuple[int, list[Hashable]]:
     """Take the column that names most players: a table of nodes may have both ids and labels."""
-    named = vocabulary.find(table.names, vocabulary.PLAYERS)
+    named = column_names.find(table.names, column_names.PLAYERS)
     others = [at for at in range(min(table.width, 20)) if at not in (budgets, named)]
     if named is not None:
-        others = [at for at in others if vocabulary.key_of(table.names[at]) in vocabulary.PLAYERS]
+        others = [at for at in others if column_names.key_of(table.names[at]) in column_names.PLAYERS]
     best: tuple[int, int, list[Hashable]] = (-1, 0, [])
     for at in others if named in (None, budgets) else [named, *others]:
         assert at is not None
@@ -120,7 +120,7 @@ def _player_column(table: Table, players: Ids, budgets: int | None) -> tuple[int
 def _number_column(table: Table, key: int) -> int:
     others = [at for at in range(table.width) if at != key and (table.names[at] or table.header is None)]
     numeric = [at for at in others if mostly_numbers(table.columns[at].head())] or others
-    numeric = [at for at in numeric if vocabulary.key_of(table.names[at]) not in vocabulary.PLAYERS]
+    numeric = [at for at in numeric if column_names.key_of(table.names[at]) not in column_names.PLAYERS]
     if len(numeric) != 1:
         names = f" among {quoted(table.names)}" if table.header else ""
         raise InputError(f"it is not clear which column{names} holds the budgets; give --budget-column")

@@ -12,7 +12,7 @@ _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma
 
 
 @dataclass
-class Options:
+class ReadOptions:
     """The keyword arguments of `load_game`. `None` leaves the decision to the content."""
 
     format: str | None = None

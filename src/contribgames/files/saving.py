@@ -11,7 +11,7 @@ from contribgames.errors import InputError
 from contribgames.files import registry
 from contribgames.files.atomic import replacing
 from contribgames.files.loading import finished, load_builder
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
 from contribgames.files.writers.request import WriteRequest
 from contribgames.model.construction.values import shown
 from contribgames.model.export.view import check_table
@@ -29,12 +29,35 @@ def save(
     format: str | None = None,
     table: str | None = None,
 ) -> tuple[str, ...]:
-    """Write a game, a state or a result, and return notes on what the format cannot hold.
+    """Write a game, a state or a result. A failure leaves an older file as it was.
 
-    The name picks the format: .json, .csv, .tsv, .xlsx, .parquet, .graphml, .gexf or .hif, each with
-    .gz if wanted; "-" is standard output. `table` is "efforts", "players" or "projects". Only JSON
-    holds a whole result; the others hold its state. A failure leaves an older file as it was.
+    Parameters
+    ----------
+    thing
+        A game, a state or a result. Only JSON holds a whole result; the other formats hold its state.
+    path
+        The file, or "-" for standard output. The name picks the format: .json, .csv, .tsv, .xlsx, .parquet,
+        .graphml, .gexf or .hif, each with .gz if wanted.
+    format
+        Overrides the name: "json", "csv", "tsv", "xlsx", "parquet", "graphml", "gexf", "hif" or
+        "node-link". Standard output gets JSON by default.
+    table
+        For CSV, TSV, xlsx and Parquet: "efforts", "players" or "projects", or a simulation's "moves",
+        "welfare" or "runs". The default is the projects of a game and the efforts of a state; a workbook
+        gets a sheet for each table.
 
+    Returns
+    -------
+    tuple of str
+        Notes on what the format cannot hold. It is empty if what was saved reads back equal.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown or cannot hold the thing, or the file cannot be written.
+
+    Examples
+    --------
     >>> game = Game.from_arrays(["a"], ["b"], reward="x*y", budget=2)
     >>> notes = save(game, "-", format="csv", table="players")
     player,budget
@@ -58,7 +81,7 @@ def convert(
 ) -> tuple[str, ...]:
     """Read as `load_game` does and save, but let a network go without a reward. Return all the notes."""
     check_format(path, to, table)
-    options = Options(**reading)
+    options = ReadOptions(**reading)
     builder = load_builder(source, options)
     bare = reward is None and not any(builder.rewards or ()) and len(builder.members) > 0
     game = finished(builder, source, "0" if bare else reward, budget, options)

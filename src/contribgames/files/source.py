@@ -17,7 +17,7 @@ from typing import IO, Any
 from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.decoding import decoded
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
 from contribgames.model.construction.values import shown
 from contribgames.runtime.text import suggestion
 
@@ -29,7 +29,7 @@ _PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 class Source:
     name: str
     data: bytes
-    options: Options
+    options: ReadOptions
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -115,7 +115,7 @@ def naming(name: str | None) -> Iterator[None]:
         raise type(error)(f"{name}{',' if str(error).startswith('line ') else ':'} {error}") from None
 
 
-def opened(source: Any, options: Options) -> Source:
+def opened(source: Any, options: ReadOptions) -> Source:
     """Read a path, "-" for standard input, or an open file."""
     try:
         if not isinstance(source, str | os.PathLike):
@@ -131,7 +131,7 @@ def opened(source: Any, options: Options) -> Source:
     return Source(name_of(source), _unpacked(data, options), options)
 
 
-def _contents(path: Path, options: Options) -> bytes:
+def _contents(path: Path, options: ReadOptions) -> bytes:
     if path.is_dir():
         raise InputError("it is a folder, not a file")
     if not path.exists():
@@ -143,7 +143,7 @@ def _contents(path: Path, options: Options) -> bytes:
         return _drained(stream, options)
 
 
-def _drained(stream: IO[Any], options: Options, packed: IO[bytes] | None = None) -> bytes:
+def _drained(stream: IO[Any], options: ReadOptions, packed: IO[bytes] | None = None) -> bytes:
     parts, size = [], 0
     while part := stream.read(2**22):
         if isinstance(part, str):
@@ -156,7 +156,7 @@ def _drained(stream: IO[Any], options: Options, packed: IO[bytes] | None = None)
     return b"".join(parts)
 
 
-def _unpacked(data: bytes, options: Options) -> bytes:
+def _unpacked(data: bytes, options: ReadOptions) -> bytes:
     packing = next((name for name, magic in _PACKINGS.items() if re.match(magic, data)), None)
     if packing is None:
         return data

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from contribgames.catalog.registry import state_from_spec
 from contribgames.errors import InputError
 from contribgames.files import registry
 from contribgames.files.loading import EXAMPLE, builder_of_source, format_of, load_builder
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
 from contribgames.files.readers.table import builder_of_table
 from contribgames.files.source import is_file, name_of, naming, opened
-from contribgames.files.tables import vocabulary
+from contribgames.files.tables import column_names
 from contribgames.files.tables.frames import is_frame, read_frame
 from contribgames.files.tables.headers import headed
 from contribgames.files.tables.names import coded_names, matched
-from contribgames.files.tables.opening import read_table
+from contribgames.files.tables.open_table import read_table
 from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_version
@@ -38,27 +39,55 @@ def load_state(
     encoding: str | None = None,
     sheet: str | int | None = None,
 ) -> State:
-    """Read a state of a game: a table of project, player and effort, or anything that `save` wrote.
+    """Read a state of a game.
 
-    `source` and the options are as for `load_game`. A missing row means no effort.
+    Parameters
+    ----------
+    game
+        The game whose projects and players the source names.
+    source
+        A table with the columns project, player and effort, a list of such rows, or a state or a result
+        that `save` wrote. It is given as for `load_game`, or as "example:NAME:STATE". A missing row means
+        no effort.
+    format
+        The file's format, as for `load_game`. By default the content decides, as it does for the options
+        below.
+    delimiter
+        The character between cells, or "tab" or "space".
+    decimal
+        The decimal mark, "." or ",".
+    encoding
+        The text's encoding, such as "cp1250".
+    sheet
+        The sheet of a workbook, by its name or its number from 1.
 
+    Returns
+    -------
+    State
+        The state. Of saved prices, it is the worst equilibrium found.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, holds no efforts, or does not fit the game's memberships and budgets.
+
+    Examples
+    --------
     >>> import io
     >>> game = Game.from_arrays(["a"], ["b"], reward="3*(x+y)", budget=1)
     >>> load_state(game, io.StringIO("project,player,effort\\ne1,a,0.5\\n"))
     <State of welfare 3>
     """
-    options = Options(format=format, delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet)
+    options = ReadOptions(format=format, delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet)
     return read_state(game, source, options)[0]
 
 
-def read_state(game: Game, given: Any, options: Options) -> tuple[State, list[str]]:
+def read_state(game: Game, given: Any, options: ReadOptions) -> tuple[State, list[str]]:
     """Return the state, and notes on how it was read."""
     if not isinstance(game, Game):
         raise InputError(f"load_state needs the game first, not {shown(game)}")
     if isinstance(given, str) and given.startswith(EXAMPLE):
-        from contribgames import catalog
-
-        return catalog.state_from_spec(game, given.removeprefix(EXAMPLE)), []
+        return state_from_spec(game, given.removeprefix(EXAMPLE)), []
     options.format = None if options.format is None else registry.reader_name(options.format)
     with naming(name_of(given)):
         if is_frame(given):
@@ -97,15 +126,15 @@ def _of_document(game: Game, document: Any, notes: list[str]) -> tuple[State, li
 
 
 def _columns(row: Sequence[str]) -> list[int | None]:
-    wanted = (vocabulary.PROJECTS, vocabulary.PLAYERS[:-2], ("effort", "efforts", "contribution"))
-    return [vocabulary.find(row, words) for words in wanted]
+    wanted = (column_names.PROJECTS, column_names.PLAYERS[:-2], ("effort", "efforts", "contribution"))
+    return [column_names.find(row, words) for words in wanted]
 
 
 def _is_header(row: Sequence[str]) -> bool:
     return None not in _columns(row) or "source_effort" in row
 
 
-def _of_table(game: Game, table: Table, options: Options) -> tuple[State, list[str]]:
+def _of_table(game: Game, table: Table, options: ReadOptions) -> tuple[State, list[str]]:
     table = headed(table, None, _is_header, lambda table: not is_value(table.row(0)[-1]))
     if "source_effort" in table.names:
         return _of_builder(game, builder_of_table(table, options)), table.notes

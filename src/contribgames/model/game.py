@@ -26,7 +26,25 @@ from contribgames.runtime.text import counted, listed
 class Game(Exportable):
     """Players with budgets, and projects with members and rewards. A game never changes.
 
-    Make one with `load_game` or one of the `from_...` methods; the constructor is internal.
+    Make one with `load_game`, `example`, `generate` or one of the `from_...` methods; the constructor is
+    internal. A game can be pickled.
+
+    Attributes
+    ----------
+    players
+        The players' ids, in the game's order.
+    projects
+        The projects' ids, in the game's order.
+    budgets
+        A read-only mapping from each player to its budget.
+    notes
+        What was decided while reading the input, and what is assumed of the rewards.
+
+    Examples
+    --------
+    >>> game = Game.from_arrays(["a", "b"], ["b", "c"], reward="x*y", budget=2)
+    >>> game.players, game.projects, game.budgets["a"]
+    (['a', 'b', 'c'], ['e1', 'e2'], 2.0)
     """
 
     def __init__(
@@ -61,6 +79,27 @@ class Game(Exportable):
     def from_dict(document: Mapping[str, Any]) -> "Game":
         """Make a game from the contents of a game file.
 
+        Parameters
+        ----------
+        document
+            A mapping with the lists "players" and "projects". A player has an "id" and may have a "budget".
+            A project has "members", and may have an "id", "parameters" and a "reward"; a "reward" at the
+            top is the default.
+
+        Returns
+        -------
+        Game
+            The game. If no player has a budget, each is 1.
+
+        Raises
+        ------
+        InputError
+            If a key is unknown or missing, or a value is wrong.
+        FormulaError
+            If a reward cannot be read, or is not valid.
+
+        Examples
+        --------
         >>> Game.from_dict({
         ...     "players": [{"id": "a", "budget": 1}, {"id": "b", "budget": 2}],
         ...     "projects": [{"id": "e1", "members": ["a", "b"], "reward": "3*x*y"}],
@@ -82,11 +121,43 @@ class Game(Exportable):
     ) -> "Game":
         """Make a game with a project for each edge from `sources[i]` to `targets[i]`.
 
-        A parameter has one number for each edge. The players are the ids that occur, unless
-        `players` lists them. `budget` is a number, a mapping from players to numbers, or one
-        number for each of `players`, who are then 0, 1, 2 and so on by default. Self-loops and
-        `repeats` are treated as by `load_game`.
+        Direction is ignored, and self-loops are dropped. The projects are named e1, e2 and so on.
 
+        Parameters
+        ----------
+        sources
+            The id of one end of each edge.
+        targets
+            The id of the other end of each edge.
+        reward
+            The formula of every project's reward, in the efforts `x` and `y` and the parameters.
+        budget
+            One number for all, a mapping from players to numbers, or one number for each of `players`, who
+            are then 0, 1, 2 and so on by default. Without it, each budget is 1.
+        parameters
+            For each name that the reward uses, one number for each edge, or one for all.
+        players
+            The ids of all players, including any without a project. By default, the ids that occur.
+        repeats
+            What becomes of several records of one pair. "sum", "max", "mean" and "first" merge them into
+            one project, and say which values it takes; "keep" makes them parallel projects; "error" refuses
+            them. By default they are summed, unless every record has its reverse with the same values: then
+            each pair counts once.
+
+        Returns
+        -------
+        Game
+            The game. It holds copies of the arrays.
+
+        Raises
+        ------
+        InputError
+            If lengths differ, an edge names a stranger, or a budget is missing or negative.
+        FormulaError
+            If the reward cannot be read, or is not valid.
+
+        Examples
+        --------
         >>> Game.from_arrays([0, 1], [1, 2], reward="weight*x*y", budget=1, parameters={"weight": [3, 2]})
         <Game of 3 players and 2 projects>
         """
@@ -98,11 +169,41 @@ class Game(Exportable):
     def from_networkx(
         graph: Any, *, reward: str | None = None, budget: Budget = None, repeats: str | None = None
     ) -> "Game":
-        """Make a game of a NetworkX graph, whose numeric edge attributes are the parameters.
+        """Make a game of a NetworkX graph, with a project for each edge.
 
-        `budget` is a number, the name of a node attribute, or a mapping from nodes to numbers.
-        Without `reward` or `budget`, the attributes `formula` and `budget` are used.
+        Direction is ignored, and self-loops are dropped. A game of teams that `to_networkx` wrote is read
+        back as such.
 
+        Parameters
+        ----------
+        graph
+            A graph or multigraph. Its nodes are the players, and its numeric edge attributes the
+            parameters.
+        reward
+            The formula of every project's reward. By default, each edge's attribute `formula`.
+        budget
+            A number, the name of a node attribute, or a mapping from nodes to numbers. By default the
+            attribute `budget`, or else 1.
+        repeats
+            What becomes of several records of one pair. "sum", "max", "mean" and "first" merge them into
+            one project, and say which values it takes; "keep" makes them parallel projects; "error" refuses
+            them. By default they are summed, unless every record has its reverse with the same values: then
+            each pair counts once.
+
+        Returns
+        -------
+        Game
+            The game. Later changes to the graph do not affect it.
+
+        Raises
+        ------
+        InputError
+            If there is no reward, or a budget is missing or negative.
+        FormulaError
+            If a reward cannot be read, or is not valid.
+
+        Examples
+        --------
         >>> import networkx as nx
         >>> Game.from_networkx(nx.karate_club_graph(), reward="weight*x*y", budget=1)
         <Game of 34 players and 78 projects>
@@ -110,7 +211,14 @@ class Game(Exportable):
         return build_game(graph_of_networkx(graph).builder(repeats), reward, budget)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the contents of the game file, which `from_dict` reads back."""
+        """Return the contents of the game file.
+
+        Returns
+        -------
+        dict
+            The keys "format", "version", "players" and "projects", and "reward" if all projects have the
+            same formula. `from_dict` reads it back.
+        """
         return document_of(GameData(self._players, self._projects, self._indexed.network, self._formulas))
 
     @property
@@ -134,7 +242,28 @@ class Game(Exportable):
         return self._input_notes + self._assumptions
 
     def members(self, project: Hashable) -> tuple[Hashable, ...]:
-        """Return the ids of a project's members."""
+        """Return who belongs to a project.
+
+        Parameters
+        ----------
+        project
+            The project's id.
+
+        Returns
+        -------
+        tuple
+            The members' ids.
+
+        Raises
+        ------
+        InputError
+            If the game has no such project.
+
+        Examples
+        --------
+        >>> Game.from_arrays(["a"], ["b"], reward="x*y").members("e1")
+        ('a', 'b')
+        """
         position = self._projects.position(project)
         if position is None:
             raise InputError(f"the game has no project {project!r}")

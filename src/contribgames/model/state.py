@@ -1,4 +1,4 @@
-"""Who gives how much effort to which project."""
+"""Who gives how much effort to which project, and the checks on the rows that say so."""
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -22,18 +22,50 @@ from contribgames.runtime.text import figure
 class State(Exportable):
     """Each member's effort on each project of a game. A state never changes.
 
-    Make one with `State.from_records` or `load_state`; the constructor is internal, and trusts
-    that it gets one effort per membership, within the budgets.
+    Make one with `State.from_records` or `load_state`; the constructor is internal. Two states are equal if
+    their `to_records()` are. A state can be pickled, and takes its game along.
+
+    Attributes
+    ----------
+    game
+        The game that this is a state of.
+    welfare
+        The sum of all players' utilities.
+    utilities
+        A read-only mapping from each player to the sum of the rewards of its projects.
+    rewards
+        A read-only mapping from each project to what it pays each of its members.
     """
 
     def __init__(self, game: Game, efforts: Floats) -> None:
+        """Trust that there is one effort for each membership, within the budgets."""
         self._game = game
         self._efforts: Floats = frozen(efforts, np.float64)
 
     @staticmethod
     def from_records(game: Game, rows: Iterable[Mapping[str, Any]]) -> "State":
-        """Make a state from rows `{"project", "player", "effort"}`; a missing row means no effort.
+        """Make a state from rows of project, player and effort.
 
+        Parameters
+        ----------
+        game
+            The game whose projects and players the rows name.
+        rows
+            Mappings with the keys "project", "player" and "effort". A missing row means no effort.
+
+        Returns
+        -------
+        State
+            The state. Efforts that pass a budget only by rounding are pulled inside it.
+
+        Raises
+        ------
+        InputError
+            If a row names no membership of the game or repeats one, an effort is negative, or a player
+            spends more than its budget.
+
+        Examples
+        --------
         >>> game = Game.from_arrays(["a"], ["b"], reward="3*(x+y)", budget=1)
         >>> State.from_records(game, [{"project": "e1", "player": "a", "effort": 0.5}])
         <State of welfare 3>
@@ -42,6 +74,7 @@ class State(Exportable):
 
     @property
     def game(self) -> Game:
+        """The game that this is a state of."""
         return self._game
 
     @cached_property
@@ -61,7 +94,14 @@ class State(Exportable):
         return MappingProxyType(dict(zip(self._game.projects, paid.tolist(), strict=True)))
 
     def to_records(self) -> list[dict[str, Any]]:
-        """Return a row `{"project", "player", "effort"}` for each effort above 0."""
+        """Return the efforts above 0 as rows.
+
+        Returns
+        -------
+        list of dict
+            Rows with the keys "project", "player" and "effort", in the order of the projects.
+            `from_records` reads them back.
+        """
         memberships = np.flatnonzero(self._efforts)
         return membership_records(self._game, memberships, self._efforts[memberships])
 

@@ -1,15 +1,15 @@
-"""Where the players and projects of an excerpt stand."""
+"""Where the players and projects of a subgraph stand."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from contribgames.report.embedding import embedded
-from contribgames.report.excerpt import Excerpt
+from contribgames.report.stress_layout import stress_layout
+from contribgames.report.subgraph import Subgraph
 from contribgames.runtime.arrays import Floats, Ints, groups_of
 
 _SPOKE, _STALK = 0.7, 0.45  # From a team's hub to a member; from a project of one to its player.
-_BOW = 0.26  # Between parallel projects, as a share of their length.
+_BOW = 0.26  # Between parallel projects, as a fraction of their length.
 _SWERVES = np.linspace(-0.18, 0.18, 19).round(2)
 _CLEARANCE = 0.42
 
@@ -18,7 +18,7 @@ _CLEARANCE = 0.42
 class Layout:
     """A membership runs from its player to its project's *joint*: a hub, or the middle of an edge."""
 
-    excerpt: Excerpt
+    subgraph: Subgraph
     players: Floats
     joints: Floats
 
@@ -32,46 +32,48 @@ class Layout:
 
     @property
     def spacing(self) -> float:
-        return spacing_of(np.concatenate([self.players, self.joints[self.excerpt.is_hub]]))
+        return spacing_of(np.concatenate([self.players, self.joints[self.subgraph.is_hub]]))
 
-    def moved(self, scale: Floats | float, centre: Floats) -> "Layout":
+    def moved(self, factor: Floats | float, centre: Floats) -> "Layout":
         middle = self.points.min(axis=0) + self.extent / 2 if len(self.players) else 0
-        return Layout(self.excerpt, *((at - middle) * scale + centre for at in (self.players, self.joints)))
+        return Layout(self.subgraph, *((at - middle) * factor + centre for at in (self.players, self.joints)))
 
-    def curves(self, shares: Floats) -> Floats:
-        """Return, for each membership, the points at these shares of the way from its player to its joint."""
-        excerpt = self.excerpt
-        start, end = self.players[excerpt.membership_player], self.joints[excerpt.membership_project]
-        middles = _middles(excerpt, self.players)[excerpt.membership_project]
+    def curves(self, fractions: Floats) -> Floats:
+        """Return, for each membership, the points at these fractions of the way from player to joint."""
+        subgraph = self.subgraph
+        start, end = self.players[subgraph.membership_player], self.joints[subgraph.membership_project]
+        middles = _middles(subgraph, self.players)[subgraph.membership_project]
         # The two halves of a bowed edge meet in a common direction: that from one player to the other.
-        control = end + (start - np.where(excerpt.is_hub[excerpt.membership_project, None], end, middles)) / 2
-        t = shares[None, :, None]
+        control = (
+            end + (start - np.where(subgraph.is_hub[subgraph.membership_project, None], end, middles)) / 2
+        )
+        t = fractions[None, :, None]
         return np.asarray(
             (1 - t) ** 2 * start[:, None] + 2 * t * (1 - t) * control[:, None] + t**2 * end[:, None]
         )
 
 
-def layout_of(excerpt: Excerpt, seed: int, aspect: float = 1.4) -> Layout:
-    count, hubs = len(excerpt.players), np.flatnonzero(excerpt.is_hub)
-    on_hub = excerpt.is_hub[excerpt.membership_project]
-    pairs = excerpt.membership_player[~on_hub].reshape(-1, 2).T
+def layout_of(subgraph: Subgraph, seed: int, aspect: float = 1.4) -> Layout:
+    count, hubs = len(subgraph.players), np.flatnonzero(subgraph.is_hub)
+    on_hub = subgraph.is_hub[subgraph.membership_project]
+    pairs = subgraph.membership_player[~on_hub].reshape(-1, 2).T
     spokes = [
-        excerpt.membership_player[on_hub],
-        count + np.searchsorted(hubs, excerpt.membership_project[on_hub]),
+        subgraph.membership_player[on_hub],
+        count + np.searchsorted(hubs, subgraph.membership_project[on_hub]),
     ]
-    alone = excerpt.network.sizes[excerpt.projects[excerpt.membership_project[on_hub]]] == 1
+    alone = subgraph.network.sizes[subgraph.projects[subgraph.membership_project[on_hub]]] == 1
     lengths = np.concatenate([np.ones(pairs.shape[1]), np.where(alone, _STALK, _SPOKE)])
-    points = embedded(count + len(hubs), np.hstack([pairs, spokes]), lengths, seed, aspect)
-    joints = _middles(excerpt, points)
+    points = stress_layout(count + len(hubs), np.hstack([pairs, spokes]), lengths, seed, aspect)
+    joints = _middles(subgraph, points)
     joints[hubs] = points[count:]
-    joints[~excerpt.is_hub] += _bows(pairs, points)
-    return Layout(excerpt, points[:count], joints)
+    joints[~subgraph.is_hub] += _bows(pairs, points)
+    return Layout(subgraph, points[:count], joints)
 
 
-def _middles(excerpt: Excerpt, players: Floats) -> Floats:
-    sums = np.zeros((len(excerpt.projects), 2))
-    np.add.at(sums, excerpt.membership_project, players[excerpt.membership_player])
-    return np.asarray(sums / np.bincount(excerpt.membership_project)[:, None])
+def _middles(subgraph: Subgraph, players: Floats) -> Floats:
+    sums = np.zeros((len(subgraph.projects), 2))
+    np.add.at(sums, subgraph.membership_project, players[subgraph.membership_player])
+    return np.asarray(sums / np.bincount(subgraph.membership_project)[:, None])
 
 
 def _bows(pairs: Ints, points: Floats) -> Floats:

@@ -7,11 +7,11 @@ import numpy as np
 
 from contribgames.equilibria.describe import Description
 from contribgames.model.results import Result
-from contribgames.report.names import printable, shortened
 from contribgames.report.panels import HoldsStates, Panel, panels_of
 from contribgames.report.pictures.canvas import Canvas
-from contribgames.report.pictures.choosing import Options, draw_on
 from contribgames.report.pictures.export import as_data_url, own_style
+from contribgames.report.pictures.selection import DrawOptions, draw_on
+from contribgames.report.text import printable, shortened
 from contribgames.runtime.text import figure
 from contribgames.simulation import Runs
 from contribgames.simulation.result import Step
@@ -29,7 +29,7 @@ def _picture_of(result: Result) -> str:
     if not isinstance(result, HoldsStates | Runs):
         return ""
     with own_style():
-        source = as_data_url(draw_on(Canvas(), result, Options()))
+        source = as_data_url(draw_on(Canvas(), result, DrawOptions()))
     return f'<img src="{source}" alt="A picture of this result" style="max-width: 100%">'
 
 

@@ -15,7 +15,7 @@ from contribgames.model.game import Game
 from contribgames.model.state import State, efforts_in
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.optima import Optimum
-from contribgames.report.names import brief, spoken
+from contribgames.report.text import brief, spoken
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.text import counted
 from contribgames.simulation import Simulation
@@ -45,8 +45,15 @@ class Panel:
     @cached_property
     def is_unpaid(self) -> Bools:
         """For each membership: it gives effort to a project that earns nothing from effort."""
-        indexed, efforts = self.game._indexed, self.efforts
-        return np.asarray((efforts > 0) & (indexed.net_rewards(efforts) <= 0)[indexed.network.project_of])
+        return np.asarray((self.efforts > 0) & (self.game._indexed.payoffs.net(self.efforts) <= 0))
+
+    @cached_property
+    def amounts(self) -> Floats:
+        """What each membership's width shows: its effort, or in a bare game its payoff at full effort."""
+        if self.state is not None:
+            return self.state._efforts
+        indexed = self.game._indexed
+        return indexed.payoffs.by_membership(indexed.rewards_at(indexed.network.upper_bounds()))
 
     @property
     def changes(self) -> tuple[Ints, Floats]:
@@ -55,7 +62,7 @@ class Panel:
             return np.zeros(0, np.int64), np.zeros(0)
         memberships, network = self.move.memberships, self.game._indexed.network
         difference = np.abs(self.move.efforts - self.state._efforts[memberships])
-        changed = difference > RESOLUTION * network.budgets[network.members[memberships]]
+        changed = difference > RESOLUTION * network.upper_bounds()[memberships]
         return memberships[changed], self.move.efforts[changed]
 
     @property

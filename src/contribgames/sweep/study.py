@@ -2,16 +2,34 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, dataclass, fields
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from contribgames.catalog.generators.generating import generate
+from contribgames.catalog.generators.generate import generate
 from contribgames.errors import InputError
+from contribgames.model.concepts import checked_concept
 from contribgames.model.game import Game
-from contribgames.sweep.keys import Settings, parameters_in
-from contribgames.sweep.stored import StoredNetwork
+from contribgames.model.tolerance import checked_tolerance
+from contribgames.runtime.deadline import Deadline
+from contribgames.sweep.grid import Settings, parameters_in
+from contribgames.sweep.network_file import NetworkFile, fields_in_use
+
+DEFAULT_TIME_LIMIT = 60
+SHARED_OPTIONS: dict[str, Callable[[Any], object]] = {
+    "concept": checked_concept,
+    "tolerance": checked_tolerance,
+    "time_limit": Deadline.after,
+}
+DYNAMICS_OPTIONS = ("schedule", "moves", "start", "max_rounds")
+OPTIONS_OF = {
+    "solve": tuple(SHARED_OPTIONS),
+    "optimum": ("time_limit",),
+    "prices": tuple(SHARED_OPTIONS),
+    "simulate": ("tolerance", "time_limit", *DYNAMICS_OPTIONS),
+}
 
 
 @dataclass(frozen=True)
@@ -36,7 +54,7 @@ class Study:
     networks: list[Settings]
     rules: list[Settings]
     options: list[Settings]
-    files: Mapping[str, StoredNetwork]
+    files: Mapping[str, NetworkFile]
 
     def __len__(self) -> int:
         return len(self.networks) * len(self.rules) * len(self.options) * self.repeats
@@ -44,17 +62,21 @@ class Study:
     @cached_property
     def id(self) -> str:
         """A digest of all that decides the rows. It starts with a letter, so it is never read as a number."""
-        contents = {name: stored.digest for name, stored in self.files.items()}
-        whole = [self.seed, self.repeats, self.measures, self.networks, self.rules, self.options, contents]
-        return "s" + _digest(whole)[:6].hex()
+        in_use = fields_in_use(self) | {"files": {name: file.digest for name, file in self.files.items()}}
+        required = [
+            in_use.pop(entry.name)
+            for entry in fields(self)
+            if entry.default is entry.default_factory is MISSING
+        ]
+        return "s" + _digest([*required, *in_use.items()])[:6].hex()
 
     @property
     def notes(self) -> list[str]:
         """What was decided while reading the files."""
-        return [f"{name}: {note}" for name, stored in self.files.items() for note in stored.notes]
+        return [f"{name}: {note}" for name, file in self.files.items() for note in file.notes]
 
     def check_not_input(self, output: Path | None) -> None:
-        inputs = (path for stored in self.files.values() for path in stored.paths)
+        inputs = (path for file in self.files.values() for path in file.paths)
         if output and (full := output.expanduser()).exists() and any(map(full.samefile, inputs)):
             raise InputError(f"writing {output} would replace an input of the study; choose another name")
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from contribgames.model.results import Result, json_number
 from contribgames.runtime.text import counted, listed
-from contribgames.sweep.measuring import STATUSES
+from contribgames.sweep.evaluate import STATUSES
 from contribgames.sweep.study import Study
 
 _MOST_LINES = 60
@@ -15,7 +15,7 @@ _TOLD = {"done": "done", "open": "left open", "timeout": "timed out", "failed": 
 
 
 @dataclass(frozen=True, repr=False)
-class Summary(Result):
+class StudySummary(Result):
     """`groups` has the `settings` that vary, and then each figure over the games that have it."""
 
     study: str
@@ -48,7 +48,7 @@ class Summary(Result):
         return [align(cell, max(map(len, cells))) for cell in cells]
 
 
-def summarise(study: Study, settings: list[str], results: pl.DataFrame) -> Summary:
+def summarise(study: Study, settings: list[str], results: pl.DataFrame) -> StudySummary:
     statuses = {status: int((results["status"] == status).sum()) for status in STATUSES}
     figures = {"games": pl.len()}
     figures |= {status: (pl.col("status") == status).sum() for status in STATUSES[1:] if statuses[status]}
@@ -63,7 +63,7 @@ def summarise(study: Study, settings: list[str], results: pl.DataFrame) -> Summa
         {names[name]: label[name] for name in varying} | _paired(row)
         for label, row in zip(labels.iter_rows(named=True), numbers.iter_rows(named=True), strict=True)
     ]
-    return Summary(study.id, statuses, list(names.values()), groups)
+    return StudySummary(study.id, statuses, list(names.values()), groups)
 
 
 def _figures(measures: tuple[str, ...]) -> dict[str, pl.Expr]:

@@ -9,11 +9,11 @@ from typing import Any
 from distributed import WorkerPlugin, get_worker
 
 import contribgames
-from contribgames.catalog.generators.generating import generate
+from contribgames.catalog.generators.generate import generate
 from contribgames.errors import ContribGamesError
-from contribgames.sweep.measuring import measured
+from contribgames.sweep.evaluate import evaluate
+from contribgames.sweep.results_table import Row
 from contribgames.sweep.study import Study
-from contribgames.sweep.table import Row
 
 SECONDS_A_TASK = 0.25
 
@@ -26,28 +26,28 @@ def packed(study: Study) -> WorkerPlugin:
 
     A killed client leaves it behind on the user's cluster. As plain data, it can harm no worker there.
     """
-    parcel = WorkerPlugin()
-    parcel.version, parcel.sample, parcel.study = contribgames.__version__, _sample(), pickle.dumps(study)
-    return parcel
+    plugin = WorkerPlugin()
+    plugin.version, plugin.sample, plugin.study = contribgames.__version__, _sample(), pickle.dumps(study)
+    return plugin
 
 
 @functools.lru_cache(maxsize=1)
-def unpacked(parcel: WorkerPlugin) -> Study:
-    if parcel.version != contribgames.__version__:
-        raise ContribGamesError(f"a worker has contribgames {contribgames.__version__}, not {parcel.version}")
-    if parcel.sample != _sample():
+def unpacked(plugin: WorkerPlugin) -> Study:
+    if plugin.version != contribgames.__version__:
+        raise ContribGamesError(f"a worker has contribgames {contribgames.__version__}, not {plugin.version}")
+    if plugin.sample != _sample():
         raise ContribGamesError("a worker's version of NumPy draws other games from the same seed")
-    study: Study = pickle.loads(parcel.study)
+    study: Study = pickle.loads(plugin.study)
     return study
 
 
-def run_rows(parcel: str, rows: list[int]) -> list[Row]:
+def run_rows(name: str, rows: list[int]) -> list[Row]:
     """Run the first of these rows, and more while the task is young; the client hands out the rest again."""
     with _ONE_GAME_AT_A_TIME:
-        study, finished = unpacked(get_worker().plugins[parcel]), []
+        study, finished = unpacked(get_worker().plugins[name]), []
         end = time.monotonic() + SECONDS_A_TASK
         for row in rows:
-            finished.append(measured(study, study.case(row)))
+            finished.append(evaluate(study, study.case(row)))
             if time.monotonic() > end:
                 break
     return finished

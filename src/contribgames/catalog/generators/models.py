@@ -9,24 +9,23 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from contribgames.catalog.generators import graphs
-from contribgames.catalog.generators.distributions import distribution
+from contribgames.catalog.generators import networks
 from contribgames.catalog.generators.settings import (
     MOST_MEMBERSHIPS,
     MOST_PLAYERS,
     check_size,
+    distribution,
     even_degree,
     number,
     whole,
 )
-from contribgames.catalog.generators.teams import random_teams
 from contribgames.errors import InputError
 from contribgames.runtime.arrays import Ints, starts_of
 from contribgames.runtime.text import listed, suggestion
 
 
 @dataclass(frozen=True)
-class Blueprint:
+class NetworkModel:
     """`draw(random)` gives a network's `starts` and `members`; `sizes` are its extreme project sizes."""
 
     players: int
@@ -34,58 +33,58 @@ class Blueprint:
     sizes: tuple[int, int] = (2, 2)
 
 
-def _graph(players: int, edges: Callable[[Generator], Ints]) -> Blueprint:
+def _graph(players: int, edges: Callable[[Generator], Ints]) -> NetworkModel:
     def draw(random: Generator) -> tuple[Ints, Ints]:
         members = edges(random).ravel()
         return np.arange(0, len(members) + 1, 2), members
 
-    return Blueprint(players, draw)
+    return NetworkModel(players, draw)
 
 
-def _path(players: int) -> Blueprint:
-    return _graph(players, lambda _: graphs.path(players))
+def _path(players: int) -> NetworkModel:
+    return _graph(players, lambda _: networks.path(players))
 
 
-def _cycle(players: int) -> Blueprint:
-    return _graph(players, lambda _: graphs.ring(players, 1))
+def _cycle(players: int) -> NetworkModel:
+    return _graph(players, lambda _: networks.ring(players, 1))
 
 
-def _grid(players: int, columns: int | None = None) -> Blueprint:
+def _grid(players: int, columns: int | None = None) -> NetworkModel:
     width = math.isqrt(players - 1) + 1 if columns is None else whole("columns", columns, 1, players)
     check_size("players", 4 * players)
-    return _graph(players, lambda _: graphs.grid(players, width))
+    return _graph(players, lambda _: networks.grid(players, width))
 
 
-def _complete(players: int) -> Blueprint:
-    check_size("players", 2 * graphs.pair_count(players))
-    return _graph(players, lambda _: graphs.complete(players))
+def _complete(players: int) -> NetworkModel:
+    check_size("players", 2 * networks.pair_count(players))
+    return _graph(players, lambda _: networks.complete(players))
 
 
-def _erdos_renyi(players: int, degree: float | None = None, probability: float | None = None) -> Blueprint:
+def _erdos_renyi(players: int, degree: float | None = None, probability: float | None = None) -> NetworkModel:
     _check_one_of(degree, "probability", probability)
     if probability is None:
         chance = number("degree", degree, players - 1) / (players - 1)
     else:
         chance = number("probability", probability, 1)
-    check_size("players", 2 * chance * graphs.pair_count(players))
-    return _graph(players, lambda random: graphs.erdos_renyi(random, players, chance))
+    check_size("players", 2 * chance * networks.pair_count(players))
+    return _graph(players, lambda random: networks.erdos_renyi(random, players, chance))
 
 
-def _barabasi_albert(players: int, degree: int) -> Blueprint:
+def _barabasi_albert(players: int, degree: int) -> NetworkModel:
     links = even_degree(degree, players) // 2
     check_size("players", 2 * links * players)
-    return _graph(players, lambda random: graphs.barabasi_albert(random, players, links))
+    return _graph(players, lambda random: networks.barabasi_albert(random, players, links))
 
 
-def _watts_strogatz(players: int, degree: int, rewiring: float = 0.1) -> Blueprint:
+def _watts_strogatz(players: int, degree: int, rewiring: float = 0.1) -> NetworkModel:
     reach, chance = even_degree(degree, players) // 2, number("rewiring", rewiring, 1)
     check_size("players", 2 * reach * players)
-    return _graph(players, lambda random: graphs.watts_strogatz(random, players, reach, chance))
+    return _graph(players, lambda random: networks.watts_strogatz(random, players, reach, chance))
 
 
 def _teams(
     players: int, size: int | str = 3, degree: float | None = None, projects: int | None = None
-) -> Blueprint:
+) -> NetworkModel:
     sizes = distribution("size", size)
     if not (sizes.is_whole and sizes.least >= 1 and max(sizes.arguments) <= players):
         raise InputError(
@@ -102,9 +101,9 @@ def _teams(
 
     def draw(random: Generator) -> tuple[Ints, Ints]:
         drawn = sizes.draw(random, count).astype(np.int64)
-        return starts_of(drawn), random_teams(random, players, drawn)
+        return starts_of(drawn), networks.random_teams(random, players, drawn)
 
-    return Blueprint(players, draw, (int(sizes.least), int(max(sizes.arguments))))
+    return NetworkModel(players, draw, (int(sizes.least), int(max(sizes.arguments))))
 
 
 def _check_one_of(degree: object, name: str, other: object) -> None:
@@ -115,7 +114,7 @@ def _check_one_of(degree: object, name: str, other: object) -> None:
 
 
 # Each with the fewest players that it can have.
-_MODELS: dict[str, tuple[Callable[..., Blueprint], int]] = {
+_MODELS: dict[str, tuple[Callable[..., NetworkModel], int]] = {
     "path": (_path, 1),
     "cycle": (_cycle, 3),
     "grid": (_grid, 1),
@@ -137,7 +136,7 @@ def settings_of(model: object) -> Mapping[str, inspect.Parameter]:
     return inspect.signature(_MODELS[model][0]).parameters
 
 
-def blueprint(model: str, settings: Mapping[str, Any]) -> Blueprint:
+def network_model(model: str, settings: Mapping[str, Any]) -> NetworkModel:
     """Check a model's settings. A message starts with the name of the one at fault."""
     known = settings_of(model)
     for name in settings:

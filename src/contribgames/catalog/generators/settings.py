@@ -1,14 +1,27 @@
-"""Checks of a generator's settings. Each message starts with the setting's name."""
+"""A generator's settings: numbers, and distributions written as in "uniform(1, 10)".
+
+Each message starts with the setting's name.
+"""
 
 import math
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
+from numpy.random import Generator
+
 from contribgames.errors import InputError
-from contribgames.runtime.text import figure
+from contribgames.runtime.arrays import Floats
+from contribgames.runtime.text import figure, listed, suggestion
 
 MOST_PLAYERS = 50_000_000
 MOST_MEMBERSHIPS = 100_000_000
+_CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
+_NUMBER = re.compile(r"\s*[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?\s*")
 
 
 def is_number(value: object) -> bool:
@@ -47,3 +60,135 @@ def check_size(name: str, memberships: float) -> None:
 
 def _shown(value: object) -> str:
     return repr(value).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class _Family:
+    arguments: str
+    condition: str
+    holds: Callable[..., bool]
+    least: Callable[..., float]
+    draw: Callable[..., Any]
+
+
+def _cut_normal(random: Generator, count: int, mean: float, deviation: float) -> Floats:
+    values = random.normal(mean, deviation, count)
+    while len(negative := np.flatnonzero(values < 0)):
+        values[negative] = random.normal(mean, deviation, len(negative))
+    return values
+
+
+_FAMILIES = {
+    "uniform": _Family(
+        "low, high",
+        "low ≤ high",
+        lambda low, high: 0 <= high - low < math.inf,
+        min,
+        lambda random, count, low, high: random.uniform(low, high, count),
+    ),
+    "integers": _Family(
+        "low, high",
+        "whole numbers with low ≤ high, within ±1e15",
+        lambda low, high: low.is_integer() and high.is_integer() and -1e15 <= low <= high <= 1e15,
+        min,
+        lambda random, count, low, high: random.integers(int(low), int(high), count, endpoint=True),
+    ),
+    "choice": _Family(
+        "a, b, ...",
+        "at least one value",
+        lambda *values: bool(values),
+        lambda *values: min(values),
+        lambda random, count, *values: random.choice(values, count),
+    ),
+    "normal": _Family(
+        "mean, deviation",
+        "mean ≥ 0 and deviation ≥ 0",
+        lambda mean, deviation: mean >= 0 and deviation >= 0,
+        lambda *_: 0,
+        _cut_normal,
+    ),
+    "lognormal": _Family(
+        "mu, sigma",
+        "sigma ≥ 0",
+        lambda mu, sigma: sigma >= 0,
+        lambda *_: 0,
+        lambda random, count, mu, sigma: random.lognormal(mu, sigma, count),
+    ),
+    "exponential": _Family(
+        "mean",
+        "mean > 0",
+        lambda mean: mean > 0,
+        lambda _: 0,
+        lambda random, count, mean: random.exponential(mean, count),
+    ),
+    "pareto": _Family(
+        "least, shape",
+        "least > 0 and shape > 0",
+        lambda least, shape: least > 0 and shape > 0,
+        lambda least, _: least,
+        lambda random, count, least, shape: least * (1 + random.pareto(shape, count)),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A family with its arguments. A plain number is a choice of one value."""
+
+    family: str
+    arguments: tuple[float, ...]
+
+    @property
+    def least(self) -> float:
+        return _FAMILIES[self.family].least(*self.arguments)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it gives whole numbers only, the greatest of which is among its arguments."""
+        return self.family in ("integers", "choice") and all(value.is_integer() for value in self.arguments)
+
+    def draw(self, random: Generator, count: int) -> Floats:
+        with np.errstate(over="ignore"):  # The game refuses an infinite value, and says where it is.
+            return np.asarray(_FAMILIES[self.family].draw(random, count, *self.arguments), dtype=float)
+
+
+def looks_drawn(value: object) -> bool:
+    """Tell a number or a distribution from the name of a column or a file."""
+    return not isinstance(value, str) or bool(_CALL.fullmatch(value) or _NUMBER.fullmatch(value))
+
+
+def distribution(name: str, written: object) -> Distribution:
+    """Read the number or the distribution that is given for the setting `name`."""
+    if isinstance(written, str) and (call := _CALL.fullmatch(written)):
+        return _called(f"{name} = {written!r}", call[1].lower(), call[2].split(","))
+    if (value := _finite(written)) is None:
+        raise InputError(
+            f"{name} must be a finite number or a distribution such as 'uniform(1, 10)', not {written!r}"
+        )
+    return Distribution("choice", (value,))
+
+
+def budget_distribution(written: object) -> Distribution:
+    budget = distribution("budget", written)
+    if budget.least < 0:
+        raise InputError(f"budget must be 0 or more, but {written!r} goes down to {budget.least:g}")
+    return budget
+
+
+def _called(setting: str, name: str, words: list[str]) -> Distribution:
+    if name not in _FAMILIES:
+        known = listed(list(_FAMILIES), most=len(_FAMILIES))
+        raise InputError(f"{setting}: the distributions are {known}.{suggestion(name, _FAMILIES)}")
+    family = _FAMILIES[name]
+    arguments = tuple(value for value in map(_finite, words) if value is not None)
+    expected = len(words) if "..." in family.arguments else family.arguments.count(",") + 1
+    if not len(arguments) == len(words) == expected:
+        raise InputError(f"{setting}: write {name}({family.arguments}), with finite numbers")
+    if not family.holds(*arguments):
+        raise InputError(f"{setting}: {name}({family.arguments}) needs {family.condition}")
+    return Distribution(name, arguments)
+
+
+def _finite(written: object) -> float | None:
+    value: Any = float(written) if isinstance(written, str) and _NUMBER.fullmatch(written) else written
+    return float(value) if is_number(value) and abs(value) <= sys.float_info.max else None

@@ -8,22 +8,18 @@ import typer
 
 import contribgames as cg
 from contribgames.cli import terminal
+from contribgames.cli.options import options_under
 from contribgames.cli.output import Output, print_json
 from contribgames.errors import InputError
 from contribgames.runtime import progress
 from contribgames.runtime.text import counted
 
-
-def _network(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="The network")
-
-
-def _game(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="The game")
+_network = options_under("The network")
+_game = options_under("The game")
 
 
 @dataclass(frozen=True)
-class Recipe:
+class GeneratorOptions:
     """The keyword arguments of `generate`."""
 
     players: Annotated[int | None, _network("N", "How many players.")] = None
@@ -64,7 +60,7 @@ def generate(
             "or a study file, with --row.",
         ),
     ],
-    recipe: Recipe,
+    settings: GeneratorOptions,
     output: Output,
     row: Annotated[int | None, _game("N", "Rebuild the game of this row of a study's results.")] = None,
 ) -> None:
@@ -75,7 +71,7 @@ def generate(
     """
     progress.report("Drawing the game")
     is_study = row is not None or model.lower().endswith(".toml")
-    game = _rebuilt(model, row, recipe, output.output) if is_study else _drawn(model, recipe.given)
+    game = _rebuilt(model, row, settings, output.output) if is_study else _drawn(model, settings.given)
     terminal.note(game.notes)
     if output.path:
         players, projects = counted(len(game.players), "player"), counted(len(game.projects), "project")
@@ -98,11 +94,13 @@ def _drawn(model: str, keywords: dict[str, Any]) -> "cg.Game":
     return cg.generate(model, parameters=parameters, **keywords)
 
 
-def _rebuilt(path: str, row: int | None, recipe: Recipe, output: Path | None) -> "cg.Game":
-    from contribgames.sweep.reading import read_study
+def _rebuilt(path: str, row: int | None, settings: GeneratorOptions, output: Path | None) -> "cg.Game":
+    from contribgames.sweep.config import read_study
 
-    if recipe.given:
-        raise InputError(f"--{next(iter(recipe.given))} does not go with a study, whose file says everything")
+    if settings.given:
+        raise InputError(
+            f"--{next(iter(settings.given))} does not go with a study, whose file says everything"
+        )
     study = read_study(Path(path))
     study.check_not_input(output)
     if row is None or not 1 <= row <= len(study):

@@ -1,27 +1,24 @@
 """`contribgames report`."""
 
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from contribgames.cli import terminal
-from contribgames.cli.options import Search, Source
+from contribgames.cli.options import GameSource, SearchOptions, options_under, output_option
 from contribgames.cli.output import check_writable
 from contribgames.errors import InputError
+from contribgames.files.atomic import replacing
+from contribgames.report.draw import check_view
 
-
-def _drawing(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="The picture")
+_drawing = options_under("The picture")
 
 
 def report(
-    source: Source,
-    search: Search,
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="FILE", help="The page to write.", rich_help_panel="Output"),
-    ] = Path("report.html"),
+    source: GameSource,
+    search: SearchOptions,
+    output: Annotated[Path, output_option("FILE", "The page to write.", "--output", "-o")] = Path(
+        "report.html"
+    ),
     around: Annotated[str | None, _drawing("PLAYER", "Open on this player's neighbourhood.")] = None,
     max_players: Annotated[int | None, _drawing("COUNT", "Draw at most this many players.")] = None,
     seed: Annotated[int, _drawing("NUMBER", "Picks the layout, and the order of moves.")] = 0,
@@ -30,12 +27,10 @@ def report(
 
     The exit code is 0 once the page is written, whatever it says.
     """
-    from contribgames.files.atomic import replacing
-    from contribgames.report.drawing import check_view
-    from contribgames.report.excerpt import player_number
-    from contribgames.report.page.findings import investigate
+    from contribgames.report.page.analysis import analyse
     from contribgames.report.page.rendering import page_of
     from contribgames.report.page.summary import Summary
+    from contribgames.report.subgraph import player_number
 
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"cannot write the report to {output}: it is a page, so end the name in .html")
@@ -44,11 +39,11 @@ def report(
     game = source.load()
     if around is not None:
         player_number(game, around)  # A slip in the name should not cost the whole search.
-    findings = investigate(game, seed=seed, **search.keywords)
-    page = page_of(findings, _name_of(source.game), around=around, max_players=max_players, seed=seed)
+    analysis = analyse(game, seed=seed, **search.keywords)
+    page = page_of(analysis, _name_of(source.game), around=around, max_players=max_players, seed=seed)
     with replacing(output) as temporary:
         temporary.write_bytes(page.encode())
-    summary = Summary(findings)
+    summary = Summary(analysis)
     terminal.say("\n".join([f"{summary.headline}.", *summary.opening, *summary.unfinished]))
     terminal.remark(f"Wrote {output}.")
 

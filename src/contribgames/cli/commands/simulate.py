@@ -2,26 +2,29 @@
 
 import os
 from dataclasses import dataclass
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 import contribgames as cg
 from contribgames.cli import terminal
-from contribgames.cli.exits import INTERRUPTED
-from contribgames.cli.options import DEFAULT_TIME_LIMIT, Source, TimeLimit, Tolerance
+from contribgames.cli.exit_codes import INTERRUPTED
+from contribgames.cli.options import (
+    DEFAULT_TIME_LIMIT,
+    GameSource,
+    StateReader,
+    TimeLimit,
+    Tolerance,
+    options_under,
+)
 from contribgames.cli.output import PICTURE, Output
-from contribgames.cli.states import StateReader
+from contribgames.dynamics.options import STARTS, Options, check_choice, checked_count
 from contribgames.errors import InputError
 from contribgames.model.tolerance import DEFAULT_TOLERANCE
 
-
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Simulating")
+_option = options_under("Simulating")
 
 
 @dataclass(frozen=True)
-class Dynamics:
+class DynamicsOptions:
     """The options of `simulate` and `simulate_many`, checked before the game is read."""
 
     schedule: Annotated[str, _option("NAME", "Who has a turn: random, concurrent or round-robin.")] = "random"
@@ -38,8 +41,6 @@ class Dynamics:
     tolerance: Tolerance = DEFAULT_TOLERANCE
 
     def __post_init__(self) -> None:
-        from contribgames.dynamics.options import STARTS, Options, check_choice, checked_count
-
         Options(self.schedule, self.moves, self.seed, self.max_rounds, self.tolerance)
         if self.runs is not None:
             checked_count("runs", self.runs, 1)
@@ -47,10 +48,8 @@ class Dynamics:
             check_choice("start", self.start, STARTS)
 
 
-def simulate(source: Source, dynamics: Dynamics, reader: StateReader, output: Output) -> int:
+def simulate(source: GameSource, dynamics: DynamicsOptions, reader: StateReader, output: Output) -> int:
     """Let the players improve by themselves, and see whether they reach an equilibrium."""
-    from contribgames.dynamics.options import STARTS
-
     if source.game == dynamics.start == "-":
         raise InputError("only one of GAME and --start can come from standard input")
     _check_table(output, dynamics.runs is not None)

@@ -2,51 +2,44 @@
 
 import gc
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from contribgames.cli import terminal
-from contribgames.cli.output import PICTURES, AsJson, check_writable, confirm, print_json, write
+from contribgames.cli.options import options_under, output_option
+from contribgames.cli.output import AsJson, check_writable, confirm, print_json, write
 from contribgames.errors import InputError
+from contribgames.report.draw import PICTURES
 from contribgames.runtime.text import counted, listed
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
 
 
-def _option(*names: str, metavar: str, help: str, panel: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
+_running = options_under("Running")
 
 
 def sweep(
     path: Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML file that lists the settings.")],
-    output: Annotated[
-        Path,
-        _option("--output", "-o", metavar="FILE", help="The results, as .csv or .parquet.", panel="Output"),
-    ],
+    output: Annotated[Path, output_option("FILE", "The results, as .csv or .parquet.", "--output", "-o")],
     plot: Annotated[
-        Path | None,
-        _option(metavar="FILE", help="Also draw the results: .svg, .png, .pdf or .tikz.", panel="Output"),
+        Path | None, output_option("FILE", "Also draw the results: .svg, .png, .pdf or .tikz.")
     ] = None,
     as_json: AsJson = False,
     workers: Annotated[
-        int | None,
-        _option(
-            metavar="N", help="Processes on this machine; one for each core if not given.", panel="Running"
-        ),
+        int | None, _running("N", "Processes on this machine; one for each core if not given.")
     ] = None,
     scheduler: Annotated[
-        str | None,
-        _option(metavar="ADDRESS", help="Use your own Dask cluster, as in tcp://host:8786.", panel="Running"),
+        str | None, _running("ADDRESS", "Use your own Dask cluster, as in tcp://host:8786.")
     ] = None,
 ) -> None:
     """Run every combination of a study's settings, and write one row for each game.
 
     Rows are saved as they arrive. After an interruption, the same command resumes.
     """
-    from contribgames.sweep.journal import opened
-    from contribgames.sweep.reading import read_study
-    from contribgames.sweep.running import complete
+    from contribgames.sweep.checkpoint import open_checkpoint
+    from contribgames.sweep.config import read_study
+    from contribgames.sweep.run import complete
     from contribgames.sweep.summary import summarise
 
     _check_options(output, plot, workers, scheduler)
@@ -55,17 +48,19 @@ def sweep(
     study = read_study(path)
     study.check_not_input(output)
     terminal.note(study.notes)
-    with opened(study, output.expanduser()) as journal:
-        if journal.saved:
-            terminal.remark(f"{output} has {journal.saved:,} of the {counted(len(study), 'game')} already.")
+    with open_checkpoint(study, output.expanduser()) as checkpoint:
+        if checkpoint.saved:
+            terminal.remark(
+                f"{output} has {checkpoint.saved:,} of the {counted(len(study), 'game')} already."
+            )
         try:
-            results = complete(study, journal, workers, scheduler)
+            results = complete(study, checkpoint, workers, scheduler)
         except KeyboardInterrupt:
-            saved = f"{journal.saved:,} of {counted(len(study), 'game')} saved"
+            saved = f"{checkpoint.saved:,} of {counted(len(study), 'game')} saved"
             terminal.remark(f"{saved}; the same command resumes the study.")
             raise
     confirm(output)
-    summary = summarise(study, list(journal.table.settings), results)
+    summary = summarise(study, list(checkpoint.table.settings), results)
     if as_json:
         print_json(summary.to_dict())
     else:

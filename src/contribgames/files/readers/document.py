@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
 from contribgames.files.readers import hif, node_link
 from contribgames.files.source import Source
 from contribgames.model.construction.builder import GameBuilder
@@ -15,7 +15,7 @@ def read(source: Source) -> GameBuilder:
     return builder_of(source.document, source.name, source.options)
 
 
-def builder_of(document: Any, name: str, options: Options) -> GameBuilder:
+def builder_of(document: Any, name: str, options: ReadOptions) -> GameBuilder:
     kind = options.format if options.format in ("game", "hif", "node-link") else _kind(document)
     if kind == "game":
         return builder_of_document(document)

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
-from contribgames.files.tables import vocabulary
+from contribgames.files.options import ReadOptions
+from contribgames.files.tables import column_names
 from contribgames.files.tables.headers import mostly_numbers, recurs, without_totals
 from contribgames.files.tables.matrices import mostly_flags
 from contribgames.files.tables.names import coded_names, note_lookalikes
@@ -24,7 +24,7 @@ _OPTIONS = "name them with --source-column and --target-column"
 _TEAMS = "if each line is a team, give --format hyperedges"
 
 
-def read(table: Table, options: Options) -> GameBuilder:
+def read(table: Table, options: ReadOptions) -> GameBuilder:
     if table.width < 2:
         raise InputError("an edge needs two columns, and there is only one; see --delimiter")
     _check_complete(table)
@@ -56,8 +56,8 @@ def read(table: Table, options: Options) -> GameBuilder:
     )
 
 
-def _named_ends(table: Table, options: Options) -> tuple[int, int] | None:
-    customary = vocabulary.named_ends(table.names)
+def _named_ends(table: Table, options: ReadOptions) -> tuple[int, int] | None:
+    customary = column_names.named_ends(table.names)
     if not options.end_columns:
         return customary
     if len(options.end_columns) < 2 and customary is None:
@@ -72,9 +72,9 @@ def _named_ends(table: Table, options: Options) -> tuple[int, int] | None:
 
 
 def _likely_ends(table: Table) -> tuple[int, int]:
-    if paired := vocabulary.paired_ends(table.names):
+    if paired := column_names.paired_ends(table.names):
         return paired[:2]
-    if table.width == 3 and table.names[0].casefold() in vocabulary.AMOUNTS:
+    if table.width == 3 and table.names[0].casefold() in column_names.AMOUNTS:
         return 1, 2
     first = table.columns[0].head()
     serial = all(map(str.isdecimal, first)) and len(set(first)) == len(first)
@@ -103,8 +103,8 @@ def _check_complete(table: Table) -> None:
 def _check_guess(table: Table, ends: tuple[int, int], names: Sequence[Hashable]) -> None:
     """Refuse a table whose first two columns are probably not the ends of its edges."""
     first, second = (table.columns[at].head() for at in ends)
-    amounts = [table.names[at] for at in ends if table.names[at].casefold() in vocabulary.AMOUNTS]
-    lone = any(vocabulary.key_of(table.names[at]) in ("source", "target") for at in ends)
+    amounts = [table.names[at] for at in ends if table.names[at].casefold() in column_names.AMOUNTS]
+    lone = any(column_names.key_of(table.names[at]) in ("source", "target") for at in ends)
     numbers_beside_words = any(
         mostly_numbers(one) and not any(map(is_number, other))
         for one, other in ((first, second), (second, first))
@@ -138,8 +138,8 @@ def _check_guess(table: Table, ends: tuple[int, int], names: Sequence[Hashable])
 
 def _has_likelier_ends(table: Table, ends: tuple[int, int]) -> bool:
     """In "year,author,paper", a later name says more about the network than the first two do."""
-    keys, roles = list(map(vocabulary.key_of, table.names)), {*vocabulary.ROLES, *vocabulary.PROJECTS}
-    if vocabulary.paired_ends(table.names) or all(keys[at] in roles for at in ends):
+    keys, roles = list(map(column_names.key_of, table.names)), {*column_names.ROLES, *column_names.PROJECTS}
+    if column_names.paired_ends(table.names) or all(keys[at] in roles for at in ends):
         return False
     return not (roles - {"id", "label", "name", "edge", "project"}).isdisjoint(keys[max(ends) + 1 :])
 

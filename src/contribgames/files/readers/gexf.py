@@ -3,8 +3,8 @@
 from typing import Any
 
 from contribgames.errors import InputError
-from contribgames.files.markup import Walker
 from contribgames.files.source import Source
+from contribgames.files.xml_walker import Walker
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
 from contribgames.model.construction.graphs import Graph

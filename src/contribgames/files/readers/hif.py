@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
 from contribgames.model.construction.fields import Fields, own_parameters
@@ -24,7 +24,7 @@ _KEYS = frozenset({"$schema", "network-type", "metadata", "incidences", "nodes",
 _TYPES = ("undirected", "directed", "asc")
 
 
-def builder_of(document: Any, name: str, options: Options) -> GameBuilder:
+def builder_of(document: Any, name: str, options: ReadOptions) -> GameBuilder:
     kind, metadata = _heading(document)
     nodes, edges = _described(document, "node"), _described(document, "edge")
     incidences = _entries(document, "incidences", ("edge", "node"), ("direction",))
@@ -112,7 +112,7 @@ def _fields(
     metadata: Mapping[str, Any],
     noun: str,
     name: str,
-    options: Options,
+    options: ReadOptions,
 ) -> Fields:
     """HyperNetX states default values in the metadata."""
     defaults = metadata.get("default_attrs")

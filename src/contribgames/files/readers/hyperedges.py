@@ -5,9 +5,9 @@ import numpy as np
 from contribgames.files.source import Source
 from contribgames.files.tables.delimited import splitter_and_text
 from contribgames.files.tables.names import coded_names, note_lookalikes
-from contribgames.files.tables.opening import is_workbook, read_table
-from contribgames.files.tables.splitting import Splitter
+from contribgames.files.tables.open_table import is_workbook, read_table
 from contribgames.files.tables.table import Table
+from contribgames.files.tables.tokenizer import Splitter
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
 from contribgames.model.construction.teams import Teams

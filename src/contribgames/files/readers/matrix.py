@@ -5,11 +5,11 @@ from collections.abc import Hashable
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
+from contribgames.files.tables.column_names import TOTALS
 from contribgames.files.tables.matrices import TICKS, is_flag, label_key
 from contribgames.files.tables.names import coded_names
 from contribgames.files.tables.table import Table
-from contribgames.files.tables.vocabulary import TOTALS
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
 from contribgames.model.construction.edges import Edges
@@ -20,7 +20,7 @@ from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Bools, Floats, Ints
 
 
-def read_adjacency(table: Table, options: Options) -> GameBuilder:
+def read_adjacency(table: Table, options: ReadOptions) -> GameBuilder:
     cornered = table.header is not None and not table.names[0]
     labelled = cornered or table.width == len(table) + 1 or not all(map(is_value, table.columns[0].head()))
     rows, columns, entries = _parts(table, options, labelled)
@@ -52,7 +52,7 @@ def read_adjacency(table: Table, options: Options) -> GameBuilder:
     return edges.builder(options.repeats)
 
 
-def read_incidence(table: Table, options: Options) -> GameBuilder:
+def read_incidence(table: Table, options: ReadOptions) -> GameBuilder:
     labelled = table.header is not None and not table.names[0]
     labelled |= not all(map(is_flag, table.columns[0].head()))
     rows, columns, entries = _parts(table, options, labelled)
@@ -92,7 +92,9 @@ def _order(rows: list[Hashable], columns: list[Hashable]) -> list[int]:
     return [places[key(name)] for name in rows]
 
 
-def _parts(table: Table, options: Options, labelled: bool) -> tuple[list[Hashable], list[Hashable], Floats]:
+def _parts(
+    table: Table, options: ReadOptions, labelled: bool
+) -> tuple[list[Hashable], list[Hashable], Floats]:
     """Return the labels of the rows and of the columns, where there are any, and the entries."""
     body = table.columns[labelled:]
     if not body or not len(table):

@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
-from contribgames.files.tables import vocabulary
+from contribgames.files.options import ReadOptions
+from contribgames.files.tables import column_names
 from contribgames.files.tables.headers import without_totals
 from contribgames.files.tables.names import coded_names, note_lookalikes, unescape
 from contribgames.files.tables.table import Table
@@ -20,7 +20,7 @@ from contribgames.runtime.arrays import Ints
 from contribgames.runtime.text import counted
 
 
-def read(table: Table, options: Options) -> GameBuilder:
+def read(table: Table, options: ReadOptions) -> GameBuilder:
     player_column, project_columns = _columns(table, options)
     table = without_totals(table, [player_column, *project_columns])
     players, player_of = _ids(table, [player_column])
@@ -60,12 +60,12 @@ def _note_gaps(table: Table, ids: Ints, kind: str) -> None:
         table.notes.append(f"Skipped {counted(len(rows), 'row')} {kind} ({table.place(rows[0])}).")
 
 
-def _columns(table: Table, options: Options) -> tuple[int, list[int]]:
-    player = vocabulary.find(table.names, vocabulary.PLAYERS)
+def _columns(table: Table, options: ReadOptions) -> tuple[int, list[int]]:
+    player = column_names.find(table.names, column_names.PLAYERS)
     if options.player_column is not None:
         player = table.position(options.player_column)
     projects = [table.position(name) for name in options.project_columns]
-    if not projects and (project := vocabulary.find(table.names, vocabulary.PROJECTS)) is not None:
+    if not projects and (project := column_names.find(table.names, column_names.PROJECTS)) is not None:
         projects = [project]
     if table.header is None and table.width > 1 and not options.team_columns:
         player, projects = 0, [1]

@@ -4,14 +4,14 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
 from contribgames.model.construction.graphs import Graph
 from contribgames.model.construction.values import checked_id, checked_list, shown
 
 
-def builder_of(document: Any, name: str, options: Options) -> GameBuilder:
+def builder_of(document: Any, name: str, options: ReadOptions) -> GameBuilder:
     lists = [key for key in ("edges", "links") if isinstance(document, Mapping) and key in document]
     if len(lists) != 1:
         raise InputError("node-link data needs one list of 'edges' or 'links'")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
 from contribgames.files.readers import document, table
 from contribgames.files.readers.numbered import teams_of
 from contribgames.files.tables.frames import is_frame, read_frame
@@ -22,7 +22,7 @@ from contribgames.model.game import Game
 from contribgames.model.ids import Ids
 
 
-def builder_of_object(thing: Any, name: str, options: Options) -> GameBuilder:
+def builder_of_object(thing: Any, name: str, options: ReadOptions) -> GameBuilder:
     libraries = {kind.__module__.partition(".")[0] for kind in type(thing).__mro__}
     if isinstance(thing, Game):
         return builder_of_document(thing.to_dict())
@@ -69,7 +69,7 @@ def _of_xgi(hypergraph: Any) -> GameBuilder:
     ).builder()
 
 
-def _of_matrix(matrix: Any, options: Options) -> GameBuilder:
+def _of_matrix(matrix: Any, options: ReadOptions) -> GameBuilder:
     if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
         raise InputError("a matrix needs two dimensions and real entries")
     height, width = matrix.shape

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
 from contribgames.files.readers import edge_list, matrix, memberships
 from contribgames.files.source import Source
-from contribgames.files.tables import matrices, vocabulary
+from contribgames.files.tables import column_names, matrices
 from contribgames.files.tables.headers import headed, mostly_numbers, recurs
-from contribgames.files.tables.opening import read_table
+from contribgames.files.tables.open_table import read_table
 from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.numbers import is_number, is_value
@@ -21,7 +21,7 @@ def read(source: Source) -> GameBuilder:
     )
 
 
-def builder_of_table(table: Table, options: Options) -> GameBuilder:
+def builder_of_table(table: Table, options: ReadOptions) -> GameBuilder:
     if options.header is None and table.header is None:
         table = _without_preface(table)
     table = headed(table, options.header, partial(_is_known, options), partial(_seems_header, options))
@@ -41,12 +41,14 @@ _LAYOUTS = {
 }
 
 
-def _layout(table: Table, options: Options) -> str:
+def _layout(table: Table, options: ReadOptions) -> str:
     if options.team_columns:
         return "memberships"
-    if options.end_columns or (vocabulary.named_ends(table.names) and not matrices.is_labelled_square(table)):
+    if options.end_columns or (
+        column_names.named_ends(table.names) and not matrices.is_labelled_square(table)
+    ):
         return "edges"
-    if (team := vocabulary.team_columns(table.names)) and not _has_partners(table, *team):
+    if (team := column_names.team_columns(table.names)) and not _has_partners(table, *team):
         return "memberships"
     return matrices.kind_of(table) or "edges"
 
@@ -84,7 +86,7 @@ def _without_preface(table: Table) -> Table:
     return table
 
 
-def _is_known(options: Options, row: Sequence[str]) -> bool:
+def _is_known(options: ReadOptions, row: Sequence[str]) -> bool:
     cells = {cell.casefold() for cell in row}
     asked = [str(name).casefold() for name in options.end_columns + options.team_columns]
     if any(name in cells and not name.isdigit() for name in asked):
@@ -92,12 +94,12 @@ def _is_known(options: Options, row: Sequence[str]) -> bool:
     if options.format in ("matrix", "incidence"):
         return False
     # A sentence such as "Letters from Ann to Bob" is a title.
-    ends = vocabulary.named_ends(row)
+    ends = column_names.named_ends(row)
     in_prose = ends is not None and row[ends[0]] == "from" and ends[0] > 0 and ends[1] - ends[0] == 2
-    return (ends is not None and not in_prose) or vocabulary.team_columns(row) is not None
+    return (ends is not None and not in_prose) or column_names.team_columns(row) is not None
 
 
-def _seems_header(options: Options, table: Table) -> bool:
+def _seems_header(options: ReadOptions, table: Table) -> bool:
     first, body = table.row(0), table.take(slice(1, None))
     if table.width < 2:
         return False
@@ -113,11 +115,11 @@ def _seems_header(options: Options, table: Table) -> bool:
     ):
         return True
     if (all(numeric[:2]) and not is_value(first[0])) or any(
-        cell.casefold() in vocabulary.AMOUNTS for cell in first
+        cell.casefold() in column_names.AMOUNTS for cell in first
     ):
         return True
-    if paired := vocabulary.paired_ends(first):
+    if paired := column_names.paired_ends(first):
         ids = [*body.columns[paired[0]].head(), *body.columns[paired[1]].head()]
-        return bool(ids) and not any(vocabulary.key_of(name).startswith(paired[2]) for name in ids)
-    roles = {*vocabulary.ROLES, *vocabulary.PROJECTS}
-    return any(vocabulary.key_of(cell) in roles and not cell[-1].isdigit() for cell in first[:2])
+        return bool(ids) and not any(column_names.key_of(name).startswith(paired[2]) for name in ids)
+    roles = {*column_names.ROLES, *column_names.PROJECTS}
+    return any(column_names.key_of(cell) in roles and not cell[-1].isdigit() for cell in first[:2])

@@ -7,9 +7,8 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.files.source import Source
-from contribgames.files.tables.delimiters import delimiter_of
-from contribgames.files.tables.splitting import Splitter
 from contribgames.files.tables.table import Table, columns_of, without_empty_rows
+from contribgames.files.tables.tokenizer import Splitter, delimiter_of
 from contribgames.model.construction.numbers import is_number
 from contribgames.model.construction.values import shown
 from contribgames.runtime.arrays import Ints
@@ -126,14 +125,14 @@ def _in_bulk(source: Source, splitter: Splitter, text: str) -> Table | None:
         return None
     if not rows or _like_records(splitter, rows, comments):
         return None
-    from contribgames.files.tables import bulk
+    from contribgames.files.tables import polars_table
 
     table, width, tail = _table(source, splitter, rows, comments), len(rows[-1][1]), text[len(head) :]
-    if (longer := bulk.extended(table.columns, width, tail, splitter)) is not None:
+    if (longer := polars_table.extended(table.columns, width, tail, splitter)) is not None:
         later: Ints = np.arange(len(longer[0]) - len(table))
     else:
-        tail, later, remarks = bulk.without_remarks(tail, source.options.comments is not False)
-        if (longer := bulk.extended(table.columns, width, tail, splitter)) is None:
+        tail, later, remarks = polars_table.without_remarks(tail, source.options.comments is not False)
+        if (longer := polars_table.extended(table.columns, width, tail, splitter)) is None:
             return None
         table = replace(table, notes=_skipped(len(comments) + remarks))
     return replace(

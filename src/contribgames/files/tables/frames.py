@@ -51,7 +51,7 @@ def _of_pandas(frame: Any) -> tuple[list[str], list[Cells], list[str]]:
 def _of_polars(frame: Any, decimal: str | None) -> tuple[list[str], list[Cells], list[str]]:
     import polars as pl
 
-    from contribgames.files.tables.bulk import trimmed
+    from contribgames.files.tables.polars_table import trimmed
 
     def cells(series: pl.Series) -> Cells:
         if series.dtype.is_integer() or series.dtype in (pl.String, pl.Categorical, pl.Enum):

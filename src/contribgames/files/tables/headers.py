@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from contribgames.errors import InputError
+from contribgames.files.tables.column_names import TOTALS
 from contribgames.files.tables.table import Table
-from contribgames.files.tables.vocabulary import TOTALS
 from contribgames.model.construction.numbers import is_number, is_value
 from contribgames.model.construction.values import shown
 from contribgames.runtime.text import counted

@@ -97,8 +97,8 @@ def kind_of(table: Table) -> str | None:
     """Return "matrix" or "incidence", or `None` for a table of edges."""
     if table.width == len(table) == 2:
         (first_own, there), (back, second_own) = table.row(0), table.row(1)
-        mirrored = first_own == second_own == "0" and there == back and is_number(there)
-        return "matrix" if mirrored and (table.header is not None or not there.isdecimal()) else None
+        symmetric = first_own == second_own == "0" and there == back and is_number(there)
+        return "matrix" if symmetric and (table.header is not None or not there.isdecimal()) else None
     if table.width < 3 or not len(table):
         return None
     flags, first = mostly_flags(_sample(table, 1)), table.columns[0].head()

@@ -18,9 +18,9 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.decoding import decoded
-from contribgames.files.markup import Walker
 from contribgames.files.source import Source
 from contribgames.files.tables.table import Table
+from contribgames.files.xml_walker import Walker
 from contribgames.model.construction.cells import Cells, text_of
 from contribgames.model.construction.values import check_spread, quoted, shown
 

@@ -17,12 +17,29 @@ from contribgames.model.export.view import (
 
 
 class Exportable:
+    """A game, a state or a result, which can be handed to NetworkX, pandas and Polars."""
+
     def to_networkx(self) -> Any:
-        """Return a NetworkX graph, with budgets, parameters and any efforts and utilities as attributes.
+        """Return the game, with any state, as a NetworkX graph.
 
-        A project of two is an edge. In a game of teams, each project is a node that is joined to its
-        members. `Game.from_networkx` reads either back.
+        A project of two is an edge. If any project has another size, each project is a node of `kind`
+        "project", joined to its members. `Game.from_networkx` reads either back. Of the prices, the state
+        is the worst equilibrium found.
 
+        Returns
+        -------
+        networkx.Graph
+            A `MultiGraph` if there are parallel projects. Players have a `budget`, and projects their
+            `project` id, `formula` and parameters. A state adds `effort`, `utility` and `reward`, and on
+            the edge of a pair `source_effort`, `target_effort` and `source_player`.
+
+        Raises
+        ------
+        InputError
+            If this is a result without a state.
+
+        Examples
+        --------
         >>> from contribgames import Game
         >>> Game.from_arrays(["a"], ["b"], reward="x*y", budget=1).to_networkx().edges["a", "b"]
         {'project': 'e1', 'formula': 'x*y'}
@@ -36,16 +53,53 @@ class Exportable:
         return graph
 
     def to_pandas(self, table: str | None = None) -> Any:
-        """Return the table of "efforts", "players" or "projects" as a pandas data frame.
+        """Return a table as a pandas data frame.
 
-        The default is the efforts of a state or a result, and the projects of a game. A simulation
-        also has "moves" and "welfare", and many simulations have "runs".
+        Parameters
+        ----------
+        table
+            "efforts", "players" or "projects". A simulation also has "moves" and "welfare", and many
+            simulations have "runs". The default is the projects of a game, the efforts of a state or a
+            result, and the runs of many simulations.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The efforts have a row for each effort above 0. The projects are an edge list if all have two
+            members, and otherwise have a row for each membership.
+
+        Raises
+        ------
+        InputError
+            If there is no such table, as for a result without a state.
+        ContribGamesError
+            If pandas is not installed.
         """
         return pandas_frame(table_of(self, table))
 
     def to_polars(self, table: str | None = None) -> Any:
-        """Return the same table as `to_pandas`, as a Polars data frame.
+        """Return a table as a Polars data frame.
 
+        Parameters
+        ----------
+        table
+            "efforts", "players" or "projects". A simulation also has "moves" and "welfare", and many
+            simulations have "runs". The default is the projects of a game, the efforts of a state or a
+            result, and the runs of many simulations.
+
+        Returns
+        -------
+        polars.DataFrame
+            The efforts have a row for each effort above 0. The projects are an edge list if all have two
+            members, and otherwise have a row for each membership.
+
+        Raises
+        ------
+        InputError
+            If there is no such table, as for a result without a state.
+
+        Examples
+        --------
         >>> from contribgames import Game
         >>> Game.from_arrays(["a"], ["b"], reward="x*y", budget=2).to_polars("players").rows()
         [('a', 2.0), ('b', 2.0)]

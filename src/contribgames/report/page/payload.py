@@ -1,31 +1,39 @@
-"""What the page's script reads about the network, with players, projects and memberships numbered anew."""
+"""What the page's script reads about the network, with players, projects and memberships numbered anew.
 
+It goes into the page as it is, compressed, or at last in part.
+"""
+
+import base64
+import json
+import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from contribgames.report.excerpt import Excerpt
+from contribgames.report import palette
 from contribgames.report.layout import Layout
-from contribgames.report.names import before_and_after, shortened
-from contribgames.report.page.steps import Replay, Step
+from contribgames.report.page.replay import Replay, ReplayStep
 from contribgames.report.page.views import View
 from contribgames.report.panels import Panel
+from contribgames.report.subgraph import Subgraph, memberships_among
+from contribgames.report.text import before_and_after, shortened
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.stability.moves import Move
 
 _LONGEST_NAME, _LONGEST_SENTENCE = 200, 1_000
-_DETAILED_UP_TO = (
-    40_000  # Memberships. Beyond, efforts keep three digits, and what a project pays is left out.
-)
+_DETAILED_UP_TO = 40_000  # Memberships. Beyond, efforts keep three digits, and rewards are left out.
+ROOM = 4_600_000  # Bytes. The rest of the page takes far less than what is left of 5 MB.
+_READABLE_UP_TO = 300_000
+_MOST_ITEMS = 900_000  # Players and memberships. More would neither fit nor keep the page quick.
 
 
 @dataclass(frozen=True, eq=False)
 class Payload:
     """`held` is the part of the game that the page holds, and `layout` the part that it opens with."""
 
-    held: Excerpt
+    held: Subgraph
     layout: Layout
     views: Sequence[View]
     changes: Floats | None
@@ -55,7 +63,7 @@ class Payload:
 
     def _opening(self) -> dict[str, Any]:
         layout, held = self.layout, self.held
-        shown, (width, height) = layout.excerpt, layout.extent
+        shown, (width, height) = layout.subgraph, layout.extent
         hint = " Find a player, or click a name below, to see its neighbours."
         return {
             "players": np.searchsorted(held.players, shown.players).tolist(),
@@ -71,21 +79,23 @@ class Payload:
 
     def _state(self, panel: Panel) -> dict[str, Any]:
         held, indexed, efforts = self.held, panel.game._indexed, panel.efforts
-        utilities, gains = (
+        values = self._values(
+            efforts[held.memberships],
             indexed.payoffs.utilities(efforts)[held.players],
+            indexed.rewards_at(efforts)[held.projects],
             indexed.net_rewards(efforts)[held.projects],
         )
-        values = self._values(efforts[held.memberships], utilities, held.projects, gains)
         return values | {"name": panel.heading, "move": panel.move and self._move(panel.move, *panel.changes)}
 
-    def _values(self, efforts: Floats, utilities: Floats, projects: Ints, gains: Floats) -> dict[str, Any]:
+    def _values(
+        self, efforts: Floats, utilities: Floats, rewards: Floats, net_rewards: Floats
+    ) -> dict[str, Any]:
         values = {
             "efforts": rounded(efforts, 6 if self._detailed else 3),
             "utilities": rounded(utilities),
-            "pays": (gains > 0).astype(int).tolist(),
+            "pays": (net_rewards > 0).astype(int).tolist(),
         }
-        offsets = self.held.game._indexed.rewards.offset[projects]
-        return values | ({"rewards": rounded(gains + offsets)} if self._detailed else {})
+        return values | ({"rewards": rounded(rewards)} if self._detailed else {})
 
     def _move(self, move: Move, memberships: Ints, efforts: Floats) -> dict[str, Any]:
         memberships_held, membership_numbers = _among(self.held.memberships, memberships)
@@ -106,7 +116,7 @@ class Payload:
             "ending": run.ending,
         }
 
-    def _step(self, step: Step) -> dict[str, Any]:
+    def _step(self, step: ReplayStep) -> dict[str, Any]:
         """`updates` has, for each array of a state, the places that change and their new values."""
         held = self.held
         on_memberships, memberships = _among(held.memberships, step.memberships)
@@ -115,8 +125,8 @@ class Payload:
         values = self._values(
             step.efforts[on_memberships],
             step.utilities[on_players],
-            step.projects[on_projects],
-            step.gains[on_projects],
+            step.rewards[on_projects],
+            step.net_rewards[on_projects],
         )
         places = {"efforts": memberships, "utilities": players}
         return {
@@ -140,3 +150,49 @@ def _among(held: Ints, wanted: Ints) -> tuple[Any, list[int]]:
     found = places < len(held)
     found[found] = held[places[found]] == wanted[found]
     return found, places[found].tolist()
+
+
+def packed(payload: Payload, first: list[int]) -> tuple[str, Subgraph]:
+    """Return JSON that is safe inside a script element, and the part of the game that it holds.
+
+    If players have to go, the opening picture's and the `first` stay, then those with the most at stake.
+    """
+    whole = len(payload.held.players) + len(payload.held.memberships)
+    items = float(min(whole, _MOST_ITEMS))
+    while True:
+        if items < whole:
+            payload = replace(payload, held=_cut(payload, _ranked(payload, first), items, first))
+        text = _encoded(payload.to_dict())
+        if len(text) <= ROOM or items < 1:
+            return text, payload.held
+        items *= 0.9 * ROOM / len(text)
+
+
+def _ranked(payload: Payload, first: list[int]) -> Ints:
+    utilities = payload.held.game._indexed.payoffs.utilities(payload.views[0].state._efforts)
+    priorities = np.abs(payload.changes) if payload.changes is not None else np.zeros(len(utilities))
+    priorities[payload.layout.subgraph.players] = priorities[first] = np.inf
+    return np.lexsort((-utilities, -priorities))
+
+
+def _cut(payload: Payload, ranking: Ints, items: float, first: list[int]) -> Subgraph:
+    """Keep as many players as fit in so many items, with the projects among them."""
+    game, shown = payload.held.game, payload.layout.subgraph
+    degrees = np.bincount(game._indexed.network.members, minlength=len(ranking))
+    count = int(np.searchsorted(np.cumsum(1 + degrees[ranking]), items))
+    memberships = np.union1d(memberships_among(game._indexed.network, ranking[:count]), shown.memberships)
+    return Subgraph(game, np.unique([*ranking[:count], *shown.players, *first]), memberships)
+
+
+def _encoded(network: dict[str, Any]) -> str:
+    text = _json(network)
+    if len(text) > _READABLE_UP_TO:
+        content: dict[str, Any] = {"packed": base64.b64encode(zlib.compress(text.encode())).decode()}
+    else:
+        content = {"network": network}
+    return _json({"format": "contribgames-report", "version": 1, "ramp": palette.RAMP, **content})
+
+
+def _json(value: object) -> str:
+    text = json.dumps(value, separators=(",", ":"), allow_nan=False)
+    return text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")

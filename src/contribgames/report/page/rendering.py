@@ -1,4 +1,4 @@
-"""Puts the findings, the style and the script into one page."""
+"""Puts the analysis, the style and the script into one page."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -8,17 +8,16 @@ import numpy as np
 
 import contribgames
 from contribgames.report import palette
-from contribgames.report.excerpt import Excerpt, excerpt_of
 from contribgames.report.layout import layout_of
-from contribgames.report.names import printable
-from contribgames.report.page.findings import Findings
-from contribgames.report.page.packing import packed
-from contribgames.report.page.payload import Payload
-from contribgames.report.page.stakes import Stakes, stakes_of
-from contribgames.report.page.steps import replay_of
+from contribgames.report.page.analysis import Analysis
+from contribgames.report.page.payload import Payload, packed
+from contribgames.report.page.replay import replay_of
 from contribgames.report.page.summary import Summary
 from contribgames.report.page.views import views_of
+from contribgames.report.page.winners_losers import WinnersAndLosers, winners_and_losers
 from contribgames.report.panels import Panel
+from contribgames.report.subgraph import Subgraph, subgraph_of
+from contribgames.report.text import printable
 from contribgames.runtime import progress
 
 _SCRIPTS = ("elements", "game", "viewport", "labels", "picture", "details", "table", "stepper", "main")
@@ -26,7 +25,7 @@ _COLOURS = ("ink", "muted", "faint", "effort", "unpaid", "deviation")
 
 
 def page_of(
-    findings: Findings,
+    analysis: Analysis,
     name: str,
     *,
     around: Hashable | None = None,
@@ -34,18 +33,18 @@ def page_of(
     seed: int = 0,
 ) -> str:
     progress.report("Making the page")
-    game, views, stakes = findings.game, views_of(findings), stakes_of(findings)
+    game, views, winners = analysis.game, views_of(analysis), winners_and_losers(analysis)
     panels = [view.panel for view in views]
-    shown = excerpt_of(
+    shown = subgraph_of(
         game,
         [view.state._efforts for view in views[:2]],
         panels[0].movers,
         around=around,
         max_players=max_players,
     )
-    whole = Excerpt(game, np.arange(len(game.players)), np.arange(len(game._indexed.network.members)))
-    payload = Payload(whole, layout_of(shown, seed), views, stakes.changes, replay_of(findings.simulation))
-    named = [row.player for rows in stakes.lists.values() for row in rows]
+    whole = Subgraph(game, np.arange(len(game.players)), np.arange(len(game._indexed.network.members)))
+    payload = Payload(whole, layout_of(shown, seed), views, winners.changes, replay_of(analysis.simulation))
+    named = [row.player for rows in winners.lists.values() for row in rows]
     data, held = packed(payload, named)
     return (
         _templates()
@@ -53,9 +52,9 @@ def page_of(
         .render(
             name=name,
             version=contribgames.__version__,
-            summary=Summary(findings),
+            summary=Summary(analysis),
             views=[view.name for view in views] + ["Dynamics"],
-            stakes=_renumbered(stakes, held),
+            winners=_renumbered(winners, held),
             distributions=None if shown.is_whole else _distributions(panels[:2]),
             cut=None if held.is_whole else _cut_note(held),
             colours={role: getattr(palette, role.upper()) for role in _COLOURS},
@@ -77,15 +76,15 @@ def _templates() -> jinja2.Environment:
     )
 
 
-def _renumbered(stakes: Stakes, held: Excerpt) -> Stakes:
+def _renumbered(winners: WinnersAndLosers, held: Subgraph) -> WinnersAndLosers:
     lists = {
         kind: [row._replace(player=int(np.searchsorted(held.players, row.player))) for row in rows]
-        for kind, rows in stakes.lists.items()
+        for kind, rows in winners.lists.items()
     }
-    return replace(stakes, lists=lists)
+    return replace(winners, lists=lists)
 
 
-def _cut_note(held: Excerpt) -> str:
+def _cut_note(held: Subgraph) -> str:
     players = f"{len(held.players):,} of the {held.network.player_count:,} players"
     projects = f"{len(held.projects):,} of the {held.network.project_count:,} projects"
     return (

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from contribgames.inefficiency.result import Bounds
 from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
-from contribgames.report.names import brief, shortened, spoken
-from contribgames.report.page.findings import Findings
+from contribgames.report.page.analysis import Analysis
 from contribgames.report.panels import capitalised, in_brief
+from contribgames.report.text import brief, shortened, spoken
 from contribgames.runtime.text import counted, figure, listed
 from contribgames.stability.verdict import alpha_lines
 
@@ -37,11 +37,11 @@ def sentence(text: str) -> str:
 
 @dataclass(frozen=True)
 class Summary:
-    findings: Findings
+    analysis: Analysis
 
     @property
     def status(self) -> str:
-        return self.findings.solution.status
+        return self.analysis.solution.status
 
     @property
     def headline(self) -> str:
@@ -49,12 +49,12 @@ class Summary:
 
     @property
     def size(self) -> str:
-        game = self.findings.game
+        game = self.analysis.game
         return f"{counted(len(game.players), 'player')} and {counted(len(game.projects), 'project')}"
 
     @property
     def opening(self) -> list[str]:
-        solution = self.findings.solution
+        solution = self.analysis.solution
         name = equilibrium_name(self._concept)
         if solution.state is not None:
             guarantee = spoken(solution.game, solution.guarantee or solution.concept)
@@ -69,7 +69,7 @@ class Summary:
     @property
     def unfinished(self) -> list[str]:
         """Name each part that ended without a full answer."""
-        found = self.findings
+        found = self.analysis
         parts = {
             "The search for an equilibrium did not finish": self.status == "unknown"
             and found.solution.reason,
@@ -80,13 +80,13 @@ class Summary:
 
     @property
     def why(self) -> list[str]:
-        solution = self.findings.solution
+        solution = self.analysis.solution
         lines = [sentence(f"The reason: {solution.reason}")] if solution.status == "none" else []
         if closest := solution.closest:
             lines.append(f"The most stable state seen has welfare {figure(closest.state.welfare)}.")
             lines += [f"It is upset by this: {deviation!r}" for deviation in closest.deviations[:1]]
             lines += alpha_lines(closest.alpha_lower, closest.alpha)
-        if solution.state is None and self.findings.simulation.status == "cycle":
+        if solution.state is None and self.analysis.simulation.status == "cycle":
             lines.append(
                 "Taking turns, the players go round in a circle; choose Dynamics above to follow them."
             )
@@ -94,7 +94,7 @@ class Summary:
 
     @property
     def prices_remark(self) -> str:
-        prices = self.findings.prices
+        prices = self.analysis.prices
         name = equilibrium_name(self._concept)
         meaning = f"How much welfare self-interest costs, over every {name}; a price of 1 means none."
         return {
@@ -110,12 +110,12 @@ class Summary:
 
     @property
     def _bounds(self) -> list[tuple[Bounds, str, str]]:
-        rows = [(getattr(self.findings.prices, key), *words) for key, words in _CARDS.items()]
+        rows = [(getattr(self.analysis.prices, key), *words) for key, words in _CARDS.items()]
         return [row for row in rows if row[0]]
 
     @property
     def method(self) -> dict[str, list[str]]:
-        found = self.findings
+        found = self.analysis
         solution = found.solution
         proof = [sentence(f"it is stable since {solution.reason}")] if solution.state is not None else []
         return {
@@ -144,16 +144,16 @@ class Summary:
 
     @property
     def _concept(self) -> Concept:
-        return spoken(self.findings.game, self.findings.solution.concept)
+        return spoken(self.analysis.game, self.analysis.solution.concept)
 
     @property
     def _formulas(self) -> list[str]:
-        texts = [shortened(text, 80) for text in self.findings.game._formulas.texts]
+        texts = [shortened(text, 80) for text in self.analysis.game._formulas.texts]
         return [f"{'Formulas' if len(texts) > 1 else 'Formula'}: {listed(texts)}"] if texts else []
 
     @property
     def _greatest(self) -> str:
-        optimum = self.findings.optimum
+        optimum = self.analysis.optimum
         if optimum.status == "optimal":
             return figure(optimum.welfare)
         if optimum.upper_bound == float("inf"):
@@ -161,13 +161,12 @@ class Summary:
         return f"between {figure(optimum.welfare)} and {figure(optimum.upper_bound)}"
 
     def _compared(self, welfare: float) -> str:
-        optimum = self.findings.optimum
+        optimum = self.analysis.optimum
         start = f"Its welfare, the sum of all utilities, is {figure(welfare)}"
         if welfare >= optimum.upper_bound * (1 - 1e-6):
             return f"{start}, and no state has more."
         if optimum.status != "optimal":
             return f"{start}; the greatest possible is {self._greatest}."
-        share = 100 * welfare / optimum.welfare
-        return (
-            f"{start}: {brief(share, 3 if share < 99.9 else 6)}% of the greatest possible, {self._greatest}."
-        )
+        percent = 100 * welfare / optimum.welfare
+        digits = 3 if percent < 99.9 else 6
+        return f"{start}: {brief(percent, digits)}% of the greatest possible, {self._greatest}."

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from contribgames.model.concepts import MOVERS
 from contribgames.model.state import State
-from contribgames.report.names import spoken
-from contribgames.report.page.findings import Findings
+from contribgames.report.page.analysis import Analysis
 from contribgames.report.panels import Panel, optimum_name
+from contribgames.report.text import spoken
 from contribgames.runtime.text import figure
 from contribgames.stability.verdict import Verdict
 
@@ -30,15 +30,15 @@ class View:
         )
 
 
-def views_of(findings: Findings) -> list[View]:
-    solution, optimum, prices = findings.solution, findings.optimum, findings.prices
+def views_of(analysis: Analysis) -> list[View]:
+    solution, optimum, prices = analysis.solution, analysis.optimum, analysis.prices
     proven = optimum.status == "optimal"
     remark = "No state has more." if proven else "A state with more may exist."
-    best = View(optimum_name(proven), optimum.state, remark, findings.optimum_verdict)
+    best = View(optimum_name(proven), optimum.state, remark, analysis.optimum_verdict)
     if solution.state is None:
         closest = solution.closest
         return [View("Most stable state seen", closest.state, "", closest), best] if closest else [best]
-    stable = f"Here {MOVERS[spoken(findings.game, solution.guarantee or solution.concept)]}."
+    stable = f"Here {MOVERS[spoken(analysis.game, solution.guarantee or solution.concept)]}."
     views, welfare = [View("Equilibrium", solution.state, stable), best], solution.state.welfare
     for word, state, bounds, sign in (
         ("Worst", prices.worst_state, prices.worst, -1),
@@ -46,7 +46,7 @@ def views_of(findings: Findings) -> list[View]:
     ):
         if state is not None and bounds is not None and sign * (state.welfare - welfare) > 1e-4 * welfare:
             name = f"{word} equilibrium{'' if bounds.exact else ' found'}"
-            views.append(View(name, state, f"Here {MOVERS[spoken(findings.game, prices.concept)]}."))
+            views.append(View(name, state, f"Here {MOVERS[spoken(analysis.game, prices.concept)]}."))
     return views
 
 

@@ -7,12 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from contribgames.report import palette
-from contribgames.report.names import brief, shortened
 from contribgames.report.panels import Panel
-from contribgames.report.pictures.canvas import POINTS_AN_INCH, Canvas, tidied
-from contribgames.report.pictures.charts import key
+from contribgames.report.pictures.canvas import POINTS_AN_INCH, Canvas, key, tidied
 from contribgames.report.pictures.export import as_data_url, own_style
-from contribgames.report.pictures.lettering import SMALL, plain
+from contribgames.report.pictures.fonts import SMALL, plain
+from contribgames.report.text import brief, shortened
 from contribgames.runtime.arrays import Floats
 
 _BINS = 24
@@ -22,7 +21,7 @@ _LINES = ("solid", (0, (3, 1.2)), (0, (1, 1)))
 def draw_distributions(
     ax: Axes, box: tuple[float, float, float, float], panels: Sequence[Panel], zoom: float
 ) -> None:
-    """Draw three histograms in a box (left, bottom, width, height) of the sheet."""
+    """Draw three histograms in a box (left, bottom, width, height) of the Axes."""
     left, bottom, width, height = box
     for column, (name, series) in enumerate(_quantities(panels).items()):
         place = (left + column * width / 3 + 42, bottom + 24, width / 3 - 50, height - 28)
@@ -55,15 +54,12 @@ def distributions_as_url(panels: Sequence[Panel]) -> str:
 
 
 def _quantities(panels: Sequence[Panel]) -> dict[str, list[Floats]]:
-    indexed = panels[0].game._indexed
-    network = indexed.network
+    network = panels[0].game._indexed.network
     degrees = {"Projects joined": [network.sum_by_player(np.ones(len(network.members)))]}
     states = [panel.state._efforts for panel in panels if panel.state is not None]
     if not states:
         best = np.zeros(network.player_count)
-        np.maximum.at(
-            best, network.members, (indexed.rewards.full_reward + indexed.rewards.offset)[network.project_of]
-        )
+        np.maximum.at(best, network.members, panels[0].amounts)
         return degrees | {"Budget": [network.budgets], "Best reward at full effort": [best]}
     return {
         "Utility": [panel.utilities for panel in panels if panel.utilities is not None],

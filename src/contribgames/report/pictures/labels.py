@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from contribgames.report import palette
-from contribgames.report.pictures.lettering import width_of
-from contribgames.report.pictures.sheet import Sheet
+from contribgames.report.pictures.fonts import width_of
+from contribgames.report.pictures.point_axes import PointAxes
 from contribgames.runtime.arrays import Bools, Floats
 
 _TURNS = np.radians(np.arange(0, 360, 15))
@@ -29,9 +29,9 @@ class Label:
 class Placer:
     """Sets labels one by one, each in the free place where it hides the least ink."""
 
-    def __init__(self, sheet: Sheet, frame: Floats, discs: Floats, ink: Floats) -> None:
+    def __init__(self, axes: PointAxes, frame: Floats, discs: Floats, ink: Floats) -> None:
         """`frame` holds two corners. `discs` has rows (x, y, radius), and `ink` (x, y, width, length)."""
-        self._sheet, self._frame, self._discs, self._ink = sheet, frame, discs, ink
+        self._sheet, self._frame, self._discs, self._ink = axes, frame, discs, ink
         self._taken = np.zeros((0, 4))
 
     def place(self, label: Label) -> bool:

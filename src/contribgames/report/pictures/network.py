@@ -10,15 +10,15 @@ from matplotlib.axes import Axes
 
 from contribgames.report import palette
 from contribgames.report.layout import Layout
-from contribgames.report.names import printable, shortened
 from contribgames.report.panels import Panel
 from contribgames.report.pictures.canvas import Canvas
 from contribgames.report.pictures.distributions import draw_distributions
+from contribgames.report.pictures.fonts import LARGE, NORMAL, SMALL, width_of, wrapped
 from contribgames.report.pictures.legend import Legend
-from contribgames.report.pictures.lettering import LARGE, NORMAL, SMALL, width_of, wrapped
-from contribgames.report.pictures.scales import Scales
-from contribgames.report.pictures.scene import Scene
-from contribgames.report.pictures.sheet import LINE_HEIGHT, Sheet
+from contribgames.report.pictures.panel_renderer import PanelRenderer
+from contribgames.report.pictures.point_axes import LINE_HEIGHT, PointAxes
+from contribgames.report.pictures.styling import Styling
+from contribgames.report.text import printable, shortened
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.text import counted
 
@@ -39,21 +39,21 @@ class NetworkPicture:
 
     def draw(self, canvas: Canvas) -> Axes:
         width, size = self._measured(canvas.room)
-        sheet = Sheet(canvas.bare_axes(), width)
-        top = sheet.paragraph(0, printable(self.title), LARGE, bold=True)
-        scales = Scales.fitting(self._fitted(size, np.zeros(2)), self.panels)
-        top, unnamed = self._draw_panels(sheet, top, size, scales)
-        legend = Legend(self.layout.excerpt, self.panels, scales, width)
-        legend.draw(sheet, top - 2)
-        top = sheet.paragraph(top - legend.height - 4, self._caption(unnamed), SMALL, palette.MUTED)
+        axes = PointAxes(canvas.bare_axes(), width)
+        top = axes.paragraph(0, printable(self.title), LARGE, bold=True)
+        styling = Styling.fitting(self._fitted(size, np.zeros(2)), self.panels)
+        top, unnamed = self._draw_panels(axes, top, size, styling)
+        legend = Legend(self.layout.subgraph, self.panels, styling, width)
+        legend.draw(axes, top - 2)
+        top = axes.paragraph(top - legend.height - 4, self._caption(unnamed), SMALL, palette.MUTED)
         bottom = top - self._chart_height
-        zoom = sheet.fit(bottom, _MARGIN, canvas.settled(np.array([width, -bottom]) + 2 * _MARGIN))
+        zoom = axes.fit(bottom, _MARGIN, canvas.settled(np.array([width, -bottom]) + 2 * _MARGIN))
         if self._chart_height:
-            draw_distributions(sheet.ax, (0, bottom, width, _DISTRIBUTIONS - 8), self.panels, zoom)
-        return sheet.ax
+            draw_distributions(axes.ax, (0, bottom, width, _DISTRIBUTIONS - 8), self.panels, zoom)
+        return axes.ax
 
     def _measured(self, room: Floats | None) -> tuple[float, Floats]:
-        """Return the width of the sheet, and the size of a panel."""
+        """Return the width of the picture, and the size of a panel."""
         columns, gutters = self._columns, _GUTTER * (self._columns - 1)
         width = columns * self._natural_width + gutters
         size = np.array([self._natural_width, self._natural_height(self._natural_width)])
@@ -66,14 +66,14 @@ class NetworkPicture:
         spare = room[1] * (width + 2 * _MARGIN) / room[0] - 2 * _MARGIN - self._text_height(width, size)
         return width, np.array([size[0], max(_LOWEST, spare / self._rows)])
 
-    def _draw_panels(self, sheet: Sheet, top: float, size: Floats, scales: Scales) -> tuple[float, int]:
+    def _draw_panels(self, axes: PointAxes, top: float, size: Floats, styling: Styling) -> tuple[float, int]:
         """Return where the panels end, and the most names that one of them left out."""
         heading, unnamed = self._heading_height(size[0]), 0
         for number, panel in enumerate(self.panels):
             row, column = divmod(number, self._columns)
             left, upper = column * (size[0] + _GUTTER), top - row * (size[1] + heading)
             for at, line in enumerate(self._heading(panel, size[0])):
-                sheet.text(
+                axes.text(
                     left + size[0] / 2,
                     upper - 4 - (at + 0.5) * NORMAL * LINE_HEIGHT,
                     line,
@@ -81,9 +81,9 @@ class NetworkPicture:
                     ha="center",
                 )
             corner = np.array([left, upper - heading - size[1]])
-            scene = Scene(panel, self._fitted(size, corner), scales)
-            scene.draw(sheet)
-            unnamed = max(unnamed, scene.label(sheet, np.array([corner, corner + size])))
+            renderer = PanelRenderer(panel, self._fitted(size, corner), styling)
+            renderer.draw(axes)
+            unnamed = max(unnamed, renderer.label(axes, np.array([corner, corner + size])))
         return top - self._rows * (size[1] + heading), unnamed
 
     @property
@@ -99,11 +99,11 @@ class NetworkPicture:
 
     @property
     def _chart_height(self) -> float:
-        return 0.0 if self.layout.excerpt.is_whole else _DISTRIBUTIONS
+        return 0.0 if self.layout.subgraph.is_whole else _DISTRIBUTIONS
 
     @property
     def _natural_width(self) -> float:
-        points = len(self.layout.players) + np.count_nonzero(self.layout.excerpt.is_hub)
+        points = len(self.layout.players) + np.count_nonzero(self.layout.subgraph.is_hub)
         least = max(210, (500 if self._chart_height else 320) / self._columns)
         inner = max(
             (54 if self._columns == 1 else 43) * np.sqrt(points), min(58 * self.layout.extent[0], 440)
@@ -112,23 +112,23 @@ class NetworkPicture:
 
     def _natural_height(self, width: float) -> float:
         extent = self.layout.extent
-        scale = min((width - 2 * self._padding[0]) / max(extent[0], 1e-9), _LONGEST_LINK)
-        return float(np.clip(scale * extent[1] + 2 * self._padding[1], _LOWEST, 0.85 * width))
+        factor = min((width - 2 * self._padding[0]) / max(extent[0], 1e-9), _LONGEST_LINK)
+        return float(np.clip(factor * extent[1] + 2 * self._padding[1], _LOWEST, 0.85 * width))
 
     @cached_property
     def _padding(self) -> Floats:
         """The room that labels need around the outermost players."""
-        excerpt = self.layout.excerpt
-        widths = [width_of(shortened(excerpt.game.players[int(at)]), NORMAL) for at in excerpt.players]
+        subgraph = self.layout.subgraph
+        widths = [width_of(shortened(subgraph.game.players[int(at)]), NORMAL) for at in subgraph.players]
         longest = max(widths, default=0) + 50 * any(panel.move for panel in self.panels)
         return np.array([np.clip(longest / 2 + 4, 24, 50), 27])
 
     def _fitted(self, size: Floats, corner: Floats) -> Layout:
-        scales = (size - 2 * self._padding) / np.maximum(self.layout.extent, 1e-9)
+        factors = (size - 2 * self._padding) / np.maximum(self.layout.extent, 1e-9)
         # A large network may stretch a little to fill the panel; a small one keeps its shape.
         stretch = 1.3 if len(self.layout.players) > 20 else 1.0
         return self.layout.moved(
-            np.minimum(scales, min(stretch * scales.min(), _LONGEST_LINK)), corner + size / 2
+            np.minimum(factors, min(stretch * factors.min(), _LONGEST_LINK)), corner + size / 2
         )
 
     def _heading(self, panel: Panel, width: float) -> list[str]:
@@ -140,8 +140,8 @@ class NetworkPicture:
 
     def _text_height(self, width: float, size: Floats) -> float:
         """Estimate the height of everything but the networks."""
-        scales = Scales.fitting(self._fitted(size, np.zeros(2)), self.panels)
-        legend = Legend(self.layout.excerpt, self.panels, scales, width)
+        styling = Styling.fitting(self._fitted(size, np.zeros(2)), self.panels)
+        legend = Legend(self.layout.subgraph, self.panels, styling, width)
         title = len(wrapped(self.title, LARGE, width, bold=True)) * LARGE * LINE_HEIGHT
         caption = len(wrapped(self._caption(0), SMALL, width)) * SMALL * LINE_HEIGHT
         headings = self._rows * self._heading_height(size[0])
@@ -149,4 +149,4 @@ class NetworkPicture:
 
     def _caption(self, unnamed: int) -> str:
         no_room = f"No room for {counted(unnamed, 'name')}." if unnamed else ""
-        return f"{self.layout.excerpt.left_out} {no_room}"
+        return f"{self.layout.subgraph.left_out} {no_room}"

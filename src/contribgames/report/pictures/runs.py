@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from contribgames.report import palette
-from contribgames.report.names import brief
 from contribgames.report.panels import optimum_name
-from contribgames.report.pictures.canvas import Canvas
-from contribgames.report.pictures.charts import head, key, name_axes
+from contribgames.report.pictures.canvas import Canvas, head, key, name_axes
+from contribgames.report.text import brief
 from contribgames.runtime.text import counted
 from contribgames.simulation import Runs, Simulation
 

@@ -9,11 +9,10 @@ from matplotlib.lines import Line2D
 from contribgames.errors import InputError
 from contribgames.inefficiency.result import EXACT_WITHIN
 from contribgames.report import palette
-from contribgames.report.measures import Measures
-from contribgames.report.names import brief, shortened
-from contribgames.report.pictures.canvas import Canvas
-from contribgames.report.pictures.charts import head, key, name_axes
-from contribgames.report.pictures.lettering import NORMAL, plain, width_of
+from contribgames.report.pictures.canvas import Canvas, head, key, name_axes
+from contribgames.report.pictures.fonts import NORMAL, plain, width_of
+from contribgames.report.pictures.study_data import StudyData
+from contribgames.report.text import brief, shortened
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.text import counted, listed
 
@@ -22,22 +21,22 @@ _GROUP_WIDTH = 0.8
 _HOLLOW: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 0.5, "markersize": 2.6}
 
 
-def draw_study(canvas: Canvas, measures: Measures, title: str | None) -> Axes:
-    (groups, group_of), (series, series_of) = _levels(measures, measures.x), _levels(measures, measures.by)
+def draw_study(canvas: Canvas, data: StudyData, title: str | None) -> Axes:
+    (groups, group_of), (series, series_of) = _categories(data, data.x), _categories(data, data.by)
     width = float(np.clip(3.0 + 0.27 * len(groups) * (1 + len(series) / 2), 4.8, 10))
     slanted = max(width_of(name, NORMAL) for name in groups) > 60 * (width - 2) / len(groups)
     ax = canvas.chart_axes((width, 3.3 + 0.7 * slanted))
-    low, high = _range(measures)
-    slot, known = _GROUP_WIDTH / len(series), ~np.isnan(measures.lower)
+    low, high = _range(data)
+    slot, known = _GROUP_WIDTH / len(series), ~np.isnan(data.lower)
     for number in range(len(series)):
         for group in range(len(groups)):
             rows = np.flatnonzero(known & (group_of == group) & (series_of == number))
             centre = group + (number - (len(series) - 1) / 2) * slot
-            _draw_games(ax, centre, slot, measures.lower[rows], measures.upper[rows], number, high)
+            _draw_games(ax, centre, slot, data.lower[rows], data.upper[rows], number, high)
     ax.set(xlim=(-0.55, len(groups) - 0.45), ylim=(low, high))
     slant: dict[str, Any] = {"rotation": 28, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
     ax.set_xticks(range(len(groups)), groups, **slant, **plain("".join(groups)))
-    if measures.bound_of_two_applies:
+    if data.bound_of_two_applies:
         ax.axhline(2, color=palette.DEVIATION, linewidth=0.9, linestyle=(0, (4, 2)))
         place: dict[str, Any] = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
         ax.annotate(
@@ -48,18 +47,18 @@ def draw_study(canvas: Canvas, measures: Measures, title: str | None) -> Axes:
             **place,
             **plain("", colour=palette.DEVIATION),
         )
-    name_axes(ax, measures.x or "", measures.name)
-    _draw_key(ax, measures, series, canvas.key_place)
-    default = f"{measures.name} in {counted(int(known.sum()), 'game')}"
-    head(ax, default if title is None else title, _note(measures))
+    name_axes(ax, data.x or "", data.name)
+    _draw_key(ax, data, series, canvas.key_place)
+    default = f"{data.name} in {counted(int(known.sum()), 'game')}"
+    head(ax, default if title is None else title, _note(data))
     return ax
 
 
-def _levels(measures: Measures, column: str | None) -> tuple[list[str], Ints]:
+def _categories(data: StudyData, column: str | None) -> tuple[list[str], Ints]:
     """Name a setting's values, numbers in rising order and texts as they come, and number each row's."""
     if column is None:
-        return ["all games"], np.zeros(measures.table.height, int)
-    cells = measures.table[column]
+        return ["all games"], np.zeros(data.table.height, int)
+    cells = data.table[column]
     values = (
         cells.unique().sort() if cells.dtype.is_numeric() else cells.unique(maintain_order=True)
     ).to_list()
@@ -75,10 +74,8 @@ def _levels(measures: Measures, column: str | None) -> tuple[list[str], Ints]:
     return names, np.array([numbers[str(cell)] for cell in cells])
 
 
-def _range(measures: Measures) -> tuple[float, float]:
-    ends = np.concatenate(
-        [measures.lower, measures.upper, [1] * measures.is_ratio, [2] * measures.bound_of_two_applies]
-    )
+def _range(data: StudyData) -> tuple[float, float]:
+    ends = np.concatenate([data.lower, data.upper, [1] * data.is_ratio, [2] * data.bound_of_two_applies])
     ends = ends[np.isfinite(ends)]
     low, high = (ends.min(), ends.max()) if len(ends) else (0.0, 1.0)
     span = high - low or abs(high) or 1.0
@@ -110,27 +107,27 @@ def _draw_games(
     ax.plot(places[infinite], np.full(infinite.sum(), top), **(style | endless))
 
 
-def _draw_key(ax: Axes, measures: Measures, series: list[str], place: dict[str, Any]) -> None:
-    entries = {f"{measures.by}: {name}": _style(at) for at, name in enumerate(series) if measures.by}
-    known = ~np.isnan(measures.lower)
+def _draw_key(ax: Axes, data: StudyData, series: list[str], place: dict[str, Any]) -> None:
+    entries = {f"{data.by}: {name}": _style(at) for at, name in enumerate(series) if data.by}
+    known = ~np.isnan(data.lower)
     grey = _style(0) | {"color": palette.MUTED}
-    if not _is_exact(measures.lower[known], measures.upper[known]).all():
+    if not _is_exact(data.lower[known], data.upper[known]).all():
         entries |= {
             "exact": grey,
             "lower bound": grey | _HOLLOW,
             "up to the upper bound": grey | {"marker": "|", "markersize": 9, "markeredgewidth": 0.6},
         }
-    if np.isinf(measures.lower).any():
+    if np.isinf(data.lower).any():
         entries["infinite"] = grey | {"marker": "x", "markeredgewidth": 0.8}
     if entries:
         handles = [Line2D([], [], **style) for style in entries.values()]
         key(ax, handles, [shortened(label, 48) for label in entries], NORMAL, handletextpad=0.2, **place)
 
 
-def _note(measures: Measures) -> str:
-    none = measures.without_equilibrium
-    causes = {"without an equilibrium": none, "without a value": int(np.isnan(measures.lower).sum()) - none}
+def _note(data: StudyData) -> str:
+    none = data.without_equilibrium
+    causes = {"without an equilibrium": none, "without a value": int(np.isnan(data.lower).sum()) - none}
     missing = [f"{counted(count, 'game')} {cause}" for cause, count in causes.items() if count]
     notes = [f"Left out: {listed(missing)}."] * bool(missing)
-    notes += [f"Pooled over {listed(measures.pooled)}."] * bool(measures.pooled)
+    notes += [f"Pooled over {listed(data.pooled)}."] * bool(data.pooled)
     return " ".join(notes)

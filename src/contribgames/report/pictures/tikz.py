@@ -103,8 +103,8 @@ class _Renderer(RendererBase):
         if ismath:  # Only in what the user added to the figure.
             return super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)
         # The document's font has other widths, so the text hangs from the point that it is aligned on.
-        anchor, share = _ANCHORS[mtext.get_horizontalalignment() if mtext else "left"]
-        along = share * self.get_text_width_height_descent(s, prop, False)[0]
+        anchor, fraction = _ANCHORS[mtext.get_horizontalalignment() if mtext else "left"]
+        along = fraction * self.get_text_width_height_descent(s, prop, False)[0]
         at = _point(x + along * math.cos(math.radians(angle)), y + along * math.sin(math.radians(angle)))
         size = prop.get_size_in_points()
         font = rf"\fontsize{{{size:g}}}{{{size:g}}}\selectfont" + r"\bfseries" * (prop.get_weight() == "bold")

@@ -23,11 +23,12 @@ function tellAbout(game, player, state) {
   const memberships = game.membershipsByEffort(player, state).slice(0, MOST_LISTED);
   const heads = ["Project with", "Gives", "Others", ...(state.rewards ? ["Pays"] : [])];
   const head = html("thead", {}, html("tr", {}, ...heads.map((text) => html("th", { scope: "col" }, text))));
-  const more = game.degrees[player] - memberships.length;
+  const rows = memberships.map((membership) => projectRow(game, membership, state));
+  const more = game.degrees[player] - rows.length;
   byId("details").replaceChildren(
     html("h3", {}, game.names[player]),
     html("table", {}, ...facts),
-    memberships.length ? html("table", {}, head, ...memberships.map((membership) => projectRow(game, membership, state))) : "",
+    rows.length ? html("table", {}, head, ...rows) : "",
     more ? html("p", { class: "aside" }, `Not listed: ${counted(more, "project")}.`) : "",
   );
 }

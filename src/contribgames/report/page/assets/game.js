@@ -1,4 +1,4 @@
-// The network as flat arrays. A membership is one member's place on one project.
+// The network as flat arrays. A membership is one player in one project.
 
 async function unpacked(text) {
   const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));

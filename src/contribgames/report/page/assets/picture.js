@@ -153,8 +153,9 @@ class Picture {
   mark(player) {
     const { game } = this;
     this.marked = this.scene.players.has(player) ? player : null;
-    const projects = new Set(game.membershipsOf[this.marked]?.map((membership) => game.projectOf[membership]));
-    const memberships = this.scene.memberships.filter((membership) => projects.has(game.projectOf[membership]));
+    const projectOf = (membership) => game.projectOf[membership];
+    const projects = new Set(game.membershipsOf[this.marked]?.map(projectOf));
+    const memberships = this.scene.memberships.filter((membership) => projects.has(projectOf(membership)));
     const near = new Set([this.marked, ...memberships.map((membership) => game.members[membership])]);
     for (const item of [...this.strands, ...this.marks]) {
       item.dim = this.marked !== null && !projects.has(item.project) && !near.has(item.player);

@@ -1,0 +1,66 @@
+"""The commands that ask one question about a game, and print the result."""
+
+from typing import Annotated
+
+import typer
+
+import contribgames as cg
+from contribgames.cli.options import (
+    DEFAULT_TIME_LIMIT,
+    GameSource,
+    SearchOptions,
+    StateReader,
+    TimeLimit,
+    options_under,
+)
+from contribgames.cli.output import Output
+from contribgames.errors import InputError
+
+_searching = options_under("Searching")
+
+
+def describe(source: GameSource, output: Output) -> int:
+    """Show a game's size and class, and what theory guarantees for it."""
+    if output.format not in (None, "json"):
+        raise InputError(
+            "a description is written as JSON only; for a table or a picture of the game, use convert"
+        )
+    return output.deliver(cg.describe(source.load(with_notes=False)))  # The description holds the notes.
+
+
+def solve(source: GameSource, search: SearchOptions, output: Output) -> int:
+    """Find a certified equilibrium, or prove that there is none."""
+    return output.deliver(cg.solve(source.load(), **search.keywords))
+
+
+def check(
+    source: GameSource,
+    state: Annotated[
+        str,
+        typer.Argument(metavar="STATE", help="A table of efforts, a saved result, -, or example:NAME:STATE."),
+    ],
+    reader: StateReader,
+    search: SearchOptions,
+    output: Output,
+    alpha: Annotated[
+        bool,
+        _searching(
+            None, "Also find the least factor for which the state is an approximate equilibrium.", "--alpha"
+        ),
+    ] = False,
+) -> int:
+    """Prove that a state is stable, or show who would move."""
+    if source.game == state == "-":
+        raise InputError("only one of GAME and STATE can come from standard input")
+    game = source.load()
+    return output.deliver(cg.check(game, reader.load(game, state), alpha=alpha, **search.keywords))
+
+
+def optimum(source: GameSource, output: Output, time_limit: TimeLimit = DEFAULT_TIME_LIMIT) -> int:
+    """Find the state of the greatest welfare, with an upper bound."""
+    return output.deliver(cg.optimum(source.load(), time_limit=time_limit))
+
+
+def prices(source: GameSource, search: SearchOptions, output: Output) -> int:
+    """Compare the worst and the best equilibrium with the optimum."""
+    return output.deliver(cg.prices(source.load(), **search.keywords))

@@ -1,0 +1,142 @@
+"""Finds out what separates the cells of a text, and splits its lines there."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from contribgames.errors import InputError
+from contribgames.model.construction.numbers import is_number
+
+WHITESPACE = " "
+PADDING = "  "  # A tab or several spaces, so that names may hold single spaces.
+COMMENT_MARKS = ("#", "%")
+
+_MOST_LINES_IN_A_CELL = 200
+_QUOTED = r'"(?>(?:[^"]++|"")*)"'
+_GAPS = {WHITESPACE: r"[ \t]++", PADDING: r"(?: ?\t|  )[ \t]*+"}
+_BARE = {WHITESPACE: r"[^ \t\n]*+", PADDING: r"(?>(?:[^ \t\n]++| (?![ \t]))*)"}
+_MARKS = "\t;,|"
+_QUOTED_CELL = re.compile(r'(?<![^\s,;|])"(?>(?:[^"]++|"")*)"')
+_COMMA_IN_A_CELL = re.compile(r"(?<=\d),(?=\d)|, ")
+
+
+class Splitter:
+    def __init__(self, delimiter: str) -> None:
+        self.delimiter = delimiter
+        self.spaced = delimiter in _GAPS
+        mark = re.escape(delimiter)
+        gap, bare = _GAPS.get(delimiter, mark), _BARE.get(delimiter, rf"[^{mark}\n]*+")
+        pad = "" if self.spaced else " *+" if delimiter == "\t" else r"[ \t]*+"
+        self._gap = re.compile(gap)
+        self._cell = re.compile(rf"{pad}(?:({_QUOTED}){pad}|({bare}))(?:({gap})|\Z)")
+
+    def cells(self, line: str) -> list[str] | None:
+        """Return the cells, untrimmed, or `None` if a quote is still open."""
+        if self.spaced:
+            line = line.strip(" \t")
+        if '"' in line:
+            return self._quoted_cells(line)
+        if not self.spaced:
+            return line.split(self.delimiter)
+        plain = self.delimiter == WHITESPACE and line.isascii()
+        cells = line.split() if plain else self._gap.split(line)
+        return cells[: cells.index("#", 2)] if "#" in line and "#" in cells[2:] else cells
+
+    def _quoted_cells(self, line: str) -> list[str] | None:
+        cells, position = [], 0
+        while match := self._cell.match(line, position):
+            quoted, bare, gap = match.groups()
+            if quoted is None and bare.startswith('"') and bare.count('"') % 2:
+                return None
+            cells.append(bare if quoted is None else quoted[1:-1].replace('""', '"'))
+            if gap is None:
+                return cells
+            position = match.end()
+        return None
+
+    def rows(
+        self, lines: Iterable[str], comments: list[tuple[int, str]] | None
+    ) -> Iterator[tuple[int, list[str]]]:
+        """Yield each row with its line number. Comment lines go to `comments`, unless that is `None`."""
+        numbered = enumerate(lines, 1)
+        for number, line in numbered:
+            start = line.lstrip()[:1]
+            if not start:
+                continue
+            if start in COMMENT_MARKS and comments is not None:
+                comments.append((number, line.strip()))
+                continue
+            cells = self.cells(line)
+            yield number, self._continued(number, line, numbered) if cells is None else cells
+
+    def _continued(self, number: int, line: str, following: Iterator[tuple[int, str]]) -> list[str]:
+        for later, more in following:
+            line += "\n" + more
+            if '"' in more and (cells := self.cells(line)) is not None:
+                return cells
+            if later - number > _MOST_LINES_IN_A_CELL:
+                break
+        raise InputError(f"line {number}: a quote opens and is not closed")
+
+
+def delimiter_of(lines: Sequence[str]) -> str:
+    """Judge by the first lines of a file."""
+    lines = [line[:100_000] for line in lines if line.strip()]
+    lines = [line for line in lines if not line.lstrip().startswith(COMMENT_MARKS)] or lines
+    lines = _QUOTED_CELL.sub("q", "\n".join(lines)).split("\n")
+    counts = {
+        mark: sum(mark in (line.strip() if mark == "\t" else line) for line in lines) for mark in _MARKS
+    }
+    # A title may be longer than a small table, but it is never below it.
+    most = max(counts.values())
+    marks = [
+        m for m in _MARKS if counts[m] == most > 0 and (2 * most >= len(lines) or _ends_in(lines, m, most))
+    ]
+    if not marks:
+        return _spacing(lines)
+    lines = [line for line in lines if marks[0] in line]
+    if marks[0] == "\t":
+        return _tabs_or_padding(lines, marks)
+    if marks[:2] == [";", ","] and any("," in _COMMA_IN_A_CELL.sub("", line) for line in lines):
+        raise InputError("both commas and semicolons may separate its cells; say which with --delimiter")
+    return WHITESPACE if marks == [","] and _has_decimal_commas(lines) else marks[0]
+
+
+def _ends_in(lines: Sequence[str], mark: str, count: int) -> bool:
+    return count > 1 and all(mark in line for line in lines[-count:])
+
+
+def _widths(lines: Sequence[str], delimiter: str) -> set[int]:
+    splitter = Splitter(delimiter)
+    return {len(splitter.cells(line) or ()) for line in lines}
+
+
+def _spacing(lines: Sequence[str]) -> str:
+    padded, words = _widths(lines, PADDING), _widths(lines, WHITESPACE)
+    if len(padded) > 1 or padded == words or min(padded) < 2 or _only_numbers(lines[1:]):
+        return WHITESPACE
+    return PADDING if len(words) > 1 or min(padded) > 2 else WHITESPACE
+
+
+def _tabs_or_padding(lines: Sequence[str], marks: Sequence[str]) -> str:
+    for mark in marks[1:]:
+        if all("\t" not in re.sub(rf"[ \t]*+[{mark}][ \t]*", "", line.strip()) for line in lines):
+            return mark
+    mixed = any(" " in cell.strip() for line in lines for cell in line.split("\t"))
+    if mixed and len(_widths(lines, WHITESPACE)) == 1 and _only_numbers(lines[1:] or lines):
+        return WHITESPACE
+    aligned = len(_widths([line.rstrip() for line in lines], "\t")) > 1 and len(_widths(lines, PADDING)) == 1
+    return PADDING if aligned and any("\t\t" in line.strip() for line in lines) else "\t"
+
+
+def _only_numbers(lines: Sequence[str]) -> bool:
+    return all(is_number(word) for line in lines for word in line.split()[:50])
+
+
+def _has_decimal_commas(lines: Sequence[str]) -> bool:
+    """Tell "a b 1,5" from a line that commas separate."""
+    rows = [line.split() for line in lines]
+    if any(
+        len(row) < 3 or not all(is_number(w) and w.strip(",") == w for w in row if "," in w) for row in rows
+    ):
+        return False
+    return _only_numbers(lines) or all("," not in row[0] + row[1] or is_number(row[1]) for row in rows)

@@ -1,0 +1,185 @@
+"""Draws one panel: the halves of the projects, the hubs, the players, a deviation and the labels."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from contribgames.report import palette
+from contribgames.report.layout import Layout
+from contribgames.report.panels import Panel
+from contribgames.report.pictures.fonts import LARGE, SMALL
+from contribgames.report.pictures.labels import Label, Placer
+from contribgames.report.pictures.point_axes import PointAxes
+from contribgames.report.pictures.styling import Styling
+from contribgames.report.text import before_and_after, brief, formula_of, shortened
+from contribgames.runtime.arrays import Bools, Floats, Ints
+
+_MOST_EFFORTS = 16  # With more numbers or formulas than these, a picture is easier to read without any.
+_MOST_FORMULAS, _MOST_FORMULAS_BY_EFFORTS = 16, 6
+_RING = 2.4
+DASHES = (0, (2.2, 1.4))
+
+
+@dataclass(frozen=True, eq=False)
+class PanelRenderer:
+    """A panel on a layout in points. Its arrays cover what the subgraph shows."""
+
+    panel: Panel
+    layout: Layout
+    styling: Styling
+
+    def draw(self, axes: PointAxes) -> None:
+        subgraph, utilities = self.layout.subgraph, self.panel.utilities
+        unpaid = self.panel.is_unpaid[subgraph.memberships]
+        busy = self._amounts > 0
+        axes.lines(self._paths(~busy), 0.4 if len(busy) > 60 else 0.7, palette.FAINT)
+        for chosen, colour in ((unpaid, palette.UNPAID), (busy & ~unpaid, effort_colour(self.panel))):
+            axes.lines(self._paths(chosen), self.styling.widths(self._amounts[chosen]), colour)
+        self._draw_changes(axes)
+        fills = np.where(subgraph.is_partial[subgraph.is_hub], "white", palette.EFFORT).tolist()
+        axes.boxes(self.layout.joints[subgraph.is_hub], self.styling.hub_radius, fills, palette.INK)
+        movers = list(self._gains)
+        axes.discs(self.layout.players[movers], self._radii[movers] + _RING, "white", palette.DEVIATION, 1.3)
+        fill = palette.PLAYER if utilities is None else self.styling.colours(utilities[subgraph.players])
+        axes.discs(self.layout.players, self._radii, fill)
+
+    def label(self, axes: PointAxes, frame: Floats) -> int:
+        """Set the labels, the most important first, and return how many names found no room."""
+        hubs = self.layout.joints[self.layout.subgraph.is_hub]
+        discs = np.vstack(
+            [
+                np.column_stack([self.layout.players, self._reaches]),
+                np.column_stack([hubs, np.full(len(hubs), 1.3 * self.styling.hub_radius)]),
+            ]
+        )
+        placer = Placer(axes, frame, discs, self._ink())
+        missing = sum(not placer.place(label) for label in self._names())
+        for label in (*self._numbers(), *self._formulas()):
+            placer.place(label)
+        return missing
+
+    @cached_property
+    def _amounts(self) -> Floats:
+        return self.panel.amounts[self.layout.subgraph.memberships]
+
+    @cached_property
+    def _radii(self) -> Floats:
+        subgraph = self.layout.subgraph
+        return self.styling.radii(subgraph.network.budgets[subgraph.players])
+
+    @cached_property
+    def _reaches(self) -> Floats:
+        return self._radii + (_RING + 0.7) * np.isin(np.arange(len(self._radii)), list(self._gains))
+
+    @cached_property
+    def _gains(self) -> dict[int, str]:
+        """For each mover that is shown, its utility before and after."""
+        move, players = self.panel.move, self.layout.subgraph.players
+        rows = zip(move.players, move.before, move.utility_gains, strict=True) if move else ()
+        return {
+            int(np.searchsorted(players, player)): before_and_after(before, before + gain)
+            for player, before, gain in rows
+            if player in players
+        }
+
+    @cached_property
+    def _new_amounts(self) -> Floats:
+        """The effort after the deviation where it changes, and NaN elsewhere."""
+        memberships, efforts = self.panel.changes
+        shown = self.layout.subgraph.memberships
+        amounts, kept = np.full(len(shown), np.nan), np.isin(memberships, shown)
+        amounts[np.searchsorted(shown, memberships[kept])] = efforts[kept]
+        return amounts
+
+    @cached_property
+    def _curves(self) -> Floats:
+        return self.layout.curves(np.linspace(0, 1.004, 11))  # The halves overlap, to leave no seam.
+
+    def _paths(self, chosen: Bools) -> list[Floats]:
+        curves = self._curves[chosen]
+        straight = np.abs(curves[:, 5] - (curves[:, 0] + curves[:, -1]) / 2).max(axis=1) < 0.01
+        return [curve[::10] if flat else curve for curve, flat in zip(curves, straight, strict=True)]
+
+    def _draw_changes(self, axes: PointAxes) -> None:
+        """Draw a new effort at its width; where it is less, the old one shows at both sides."""
+        new = self._new_amounts
+        widths = self.styling.widths(new)
+        axes.lines(self._paths(new > 0), widths[new > 0], palette.DEVIATION)
+        within = (new > self._amounts) & (self._amounts > 0)
+        axes.lines(self._paths(within), self.styling.widths(self._amounts[within]), palette.EFFORT)
+        axes.lines(self._paths(new == 0), 1.1, "white")
+        axes.lines(self._paths(new == 0), 1.1, palette.DEVIATION, linestyles=[DASHES])
+
+    def _ink(self) -> Floats:
+        lengths = np.linalg.norm(self._curves[:, -1] - self._curves[:, 0], axis=1)
+        count = int(np.clip(lengths.max(initial=0) / 3, 4, 40))
+        points = self.layout.curves((np.arange(count) + 0.5) / count)
+        return np.column_stack(
+            [points.reshape(-1, 2), np.repeat([self._widths, lengths / count], count, axis=1).T]
+        )
+
+    @cached_property
+    def _widths(self) -> Floats:
+        return self.styling.widths(np.fmax(self._amounts, self._new_amounts))
+
+    def _names(self) -> Iterator[Label]:
+        subgraph = self.layout.subgraph
+        size = LARGE if len(subgraph.players) <= 12 else SMALL
+        for at in self._by_importance():
+            name = shortened(subgraph.game.players[int(subgraph.players[at])])
+            text, colour = (
+                (f"{name}: {self._gains[at]}", palette.DEVIATION)
+                if at in self._gains
+                else (name, palette.INK)
+            )
+            yield Label(text, self.layout.players[at], self._reaches[at], size, colour)
+
+    def _by_importance(self) -> list[int]:
+        subgraph = self.layout.subgraph
+        degrees: Ints = np.bincount(subgraph.membership_player, minlength=len(subgraph.players))
+        central = np.isin(subgraph.players, subgraph.centres)
+        return sorted(
+            range(len(degrees)), key=lambda at: (at not in self._gains, not central[at], -degrees[at])
+        )
+
+    def _numbers(self) -> Iterator[Label]:
+        if self.panel.state is None:
+            return
+        changed = ~np.isnan(self._new_amounts)
+        for chosen in (changed, (self._amounts > 0) & ~changed):
+            few = np.count_nonzero(chosen) <= _MOST_EFFORTS and (
+                chosen is changed or len(chosen) <= 3 * _MOST_EFFORTS
+            )
+            for membership in np.flatnonzero(chosen) if few else ():
+                old, new = self._amounts[membership], self._new_amounts[membership]
+                text, colour = (
+                    (before_and_after(old, new), palette.DEVIATION)
+                    if changed[membership]
+                    else (brief(old), palette.MUTED)
+                )
+                yield Label(
+                    text,
+                    self._curves[membership, 6],
+                    self._widths[membership] / 2,
+                    SMALL,
+                    colour,
+                    may_stray=False,
+                )
+
+    def _formulas(self) -> Iterator[Label]:
+        subgraph = self.layout.subgraph
+        if len(subgraph.projects) > (
+            _MOST_FORMULAS if self.panel.state is None else _MOST_FORMULAS_BY_EFFORTS
+        ):
+            return
+        texts = [shortened(formula_of(subgraph.game, project), 36) for project in subgraph.projects]
+        for at, text in enumerate(texts):
+            reach = self._widths[subgraph.membership_project == at].max() / 2
+            radius = 1.3 * self.styling.hub_radius if subgraph.is_hub[at] else reach
+            yield Label(text, self.layout.joints[at], radius, SMALL, palette.SERIES[0], rise=-1)
+
+
+def effort_colour(panel: Panel) -> str:
+    return palette.EFFORT if panel.state is not None else "#93a1b0"

@@ -1,0 +1,152 @@
+"""Picks out of a study's table what to plot, and against which settings."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from contribgames.errors import InputError
+from contribgames.files.tables.names import unescape
+from contribgames.runtime.arrays import Floats
+from contribgames.runtime.text import listed, suggestion
+
+_NAMES = {
+    "anarchy": "Price of anarchy",
+    "ratio": "Optimum ÷ equilibrium found",
+    "solve_welfare": "Welfare of the equilibrium found",
+    "optimum_welfare": "Welfare of the best state found",
+    "simulate_rounds": "Rounds of the dynamics",
+    "simulate_moves": "Moves of the dynamics",
+    "simulate_welfare": "Welfare after the dynamics",
+    "stability": "Price of stability",
+}
+_RATIOS = ("anarchy", "stability", "ratio")
+
+
+@dataclass(frozen=True, eq=False)
+class StudyData:
+    """For each game an interval, which is a point where the value is exact, and NaN where there is none."""
+
+    table: pl.DataFrame
+    x: str | None
+    y: str
+    by: str | None
+    lower: Floats
+    upper: Floats
+
+    @property
+    def name(self) -> str:
+        return _NAMES.get(self.y, self.y)
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.y in _RATIOS
+
+    @property
+    def pooled(self) -> list[str]:
+        """The settings that vary, but are not told apart."""
+        return [name for name in _varying(self.table) if name not in (self.x, self.by)]
+
+    @property
+    def without_equilibrium(self) -> int:
+        """How many games lack a value, and are proven to have no equilibrium."""
+        columns = [
+            self.table[name] for name in ("prices_status", "solve_status") if name in self.table.columns
+        ]
+        proven = [[status == "none" for status in column] for column in columns]
+        return int((np.any(proven, axis=0) & np.isnan(self.lower)).sum())
+
+    @property
+    def bound_of_two_applies(self) -> bool:
+        """The paper's bound is for graphs, and for concepts that let pairs move."""
+
+        def values(name: str) -> set[Any]:
+            return set(self.table[name]) if name in self.table.columns else set()
+
+        models = values("model")
+        return (
+            self.is_ratio
+            and bool(models)
+            and not models & {"teams", None}
+            and "nash" not in values("concept")
+        )
+
+
+def study_data_of(frame: Any, x: str | None, y: str | None, by: str | None) -> StudyData:
+    table = _read(Path(frame)) if isinstance(frame, str | os.PathLike) else _as_polars(frame)
+    if not table.height:
+        raise InputError("there is nothing to draw: the table has no rows")
+    y = y or _first_measure(table)
+    for name in (x, by, None if f"{y}_lower" in table.columns and f"{y}_upper" in table.columns else y):
+        if name is not None and name not in table.columns:
+            hint = suggestion(str(name), [*table.columns, "anarchy", "stability"])
+            raise InputError(
+                f"the table has no column {name!r}; it has {listed(table.columns, most=40)}.{hint}"
+            )
+    free = [name for name in _varying(table) if name not in (x, by)]
+    if x is None:
+        x = "reward" if "reward" in free else next(iter(free), None)
+    by = by or next((name for name in free if name != x and table[name].n_unique() <= 6), None)
+    return StudyData(table, x, y, by, *_interval(table, y))
+
+
+def _read(path: Path) -> pl.DataFrame:
+    if path.suffix.lower() not in (".csv", ".parquet"):
+        raise InputError(
+            f"{path} is no study's .csv or .parquet; to draw a game, read it with load_game first"
+        )
+    try:
+        content = path.read_bytes()  # Polars would take a path for a pattern, or for an address.
+        if path.suffix.lower() == ".parquet":
+            return pl.read_parquet(content)
+        table = pl.read_csv(content, infer_schema_length=None)
+    except (OSError, pl.exceptions.PolarsError) as error:
+        raise InputError(
+            f"cannot read {path}: {getattr(error, 'strerror', str(error).splitlines()[0])}"
+        ) from None
+    return table.with_columns(pl.col(pl.String).map_elements(unescape, pl.String))
+
+
+def _as_polars(frame: Any) -> pl.DataFrame:
+    if isinstance(frame, pl.DataFrame):
+        return frame
+    # Column by column, since Polars' own conversion needs PyArrow.
+    cells = frame.astype(object).where(frame.notna(), None)
+    return pl.DataFrame({str(name): cells[name].tolist() for name in frame.columns}, strict=False)
+
+
+def _varying(table: pl.DataFrame) -> list[str]:
+    names = table.columns
+    if "row" not in names or "repeat" not in names:
+        return []
+    return [
+        name for name in names[names.index("row") + 1 : names.index("repeat")] if table[name].n_unique() > 1
+    ]
+
+
+def _first_measure(table: pl.DataFrame) -> str:
+    present = [name for name in _NAMES if name in table.columns or f"{name}_upper" in table.columns]
+    if not present:
+        raise InputError("the table holds no measure of a study; name the column to plot with y=")
+    return next((name for name in present if not np.isnan(_interval(table, name)[0]).all()), present[0])
+
+
+def _interval(table: pl.DataFrame, name: str) -> tuple[Floats, Floats]:
+    if name in table.columns:
+        return _numbers(table[name]), _numbers(table[name])
+    lower, upper = _numbers(table[f"{name}_lower"]), _numbers(table[f"{name}_upper"])
+    if "prices_status" in table.columns:  # Bounds that hold only if an equilibrium exists measure nothing.
+        lower = np.where([status == "unknown" for status in table["prices_status"]], np.nan, lower)
+    return lower, upper
+
+
+def _numbers(column: pl.Series) -> Floats:
+    try:
+        return np.asarray(column.cast(pl.Float64).to_numpy())
+    except pl.exceptions.PolarsError:
+        raise InputError(
+            f"the column {column.name!r} cannot be plotted: it holds more than numbers"
+        ) from None

@@ -1,0 +1,174 @@
+"""Which players and projects a picture shows: all of them, or a neighbourhood."""
+
+from collections import deque
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice
+
+import numpy as np
+
+from contribgames.errors import InputError
+from contribgames.model.game import Game
+from contribgames.model.network import Network
+from contribgames.report.text import shortened
+from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.text import counted, listed, suggestion
+
+WHOLE_UP_TO = 250  # Players.
+NEIGHBOURHOOD = 40
+_MEMBERSHIPS_A_PLAYER = 12  # With more lines for each player that may be shown, a picture is illegible.
+_HUBS_A_PLAYER = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Subgraph:
+    """Some players, and some of their memberships, both in rising order."""
+
+    game: Game
+    players: Ints
+    memberships: Ints
+    centres: Sequence[int] = ()
+
+    @property
+    def network(self) -> Network:
+        return self.game._indexed.network
+
+    @cached_property
+    def projects(self) -> Ints:
+        return np.unique(self.network.project_of[self.memberships])
+
+    @cached_property
+    def membership_player(self) -> Ints:
+        """For each membership, where its player stands in `players`."""
+        return np.searchsorted(self.players, self.network.members[self.memberships])
+
+    @cached_property
+    def membership_project(self) -> Ints:
+        return np.searchsorted(self.projects, self.network.project_of[self.memberships])
+
+    @cached_property
+    def is_hub(self) -> Bools:
+        """For each project: it is drawn as a point of its own, since it is no pair."""
+        return np.asarray(self.network.sizes[self.projects] != 2)
+
+    @cached_property
+    def is_partial(self) -> Bools:
+        shown = np.bincount(self.membership_project, minlength=len(self.projects))
+        return np.asarray(shown < self.network.sizes[self.projects])
+
+    @property
+    def is_whole(self) -> bool:
+        network = self.network
+        return len(self.players) == network.player_count and len(self.memberships) == len(network.members)
+
+    @property
+    def left_out(self) -> str:
+        """Say what is not shown."""
+        if self.is_whole:
+            return ""
+        network, names = self.network, [shortened(self.game.players[player]) for player in self.centres]
+        return (
+            f"Shown: {counted(len(self.players), 'player')} around {listed(names, most=3)}, and "
+            f"{len(self.projects):,} of their projects. Left out: "
+            f"{counted(network.player_count - len(self.players), 'player')} and "
+            f"{counted(network.project_count - len(self.projects), 'project')}."
+        )
+
+
+def subgraph_of(
+    game: Game,
+    states: Sequence[Floats],
+    movers: Sequence[int] = (),
+    *,
+    around: Hashable | None = None,
+    max_players: int | None = None,
+) -> Subgraph:
+    """Show a small game whole; else show the players nearest to `around`, the movers or the richest."""
+    network = game._indexed.network
+    limit = max_players or WHOLE_UP_TO
+    if around is None and _fits(network, limit):
+        return Subgraph(game, np.arange(network.player_count), np.arange(len(network.members)))
+    if around is not None:
+        centres = [player_number(game, around)]
+    else:
+        worth = (
+            game._indexed.payoffs.utilities(states[0])
+            if states
+            else np.bincount(network.members, minlength=1)
+        )
+        centres = [int(player) for player in movers] or [int(np.argmax(worth))]
+    return neighbourhood(game, states, centres, max_players or NEIGHBOURHOOD)
+
+
+def player_number(game: Game, name: Hashable) -> int:
+    number = game._players.position(name)
+    if number is None:
+        hint = suggestion(str(name), map(str, islice(game.players, 20_000)))
+        raise InputError(f"the game has no player {name!r} to draw around.{hint}")
+    return number
+
+
+def neighbourhood(game: Game, states: Sequence[Floats], centres: Sequence[int], count: int) -> Subgraph:
+    network = game._indexed.network
+    nearest = list(islice(_outwards(network, states, centres), count))
+    players = np.sort(nearest)
+    memberships = memberships_among(network, players)
+    projects, of_membership, shown = np.unique(
+        network.project_of[memberships], return_inverse=True, return_counts=True
+    )
+    # The centres' projects come first, then those that get effort.
+    central = np.bincount(of_membership, np.isin(network.members[memberships], centres), len(projects)) > 0
+    given = np.bincount(
+        of_membership, sum((state[memberships] for state in states), 0.0 * memberships), len(projects)
+    )
+    order = np.lexsort((-given, ~central))
+    room = max(count, NEIGHBOURHOOD)
+    fits = np.cumsum(shown[order]) <= _MEMBERSHIPS_A_PLAYER * room
+    fits &= np.cumsum(network.sizes[projects[order]] != 2) <= _HUBS_A_PLAYER * room
+    return Subgraph(game, players, memberships[np.isin(of_membership, order[fits])], centres[:count])
+
+
+def _fits(network: Network, limit: int) -> bool:
+    room = max(limit, WHOLE_UP_TO)
+    return (
+        network.player_count <= limit
+        and len(network.members) <= _MEMBERSHIPS_A_PLAYER * room
+        and int((network.sizes != 2).sum()) <= _HUBS_A_PLAYER * room
+    )
+
+
+def memberships_among(network: Network, players: Ints) -> Ints:
+    """Return these players' memberships, except where only one member of a pair or team is among them."""
+    memberships = np.sort(network.memberships_of(players))
+    projects, of_membership, shown = np.unique(
+        network.project_of[memberships], return_inverse=True, return_counts=True
+    )
+    return np.asarray(memberships[((shown > 1) | (network.sizes[projects] == 1))[of_membership]])
+
+
+def _outwards(network: Network, states: Sequence[Floats], centres: Sequence[int]) -> Iterator[int]:
+    """Go breadth first. Each player brings those it gives most to, or it would look idle."""
+    seen, queue = set(centres), deque(centres)
+    yield from centres
+    while queue:
+        for neighbour in _partners(network, states, queue.popleft()):
+            favourites = (islice(_partners(network, [state], neighbour, True), 1) for state in states)
+            for player in () if neighbour in seen else chain([neighbour], *favourites):
+                if player not in seen:
+                    seen.add(player)
+                    queue.append(player)
+                    yield player
+
+
+def _partners(
+    network: Network, states: Sequence[Floats], player: int, funded_only: bool = False
+) -> Iterator[int]:
+    """Yield the other members of a player's projects, by falling effort."""
+    memberships = network.memberships_of_player(player)
+    given = sum((state[memberships] for state in states), 0.0 * memberships)
+    order = np.argsort(-given, kind="stable")
+    for membership in memberships[order[given[order] > 0] if funded_only else order]:
+        yield from (
+            int(other) for other in network.members_of(network.project_of[membership]) if other != player
+        )

@@ -1,0 +1,118 @@
+"""The table of a study's results: its columns, and one row as one line of CSV."""
+
+import csv
+import io
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from contribgames.files.tables.names import escape, unescape
+from contribgames.sweep.study import Case, Study
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Row: TypeAlias = dict[str, Any]  # Without the cells that are empty.
+
+FORMAT = "contribgames-results 1"
+
+_FIGURES: dict[str, dict[str, type]] = {
+    "solve": {"solve_status": str, "solve_welfare": float, "solve_method": str},
+    "optimum": {"optimum_status": str, "optimum_welfare": float, "optimum_upper_bound": float},
+    "prices": {
+        "prices_status": str,
+        "anarchy_lower": float,
+        "anarchy_upper": float,
+        "stability_lower": float,
+        "stability_upper": float,
+    },
+    "simulate": {
+        "simulate_status": str,
+        "simulate_rounds": int,
+        "simulate_moves": int,
+        "simulate_welfare": float,
+    },
+}
+MEASURES = tuple(_FIGURES)
+
+_BEFORE_FIGURES: dict[str, type] = {
+    "repeat": int,
+    "seed": int,
+    "status": str,
+    "player_count": int,
+    "project_count": int,
+}
+_AFTER_FIGURES: dict[str, type] = {"seconds": float, "note": str, "study": str, "format": str}
+_RESERVED = {"row", "ratio", *_BEFORE_FIGURES, *_AFTER_FIGURES}.union(*_FIGURES.values())
+
+
+class ResultsTable:
+    """`columns` maps each name to its type. The `settings` stand between "row" and "repeat"."""
+
+    def __init__(self, study: Study) -> None:
+        self._id = study.id
+        networks, options = _types(study.networks), _types(study.options)
+        taken = _RESERVED | networks.keys() | options.keys()
+        # A parameter may be called anything, "size" and "seed" included.
+        self._rule_names = {key: f"game.{key}" if key in taken else key for key in study.rules[0]}
+        rules = {self._rule_names[key]: kind for key, kind in _types(study.rules).items()}
+        self.settings = networks | rules | options
+        self.columns: dict[str, type] = {"row": int, **self.settings, **_BEFORE_FIGURES}
+        for measure in study.measures:
+            self.columns |= _FIGURES[measure]
+            if measure == "optimum" and "solve" in study.measures:
+                self.columns["ratio"] = float
+        self.columns |= _AFTER_FIGURES
+
+    def identity(self, case: Case) -> Row:
+        """Return the cells that say which game of which study a row is."""
+        rules = {self._rule_names[key]: value for key, value in case.rules.items()}
+        given = case.network | rules | case.options
+        settings = {name: self.settings[name](value) for name, value in given.items()}
+        place = {"row": case.row, "repeat": case.repeat, "seed": case.seed}
+        return place | settings | {"study": self._id, "format": FORMAT}
+
+    def header(self) -> bytes:
+        return _line(map(escape, self.columns))
+
+    def line(self, row: Row) -> bytes:
+        return _line(_cell(row.get(name), kind) for name, kind in self.columns.items())
+
+    def row(self, line: bytes) -> Row:
+        """Read a line back; raise ValueError if it is none of this table's."""
+        cells = zip(self.columns.items(), cells_of(line), strict=True)
+        return {name: unescape(cell) if kind is str else kind(cell) for (name, kind), cell in cells if cell}
+
+    def frame(self, rows: list[Row]) -> "pl.DataFrame":
+        import polars as pl
+
+        return pl.DataFrame({name: [row.get(name) for row in rows] for name in self.columns}, self.columns)
+
+
+def cells_of(line: bytes) -> list[str]:
+    try:
+        return next(csv.reader([line.decode("utf-8-sig")], strict=True))
+    except csv.Error as error:
+        raise ValueError(error) from None
+
+
+def _types(variants: list[dict[str, Any]]) -> dict[str, type]:
+    """Give each setting the narrowest type that holds all of its values."""
+    order: list[type] = [int, float, str]
+    types: dict[str, type] = {}
+    for settings in variants:
+        for key, value in settings.items():
+            types[key] = max(types.get(key, int), type(value), key=order.index)
+    return types
+
+
+def _cell(value: Any, kind: type) -> str:
+    if value is None:
+        return ""
+    # One row is one line, so that a line that a crash cut short is easy to tell.
+    return escape(" ".join(value.splitlines())) if kind is str else repr(kind(value))
+
+
+def _line(cells: Iterable[str]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue().encode(errors="backslashreplace")

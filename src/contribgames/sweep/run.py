@@ -1,0 +1,44 @@
+"""Runs the games of a study that its results still lack."""
+
+import contextlib
+from typing import TYPE_CHECKING
+
+from contribgames.runtime import progress
+from contribgames.runtime.text import counted
+from contribgames.sweep.checkpoint import Checkpoint
+from contribgames.sweep.study import Study
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def complete(
+    study: Study, checkpoint: Checkpoint, workers: int | None, scheduler: str | None
+) -> "pl.DataFrame":
+    """Return the whole table. However the run ends, the rows that arrived are in the results file."""
+    try:
+        if checkpoint.saved < len(study):
+            _run(study, checkpoint, workers, scheduler)
+    except BaseException:
+        if checkpoint.saved:
+            with contextlib.suppress(Exception):  # The rows stay in the checkpoint; the first cause matters.
+                checkpoint.finish()
+        raise
+    return checkpoint.finish()
+
+
+def _run(study: Study, checkpoint: Checkpoint, workers: int | None, scheduler: str | None) -> None:
+    from contribgames.sweep.cluster import local_client, remote_client
+    from contribgames.sweep.task_queue import TaskQueue
+
+    games = len(study) - checkpoint.saved
+    with local_client(workers, games) if scheduler is None else remote_client(scheduler) as client:
+        tasks = TaskQueue(client, study, checkpoint.missing())
+        with contextlib.closing(tasks.batches()) as batches:
+            for rows in batches:
+                checkpoint.add(rows)
+                count = tasks.workers
+                activity = f"on {counted(count, 'worker')}" if count else "and waiting for a worker"
+                progress.report(
+                    f"{checkpoint.saved:,} of {len(study):,} games {activity}", checkpoint.saved, len(study)
+                )
