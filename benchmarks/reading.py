@@ -1,4 +1,4 @@
-"""Reading files, against NetworkX's readers."""
+"""Reading files, against the readers of NetworkX, calamine and openpyxl."""
 
 import json
 import subprocess
@@ -12,6 +12,7 @@ from typing import Any
 import networkx as nx
 
 import contribgames as cg
+from benchmarks import workbooks
 from benchmarks.harness import Edges, Row, faster, random_graph, seconds, timed
 
 REWARD = "weight*x*y"
@@ -48,6 +49,7 @@ def run(quick: bool) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         yield from _csv(Path(folder), 2_000 if quick else 10**6)
         yield from _formats(Path(folder), random_graph(500 if quick else 50_000))
+        yield from workbooks.rows(Path(folder), quick)
 
 
 def _rows(edges: Edges) -> Iterator[tuple[str, str, float]]:
