@@ -1,4 +1,17 @@
-"""Places the points of a graph in the plane, so that distances there resemble those in the graph."""
+"""Places the points of a graph in the plane, so that distances there resemble those in the graph.
+
+It lowers the stress, the sum of (drawn distance ÷ graph distance − 1)² over all pairs, by majorisation with
+momentum, and takes the best of a few seeded starts. The result is a local optimum at best. Links of crowded
+points are lengthened first, and points that end too close are pushed apart. Each component is laid out
+alone, and the components are set in rows.
+
+Cost: O(n²) memory, and O(n²) time for each of a fixed number of rounds, after all shortest paths.
+
+NetworkX's `kamada_kawai_layout` lowers the same stress, and ends with as little or less, since it leaves no
+room for discs and labels. It is faster on Les Misérables, and two to five times slower on 300 to 1,000
+points. Its `spring_layout` is faster, but puts up to a third of the points almost on another (see
+benchmarks/layout.py).
+"""
 
 import numpy as np
 from scipy import sparse

@@ -6,6 +6,7 @@ from typing import Any
 
 import contribgames as cg
 from contribgames.errors import ContribGamesError
+from contribgames.inefficiency.result import price_ratio
 from contribgames.model.game import Game
 from contribgames.runtime import limits
 from contribgames.runtime.deadline import now
@@ -36,7 +37,7 @@ def evaluate(study: Study, case: Case) -> Row:
         statuses.append(status)
         notes += [f"{measure}: {note.rstrip('.')}."] if note else []
     if row.get("solve_status") == "found" and row.get("optimum_status") == "optimal":
-        row["ratio"] = _ratio(row["optimum_welfare"], row["solve_welfare"])
+        row["ratio"] = price_ratio(row["optimum_welfare"], row["solve_welfare"])
     return row | {
         "status": max(statuses, key=STATUSES.index),
         "seconds": round(now() - began, 4),
@@ -94,12 +95,6 @@ _CELLS: dict[str, Callable[[Any], Row]] = {
         "simulate_welfare": run.welfare,
     },
 }
-
-
-def _ratio(optimum: float, equilibrium: float) -> float:
-    if equilibrium > 0:
-        return optimum / equilibrium
-    return float("inf") if optimum > 0 else 1.0
 
 
 def _cause(error: Exception) -> str:

@@ -1,7 +1,10 @@
-"""The sheets of an xlsx workbook.
+"""The sheets of an xlsx workbook, read straight from the XML.
 
-The cells are read straight from the XML. That keeps every digit, shows error cells and formulas
-without a value for what they are, and costs nothing for the empty space around a stray cell.
+This is as fast as openpyxl's read-only mode, takes more memory, and is far slower than calamine (see
+benchmarks/workbooks.py). It is kept for what they cannot do. Both read a formula without a value as an
+empty cell, and unpack an archive of any size. calamine also empties error cells, rounds whole numbers past
+2^53, which would merge two ids, and fills the space up to a stray cell. openpyxl's read-only mode does not
+show merged cells.
 """
 
 import io
