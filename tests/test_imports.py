@@ -1,4 +1,7 @@
-"""No module of the package imports itself by way of others, wherever the import statements stand."""
+"""No module of the package imports itself by way of others, wherever the import statements stand.
+
+What is loaded by name is no statement: the commands, the formats, and the notebook view of a result.
+"""
 
 import ast
 from pathlib import Path

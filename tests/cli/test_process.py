@@ -85,11 +85,11 @@ _SILENCED_WORK = """
 import sys, time
 import contribgames as cg
 from contribgames.cli import main
-from contribgames.solvers.redirect_output import silenced
+from contribgames.solvers.redirect_output import output_redirected
 from contribgames.runtime import progress
 
 def solve(game, **_):
-    with silenced():
+    with output_redirected():
         progress.report("Halfway [there]", 1, 2)
         time.sleep(120)
 

@@ -51,7 +51,7 @@ Tolerance = Annotated[
     float,
     _searching("SHARE", checked_tolerance, "Gains below this share of what is at stake may be ignored."),
 ]
-Concept = Annotated[
+_ConceptName = Annotated[
     str, _searching("NAME", checked_concept, "Who may move together: nash, pairwise, setwise or strong.")
 ]
 
@@ -109,7 +109,7 @@ class GameSource:
 class SearchOptions:
     """The keyword arguments of `solve`, `check` and `prices`."""
 
-    concept: Concept = "setwise"
+    concept: _ConceptName = "setwise"
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT
     tolerance: Tolerance = DEFAULT_TOLERANCE
 

@@ -14,8 +14,6 @@ from contribgames.report.draw import PICTURES
 from contribgames.runtime.text import counted, listed
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
-
-
 _running = options_under("Running")
 
 

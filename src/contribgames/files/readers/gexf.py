@@ -7,7 +7,7 @@ from contribgames.files.source import Source
 from contribgames.files.xml_walker import Walker
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
-from contribgames.model.construction.graphs import Graph
+from contribgames.model.construction.graphs import GraphRecords
 from contribgames.model.construction.values import check_spread
 from contribgames.runtime.text import counted
 
@@ -34,7 +34,7 @@ class _Reader(Walker):
         super().__init__()
         lines: list[int] = []
         self.lines = lines
-        self.graph = Graph(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
+        self.graph = GraphRecords(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
         self.titles: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.open: list[tuple[str, dict[str, str], dict[str, Any]]] = []

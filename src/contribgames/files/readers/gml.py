@@ -9,7 +9,7 @@ from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.source import Source
 from contribgames.model.construction.builder import GameBuilder
-from contribgames.model.construction.graphs import Graph
+from contribgames.model.construction.graphs import GraphRecords
 from contribgames.model.construction.values import shown
 
 # A quote inside a string is part of it unless a space or a bracket follows: some writers escape none.
@@ -29,7 +29,7 @@ _RECORDS = ("node", "edge")
 def read(source: Source) -> GameBuilder:
     lines: list[int] = []
     name = source.name
-    graph = Graph(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
+    graph = GraphRecords(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
     for kind, values, line in _records(source.text, graph):
         try:
             if kind == "node":
@@ -47,7 +47,7 @@ def read(source: Source) -> GameBuilder:
     return graph.builder(source.options.repeats, labelled=True, decimal=source.options.decimal)
 
 
-def _records(text: str, graph: Graph) -> Iterator[tuple[str, dict[str, Any], int]]:
+def _records(text: str, graph: GraphRecords) -> Iterator[tuple[str, dict[str, Any], int]]:
     """Yield the nodes and edges of the first graph, each with its line."""
     path: list[str] = []
     values: dict[str, Any] = {}

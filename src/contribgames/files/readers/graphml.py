@@ -8,7 +8,7 @@ from contribgames.files.source import Source
 from contribgames.files.xml_walker import Walker
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
-from contribgames.model.construction.graphs import Graph
+from contribgames.model.construction.graphs import GraphRecords
 from contribgames.model.construction.values import check_spread
 
 _RECORDS = ("node", "edge", "hyperedge")
@@ -95,11 +95,13 @@ class _Reader(Walker):
             found.append(values)
         return found
 
-    def graph(self) -> Graph:
+    def graph(self) -> GraphRecords:
         if not self.graphs:
             raise InputError("it has no <graph>")
         name, lines = self.name, [edge.line for edge in self.records["edge"]]
-        graph = Graph(directed=self.directed, origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
+        graph = GraphRecords(
+            directed=self.directed, origin=lambda edge: f"{name}, line {lines[edge]}", name=name
+        )
         if self.graphs > 1:
             graph.notes.append(f"Read the first of {self.graphs} graphs.")
         for node, values in zip(self.records["node"], self.values("node"), strict=True):

@@ -10,7 +10,7 @@ from contribgames.files.options import ReadOptions
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
 from contribgames.model.construction.fields import Fields, own_parameters
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.construction.values import (
     check_spread,
     checked_list,
@@ -44,7 +44,7 @@ def builder_of(document: Any, name: str, options: ReadOptions) -> GameBuilder:
     if any(entry.get("weight") not in (None, 1) for entry in incidences):
         notes.append("The weights of incidences are not used.")
     player_at, project_at = ({key: at for at, key in enumerate(names)} for names in (players, projects))
-    return Teams(
+    return TeamRecords(
         Ids.of(players),
         projects,
         np.array([player_at[entry["node"]] for entry in incidences], np.int32),

@@ -10,7 +10,7 @@ from contribgames.files.tables.table import Table
 from contribgames.files.tables.tokenizer import Splitter
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.ids import Ids
 from contribgames.runtime.text import counted
 
@@ -23,7 +23,7 @@ def read(source: Source) -> GameBuilder:
     teams = [[name for name in map(str.strip, row) if name] for row in rows]
     players, player_of = coded_names(table, Cells([name for team in teams for name in team]))
     note_lookalikes(table, players)
-    return Teams(
+    return TeamRecords(
         Ids.of(players),
         Ids.numbered(len(teams), "e"),
         player_of,

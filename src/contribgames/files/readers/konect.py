@@ -7,7 +7,7 @@ from contribgames.files import limits
 from contribgames.files.readers.numbered import node_numbers, rows_of, teams_of, weights_of
 from contribgames.files.source import Source
 from contribgames.model.construction.builder import GameBuilder
-from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.edges import EdgeRecords
 from contribgames.model.construction.graphs import UNDIRECTED
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
@@ -34,7 +34,9 @@ def read(source: Source) -> GameBuilder:
         return teams_of(players, projects, rows, columns, table.notes)
     players, ends = _side(np.stack([first, second], axis=1), max(counts))
     notes = [UNDIRECTED] * ("asym" in kind) + ["Timestamps are ignored."] * (table.width > 3)
-    return Edges(players, ends, weights, notes=notes, origin=table.place).builder(source.options.repeats)
+    return EdgeRecords(players, ends, weights, notes=notes, origin=table.place).builder(
+        source.options.repeats
+    )
 
 
 def _side(numbers: Ints, declared: int) -> tuple[Ids, Ints]:

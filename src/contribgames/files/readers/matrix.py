@@ -12,9 +12,9 @@ from contribgames.files.tables.names import coded_names
 from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
-from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.edges import EdgeRecords
 from contribgames.model.construction.numbers import Numbers, is_value, read_numbers
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.construction.values import positions_of, shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Bools, Floats, Ints
@@ -48,7 +48,9 @@ def read_adjacency(table: Table, options: ReadOptions) -> GameBuilder:
     ends = np.argwhere(entries)
     unit, lines = table.unit, table.numbers[ends[:, 0]]
     weights = Numbers({"weight": entries[entries != 0]})
-    edges = Edges(Ids.of(names), ends, weights, notes=table.notes, origin=lambda at: f"{unit} {lines[at]}")
+    edges = EdgeRecords(
+        Ids.of(names), ends, weights, notes=table.notes, origin=lambda at: f"{unit} {lines[at]}"
+    )
     return edges.builder(options.repeats)
 
 
@@ -66,7 +68,7 @@ def read_incidence(table: Table, options: ReadOptions) -> GameBuilder:
     positions_of(projects, "project")
     table.notes.append("Read a matrix of memberships: each row is a player, and each column a project.")
     player_of, project_of = np.nonzero(entries)
-    return Teams(Ids.of(players), projects, player_of, project_of, notes=table.notes).builder()
+    return TeamRecords(Ids.of(players), projects, player_of, project_of, notes=table.notes).builder()
 
 
 def _gaps(unknown: Bools) -> Ints:

@@ -8,7 +8,7 @@ from contribgames.files.readers.numbered import node_numbers, rows_of, teams_of,
 from contribgames.files.source import Source
 from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
-from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.edges import EdgeRecords
 from contribgames.model.construction.numbers import Numbers
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
@@ -27,7 +27,7 @@ def read(source: Source) -> GameBuilder:
         used = weights.columns.get("weight", np.ones(len(ends))) != 0
         players, projects = Ids.numbered(shape[0], ""), Ids.numbered(shape[1], "")
         return teams_of(players, projects, ends[used, 0], ends[used, 1], table.notes)
-    edges = Edges(Ids.numbered(shape[0], ""), ends, weights, notes=table.notes, origin=table.place)
+    edges = EdgeRecords(Ids.numbered(shape[0], ""), ends, weights, notes=table.notes, origin=table.place)
     return edges.builder(source.options.repeats)
 
 

@@ -13,7 +13,7 @@ from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.fields import own_parameters
 from contribgames.model.construction.numbers import Numbers
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.construction.values import quoted, shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
@@ -41,7 +41,7 @@ def read(table: Table, options: ReadOptions) -> GameBuilder:
     first_rows = np.unique(project_of, return_index=True)[1][int((project_of < 0).any()) :]
     memberships = (player_of >= 0) & (project_of >= 0)
     efforts, place = numbers.columns.get("effort"), fields.place
-    return Teams(
+    return TeamRecords(
         Ids.of(players),
         projects,
         player_of[memberships],

@@ -8,7 +8,7 @@ from typing import Any
 from contribgames.errors import InputError
 from contribgames.files.source import Source
 from contribgames.model.construction.builder import GameBuilder
-from contribgames.model.construction.graphs import Graph
+from contribgames.model.construction.graphs import GraphRecords
 from contribgames.model.construction.values import shown
 
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
@@ -20,7 +20,7 @@ _LONGEST_DICTIONARY = 100_000
 def read(source: Source) -> GameBuilder:
     lines: list[int] = []
     name = source.name
-    graph = Graph(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
+    graph = GraphRecords(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
     for number, line in enumerate(source.lined_text.split("\n"), 1):
         ends, brace, rest = line.strip().partition("{")
         if not brace and ends[:1] in ("", "#", "%"):

@@ -7,7 +7,7 @@ from contribgames.errors import InputError
 from contribgames.files.options import ReadOptions
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
-from contribgames.model.construction.graphs import Graph
+from contribgames.model.construction.graphs import GraphRecords
 from contribgames.model.construction.values import checked_id, checked_list, shown
 
 
@@ -18,7 +18,7 @@ def builder_of(document: Any, name: str, options: ReadOptions) -> GameBuilder:
     if isinstance(document.get("graph"), Mapping):
         check_stamp(document["graph"].get("format"))
     nodes, links = (_objects(document.get(key, []), key) for key in ("nodes", lists[0]))
-    graph = Graph(directed=document.get("directed") is True, name=name)
+    graph = GraphRecords(directed=document.get("directed") is True, name=name)
     graph.origin = lambda edge: f"{name}, edge number {edge + 1}"
     key = next((key for key in ("id", "key", "name", "label") if nodes and key in nodes[0]), None)
     ids = [

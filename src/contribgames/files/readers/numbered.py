@@ -11,7 +11,7 @@ from contribgames.files.tables.delimited import read_delimited
 from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.numbers import Numbers
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.construction.values import shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
@@ -48,4 +48,4 @@ def weights_of(table: Table, decimal: str | None) -> Numbers:
 
 def teams_of(players: Ids, projects: Ids, rows: Ints, columns: Ints, notes: list[str]) -> GameBuilder:
     note = "Read memberships: the first side are players, and the second projects; weights are not used."
-    return Teams(players, projects, rows, columns, notes=[*notes, note]).builder()
+    return TeamRecords(players, projects, rows, columns, notes=[*notes, note]).builder()

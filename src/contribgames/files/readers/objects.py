@@ -12,11 +12,11 @@ from contribgames.files.readers.numbered import teams_of
 from contribgames.files.tables.frames import is_frame, read_frame
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import builder_of_document
-from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.edges import EdgeRecords
 from contribgames.model.construction.fields import Fields, own_parameters
-from contribgames.model.construction.graphs import Graph, graph_of_networkx
+from contribgames.model.construction.graphs import GraphRecords, graph_of_networkx
 from contribgames.model.construction.numbers import Numbers
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.construction.values import checked_id, shown
 from contribgames.model.game import Game
 from contribgames.model.ids import Ids
@@ -41,12 +41,12 @@ def builder_of_object(thing: Any, name: str, options: ReadOptions) -> GameBuilde
     raise InputError("it is no file, table, matrix, graph or hypergraph that can be read")
 
 
-def _of_igraph(graph: Any) -> Graph:
+def _of_igraph(graph: Any) -> GraphRecords:
     nodes = {vertex.index: vertex.attributes() for vertex in graph.vs}
     for values in nodes.values():  # In igraph, `name` is the id and `label` is only drawn.
         if "name" in values:
             values.pop("label", None)
-    return Graph(nodes, [(*edge.tuple, edge.attributes()) for edge in graph.es], graph.is_directed())
+    return GraphRecords(nodes, [(*edge.tuple, edge.attributes()) for edge in graph.es], graph.is_directed())
 
 
 def _of_xgi(hypergraph: Any) -> GameBuilder:
@@ -58,7 +58,7 @@ def _of_xgi(hypergraph: Any) -> GameBuilder:
     rewards = fields.formulas()
     parameters = fields.numbers()
     own_parameters(parameters, rewards is not None)
-    return Teams(
+    return TeamRecords(
         Ids.of([checked_id(node, "a node") for node in nodes]),
         [checked_id(edge, "an edge") for edge in edges],
         np.array([player for team in teams for player in team], np.int32),
@@ -88,6 +88,6 @@ def _of_matrix(matrix: Any, options: ReadOptions) -> GameBuilder:
     if height != width or options.format == "incidence":
         return teams_of(Ids.of(range(height)), Ids.of(range(width)), rows, columns, [])
     parameters = Numbers({"weight": weights.astype(np.float64)})
-    return Edges(Ids.of(range(height)), np.stack([rows, columns], axis=1), parameters).builder(
+    return EdgeRecords(Ids.of(range(height)), np.stack([rows, columns], axis=1), parameters).builder(
         options.repeats
     )

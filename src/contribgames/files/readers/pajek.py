@@ -10,7 +10,7 @@ from contribgames.files import limits
 from contribgames.files.source import Source
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
-from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.edges import EdgeRecords
 from contribgames.model.construction.graphs import UNDIRECTED
 from contribgames.model.construction.numbers import is_value, number_of, read_numbers
 from contribgames.model.construction.values import shown
@@ -176,7 +176,7 @@ class _Network:
 
         return Ids(count, names)
 
-    def edges(self, source: Source) -> Edges:
+    def edges(self, source: Source) -> EdgeRecords:
         if not self.sections and (self.count or self.labels):
             raise InputError("it has no *Edges, *Arcs or *Matrix section, so it seems cut off")
         if self.sections > 1 and self.weights:
@@ -188,4 +188,4 @@ class _Network:
 
         weights = read_numbers({"weight": Cells(self.weights)}, origin, source.options.decimal)
         ends = np.array(self.ends, np.int32).reshape(-1, 2)
-        return Edges(self.players(), ends, weights, notes=self.notes, origin=origin)
+        return EdgeRecords(self.players(), ends, weights, notes=self.notes, origin=origin)

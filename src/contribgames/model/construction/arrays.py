@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from contribgames.errors import InputError
-from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.edges import EdgeRecords
 from contribgames.model.construction.numbers import Numbers
 from contribgames.model.construction.values import (
     checked_column,
@@ -22,7 +22,7 @@ from contribgames.runtime.arrays import Ints
 
 def edges_of_arrays(
     sources: Any, targets: Any, parameters: Mapping[str, Any] | None, players: Iterable[Hashable] | None
-) -> Edges:
+) -> EdgeRecords:
     first, second = _ids(sources, "sources"), _ids(targets, "targets")
     if len(first) != len(second):
         raise InputError(f"there are {len(first):,} sources, but {len(second):,} targets")
@@ -39,7 +39,7 @@ def edges_of_arrays(
         str(name): checked_column(values, len(ends), f"the parameter {name!r}")
         for name, values in (parameters or {}).items()
     }
-    return Edges(ids, ends, Numbers(columns))
+    return EdgeRecords(ids, ends, Numbers(columns))
 
 
 def players_of_budget(budget: Any) -> range | None:

@@ -26,7 +26,7 @@ REPEATS = {
 
 
 @dataclass
-class Edges:
+class EdgeRecords:
     """Record r joins the players `ends[r, 0]` and `ends[r, 1]`, who may give it `efforts[r]`.
 
     `are_projects` says that each record has a name and a formula, as in a game file.
@@ -63,7 +63,9 @@ class Edges:
         )
 
 
-def edges_with(players: Ids, ends: Ints, fields: Fields, attributes: Numbers, notes: list[str]) -> Edges:
+def edges_with(
+    players: Ids, ends: Ints, fields: Fields, attributes: Numbers, notes: list[str]
+) -> EdgeRecords:
     """Sort the records' fields into ids, formulas, efforts, budgets and parameters."""
     rewards, ids, names = fields.formulas(), _names(fields.pop("id")), _names(fields.pop("project"))
     if sources := fields.pop("source_player"):
@@ -73,14 +75,12 @@ def edges_with(players: Ids, ends: Ints, fields: Fields, attributes: Numbers, no
         ]
         ends = np.where(np.array(turned)[:, None], ends[:, ::-1], ends)
     parameters = fields.numbers()
-    efforts, budgets = (
-        _by_end(parameters, "effort", keep=not rewards),
-        _by_end(parameters, "budget", keep=False),
-    )
+    efforts = _by_end(parameters, "effort", keep=not rewards)
+    budgets = _by_end(parameters, "budget", keep=False)
     if budgets is not None:
         attributes.columns["budget"] = _budgets(players, ends, budgets, fields.place)
     own_parameters(parameters, bool(rewards))
-    return Edges(
+    return EdgeRecords(
         players,
         ends,
         parameters,
@@ -131,7 +131,7 @@ def check_repeats(repeats: str | None) -> None:
 class _EdgeMerger:
     """The rows of an edge list, as they are dropped and merged."""
 
-    def __init__(self, edges: Edges) -> None:
+    def __init__(self, edges: EdgeRecords) -> None:
         self.edges = edges
         self.ends, self.parameters, self.notes = edges.ends, edges.parameters.columns, list(edges.notes)
         self.rewards = None if edges.rewards is None else list(edges.rewards)

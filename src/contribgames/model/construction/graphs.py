@@ -13,7 +13,7 @@ from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import text_of
 from contribgames.model.construction.edges import edges_with
 from contribgames.model.construction.fields import Fields, own_parameters
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.construction.values import checked_id, quoted, shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
@@ -24,7 +24,7 @@ _SERIAL = re.compile(r"n?\d+")
 
 
 @dataclass
-class Graph:
+class GraphRecords:
     """Nodes by id, and edges as `(source, target, values)`. `origin(r)` says where edge r stands."""
 
     nodes: dict[Hashable, Mapping[str, Any]] = field(default_factory=dict)
@@ -51,9 +51,8 @@ class Graph:
             return Fields.of([values[v] for v in chosen], lambda at: self._node(ids[chosen[at]]), decimal)
 
         stands_for_project = np.array([_is_project(node) for node in values], bool)
-        players, projects = (
-            np.flatnonzero(side).tolist() for side in (~stands_for_project, stands_for_project)
-        )
+        players = np.flatnonzero(~stands_for_project).tolist()
+        projects = np.flatnonzero(stands_for_project).tolist()
         people, names = nodes_at(players), [ids[v] for v in players]
         named = Ids.of(_labels(names, people, notes) if labelled else names)
         if not projects:
@@ -73,10 +72,10 @@ class Graph:
         return [checked_id(name, "a node") for name in ids], ends.reshape(-1, 2)
 
 
-def graph_of_networkx(graph: Any) -> Graph:
+def graph_of_networkx(graph: Any) -> GraphRecords:
     if not all(hasattr(graph, name) for name in ("nodes", "edges", "is_multigraph")):
         raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
-    return Graph(dict(graph.nodes(data=True)), list(graph.edges(data=True)), graph.is_directed())
+    return GraphRecords(dict(graph.nodes(data=True)), list(graph.edges(data=True)), graph.is_directed())
 
 
 def _is_project(node: Mapping[str, Any]) -> bool:
@@ -110,7 +109,7 @@ def _teams(
     is_project: Any,
     ends: Ints,
     notes: list[str],
-) -> Teams:
+) -> TeamRecords:
     sides = is_project[ends]
     if (alike := sides[:, 0] == sides[:, 1]).any():
         place = links.place(int(np.argmax(alike)))
@@ -126,7 +125,7 @@ def _teams(
     own_parameters(parameters, rewards is not None)
     # igraph and others give every node every attribute, with NaN where it has none.
     parameters.columns = {name: c for name, c in parameters.columns.items() if not np.isnan(c).all()}
-    return Teams(
+    return TeamRecords(
         players,
         names,
         rank[ends[~sides]],

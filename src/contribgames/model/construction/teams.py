@@ -13,7 +13,7 @@ from contribgames.runtime.text import counted
 
 
 @dataclass
-class Teams:
+class TeamRecords:
     """Record r puts the player `player_of[r]` on the project `project_of[r]`, with `efforts[r]` if given."""
 
     players: Ids

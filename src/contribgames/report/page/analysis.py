@@ -19,7 +19,7 @@ _TURNS = 200  # For each player and project, in a run that does not settle soone
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
+class GameAnalysis:
     description: Description
     solution: Solution
     optimum: Optimum
@@ -33,7 +33,7 @@ class Analysis:
         return self.solution.game
 
 
-def analyse(game: Game, *, concept: str, time_limit: float, tolerance: float, seed: int = 0) -> Analysis:
+def analyse(game: Game, *, concept: str, time_limit: float, tolerance: float, seed: int = 0) -> GameAnalysis:
     """Each part gets a fraction of the time that is left, so that a hard one cannot starve the others."""
     deadline = Deadline.after(time_limit)
 
@@ -61,4 +61,4 @@ def analyse(game: Game, *, concept: str, time_limit: float, tolerance: float, se
     if simulation.interrupted:
         raise KeyboardInterrupt
     prices = prices_from(solution, best, Deadline.after(seconds("Bounding the prices", limits.ALL)))
-    return Analysis(describe(game), solution, best, verdict, prices, simulation, time_limit)
+    return GameAnalysis(describe(game), solution, best, verdict, prices, simulation, time_limit)

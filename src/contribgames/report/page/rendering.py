@@ -9,7 +9,7 @@ import numpy as np
 import contribgames
 from contribgames.report import palette
 from contribgames.report.layout import layout_of
-from contribgames.report.page.analysis import Analysis
+from contribgames.report.page.analysis import GameAnalysis
 from contribgames.report.page.payload import Payload, packed
 from contribgames.report.page.replay import replay_of
 from contribgames.report.page.summary import Summary
@@ -25,7 +25,7 @@ _COLOURS = ("ink", "muted", "faint", "effort", "unpaid", "deviation")
 
 
 def page_of(
-    analysis: Analysis,
+    analysis: GameAnalysis,
     name: str,
     *,
     around: Hashable | None = None,

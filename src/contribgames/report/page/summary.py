@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from contribgames.inefficiency.result import Bounds
 from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
-from contribgames.report.page.analysis import Analysis
+from contribgames.report.page.analysis import GameAnalysis
 from contribgames.report.panels import capitalised, in_brief
 from contribgames.report.text import brief, shortened, spoken
 from contribgames.runtime.text import counted, figure, listed
@@ -37,7 +37,7 @@ def sentence(text: str) -> str:
 
 @dataclass(frozen=True)
 class Summary:
-    analysis: Analysis
+    analysis: GameAnalysis
 
     @property
     def status(self) -> str:

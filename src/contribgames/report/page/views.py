@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from contribgames.model.concepts import MOVERS
 from contribgames.model.state import State
-from contribgames.report.page.analysis import Analysis
+from contribgames.report.page.analysis import GameAnalysis
 from contribgames.report.panels import Panel, optimum_name
 from contribgames.report.text import spoken
 from contribgames.runtime.text import figure
@@ -30,7 +30,7 @@ class View:
         )
 
 
-def views_of(analysis: Analysis) -> list[View]:
+def views_of(analysis: GameAnalysis) -> list[View]:
     solution, optimum, prices = analysis.solution, analysis.optimum, analysis.prices
     proven = optimum.status == "optimal"
     remark = "No state has more." if proven else "A state with more may exist."

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.report.page.analysis import Analysis
+from contribgames.report.page.analysis import GameAnalysis
 from contribgames.report.text import brief, shortened
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.text import counted
@@ -27,7 +27,7 @@ class WinnersAndLosers:
     lists: dict[str, list[UtilityChange]] = field(default_factory=dict)
 
 
-def winners_and_losers(analysis: Analysis) -> WinnersAndLosers:
+def winners_and_losers(analysis: GameAnalysis) -> WinnersAndLosers:
     game, equilibrium = analysis.game, analysis.solution.state
     if equilibrium is None:
         return WinnersAndLosers("There is no equilibrium at hand to compare with the optimum.")
