@@ -32,7 +32,7 @@ def modules_loaded_by(*lines):
 
 def test_help_loads_neither_numba_nor_a_solver():
     loaded = modules_loaded_by("--help", *(f"{command} --help" for command in COMMANDS))
-    assert loaded.isdisjoint(HEAVY | {"numba", "scipy"})
+    assert loaded.isdisjoint(HEAVY | {"numba", "numpy", "scipy"})
 
 
 def test_a_small_solve_loads_only_what_it_needs():

@@ -5,11 +5,14 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from contribgames.errors import InputError
 from contribgames.runtime import progress
-from contribgames.runtime.arrays import Ints
 from contribgames.runtime.limits import Allowance
+
+if TYPE_CHECKING:  # The command line's help does without NumPy.
+    from contribgames.runtime.arrays import Ints
 
 _compiling_seconds = 0.0
 
@@ -72,7 +75,7 @@ class Deadline:
             raise OutOfTime
 
 
-def in_chunks(step: Callable[[Ints], int], items: Ints, deadline: Deadline, activity: str) -> None:
+def in_chunks(step: Callable[["Ints"], int], items: "Ints", deadline: Deadline, activity: str) -> None:
     """Call `step` on the items that are left; it returns how many it did. Raises `OutOfTime`."""
     done = 0
     while done < len(items):
