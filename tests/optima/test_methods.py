@@ -9,8 +9,8 @@ from scipy.sparse import csr_array
 
 import contribgames as cg
 from benchmarks.harness import Edges, random_graph
-from contribgames.optima.profiles import counted_by_members
-from contribgames.optima.search.choices import solve_choices
+from contribgames.optima.global_solver import INTEGER_PROGRAM
+from contribgames.optima.method import welfare_objective
 from contribgames.runtime.deadline import Deadline
 from tests.optima import games
 from tests.optima.games import best_by_evolution, best_on_grid, network_game, replayed, small_game
@@ -75,18 +75,18 @@ def test_linear_minimum_solves_the_packing_program(kind, equal, cap):
     [
         ("sqrt(min(x,y))", np.sqrt),
         ("log(1+min(x,y))", np.log1p),
-        ("(1-exp(-min(x,y)))", lambda level: 1 - np.exp(-level)),
-        ("min(sqrt(min(x,y)),0.45)", lambda level: np.sqrt(level)),
+        ("(1-exp(-min(x,y)))", lambda effort: 1 - np.exp(-effort)),
+        ("min(sqrt(min(x,y)),0.45)", lambda effort: np.sqrt(effort)),
     ],
 )
 def test_concave_minimum_agrees_with_a_local_solver(reward, h):
     edges = random_graph(45)
     matrix, highest = incidence(edges).toarray(), 0.45**2 if "0.45" in reward else 1
     peer = minimize(
-        lambda levels: -edges.weights @ h(levels) / 100,
+        lambda efforts: -edges.weights @ h(efforts) / 100,
         np.full(len(edges.weights), 0.05),
         bounds=[(1e-9, highest)] * len(edges.weights),
-        constraints={"type": "ineq", "fun": lambda levels: 1 - matrix @ levels, "jac": lambda _: -matrix},
+        constraints={"type": "ineq", "fun": lambda efforts: 1 - matrix @ efforts, "jac": lambda _: -matrix},
         options={"ftol": 1e-13, "maxiter": 500},
     )
     result = cg.optimum(network_game(edges, f"weight*{reward}"))
@@ -111,7 +111,7 @@ TRIANGLES = Edges(
 
 
 @pytest.mark.parametrize(
-    ("edges", "reward", "gain"),
+    ("edges", "reward", "total_reward"),
     [
         (STAR, "x*y", COUNT),
         (STAR, "(x+y)", STEPS.sum() + COUNT),
@@ -124,9 +124,9 @@ TRIANGLES = Edges(
         (TRIANGLES, "min(x,y)", STEPS.sum() / 2),
     ],
 )
-def test_hubs_rising_paths_and_many_components_have_their_closed_forms(edges, reward, gain):
+def test_hubs_rising_paths_and_many_components_have_their_closed_forms(edges, reward, total_reward):
     result = cg.optimum(network_game(edges, f"weight*{reward}"))
-    assert (result.status, result.welfare) == ("optimal", pytest.approx(2 * gain, rel=1e-6))
+    assert (result.status, result.welfare) == ("optimal", pytest.approx(2 * total_reward, rel=1e-6))
 
 
 def test_each_component_gets_its_own_method():
@@ -151,5 +151,5 @@ def test_the_integer_program_finds_the_best_choice(formulas):
             cg.Game.from_dict(document)._indexed,
             best_on_grid(document, 2 if "x," in formulas[0] else 1),
         )
-        outcome, efforts = solve_choices(counted_by_members(game), 1.0, Deadline.after(None))
+        outcome, efforts = INTEGER_PROGRAM.solve(welfare_objective(game), Deadline.after(None))
         assert [game.payoffs.welfare(efforts), outcome.bound] == pytest.approx([best, best]), seed

@@ -63,10 +63,10 @@ def test_a_negligible_component_gets_its_optimum_too(reward):
 @pytest.mark.parametrize("reward", ["x*y", "min(x,y)", "min(x,y,0.3)", "sqrt(min(x,y))", "sqrt(x*y)"])
 def test_without_time_the_bound_still_holds_and_the_state_is_a_start(reward):
     game = network_game(random_graph(300), f"weight*{reward}")
-    attempt, best = optimise(game._indexed, Deadline(0.0)), cg.optimum(game, time_limit=1)
-    assert best.welfare * (1 - 1e-12) <= attempt.upper_gain < math.inf
-    assert game._indexed.payoffs.welfare(attempt.efforts) >= best.welfare / 5
-    assert game._indexed.network.sum_by_player(attempt.efforts).max() <= 1 + 1e-12
+    solution, best = optimise(game._indexed, Deadline(0.0)), cg.optimum(game, time_limit=1)
+    assert best.welfare * (1 - 1e-12) <= solution.bound < math.inf
+    assert game._indexed.payoffs.welfare(solution.efforts) >= best.welfare / 5
+    assert game._indexed.network.sum_by_player(solution.efforts).max() <= 1 + 1e-12
 
 
 def test_a_constant_cannot_make_a_gap_look_small():
@@ -133,3 +133,14 @@ def test_the_linear_solver_gives_the_same_in_its_own_process(monkeypatch):
     monkeypatch.setattr(packing, "_MOST_ENTRIES_IN_PROCESS", 0)
     result = cg.optimum(game)
     assert (result.method, result.welfare) == ("linear programming", pytest.approx(best))
+
+
+@pytest.mark.parametrize(("reward", "players"), [("min(x*y,0.9)", 3), ("min(x,y)^1.2", 21)])
+def test_a_bound_counts_only_if_a_second_solve_confirms_it(monkeypatch, reward, players):
+    ring = cg.Game.from_arrays(np.arange(players), np.roll(np.arange(players), 1), reward=reward)
+    assert cg.optimum(ring).status == "optimal"
+    solve, failure = MINLP.solve, Outcome("failed", math.inf, False)
+    monkeypatch.setattr(
+        MINLP, "solve", lambda *given, **named: failure if named["alternate"] else solve(*given, **named)
+    )
+    assert cg.optimum(ring).status == "bounded"

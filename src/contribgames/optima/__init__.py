@@ -1,7 +1,6 @@
-"""States of greatest welfare. One method per file, each saying when it applies; `optimising` picks."""
+"""States of greatest welfare. Each method has a file and a scope; `pipeline` gives their order."""
 
-from contribgames.optima.attempt import Attempt
-from contribgames.optima.optimising import optimise, optimum
+from contribgames.optima.pipeline import optimise, optimum
 from contribgames.optima.result import Optimum
 
-__all__ = ["Attempt", "Optimum", "optimise", "optimum"]
+__all__ = ["Optimum", "optimise", "optimum"]

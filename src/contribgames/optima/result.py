@@ -13,8 +13,23 @@ from contribgames.runtime.text import figure
 class Optimum(Result, Exportable):
     """The best state found, and a bound that no state's welfare exceeds.
 
-    `status` is "optimal" if the two meet, to a millionth of the welfare above that of no effort.
-    Otherwise it is "bounded", and `reason` says why.
+    Attributes
+    ----------
+    status
+        "optimal" if `welfare` and `upper_bound` meet, to a millionth of the welfare above that of no
+        effort. Otherwise "bounded": the greatest welfare lies between the two.
+    welfare
+        The sum of all players' utilities in `state`.
+    upper_bound
+        No state has a greater welfare. It is infinite if no bound is known.
+    state
+        The best state found.
+    method
+        The methods that were used, in words.
+    reason
+        What kept the welfare and the bound apart, such as the time limit; `None` if the state is optimal.
+    notes
+        What was assumed of the rewards without proof, one sentence each.
     """
 
     status: Literal["optimal", "bounded"]

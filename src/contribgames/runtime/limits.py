@@ -61,6 +61,7 @@ GLOBAL_SOLVER = Allowance(0.97)
 FIRST_TRY_OF_A_COMPONENT = Allowance(1.0, 0.5)
 SECONDS_TO_RECOVER_A_STATE = 0.4  # Past the deadline, lest all the work of a dual method be lost.
 SECONDS_TO_FINISH_A_MEMBERSHIP = 3e-7  # Kept back for the passes over the whole game that follow a stop.
+FINISHING = Allowance(1 / 3)  # The most that is kept back for them.
 
 # prices
 OPTIMUM_FOR_PRICES = Allowance(0.4)
@@ -87,6 +88,15 @@ LARGEST_EXISTENCE_SEARCH = 30_000
 LARGEST_PRICE_SEARCH = 400
 LARGEST_OPTIMUM_MINLP = 4_000
 LARGEST_OPTIMUM_IP = 60_000  # Counted over all the configurations of the projects.
+
+# The sizes between which a method for the optimum pays.
+LARGEST_ENUMERATION = 2**18  # Choices in a component, feasible or not.
+LARGEST_TEAM_FOR_SUBSETS = 7
+LARGEST_TEAM_FOR_CORNERS = 8
+LARGEST_TEAM_FOR_SUBPROBLEMS = 100
+LARGEST_TEAM_FOR_LOCAL_SEARCH = 1_000
+SMALLEST_LINEAR_DESCENT = 2_000  # Projects with a linear h.
+SMALLEST_MATCHING_AS_START = 21  # Projects. With fewer, the solver is done before a matching is compiled.
 
 # A kernel returns after so many evaluations of a reward, some hundredths of a second, so that Python sees
 # the clock and Ctrl-C. Numba's cache keeps the value that a kernel was compiled with.

@@ -8,8 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.optima.matchings.graph import WORK_A_CALL, Graph
-from contribgames.optima.matchings.heap import Heap, clear, new_heap, offer, take
+from contribgames.model.dispatch import Scope
+from contribgames.model.hypotheses import BASE_MODEL, CONCAVE_OF_MINIMUM, Hypothesis
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.optima.matching.graph import WORK_A_CALL, Graph, Heap, clear, graph_of, new_heap, pop, push
+from contribgames.optima.method import BoundedSolution, Method, meets
+from contribgames.optima.minimum_effort import highest_common_efforts, is_linear_in_minimum, matched_efforts
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.deadline import Deadline
@@ -34,7 +38,7 @@ class _Residual(NamedTuple):
 def best_transport(
     graph: Graph, budgets: Floats, limits: Floats, deadline: Deadline
 ) -> tuple[Floats, float, bool]:
-    """Return each edge's level, a bound on the total weight, and whether the flow was finished."""
+    """Return each edge's flow, a bound on the total weight, and whether the flow was finished."""
     count, arcs = len(budgets), graph.arcs
     positions = np.empty_like(arcs)
     positions[arcs] = np.arange(len(arcs))
@@ -91,12 +95,12 @@ def _nearest_outlet(graph: Graph, residual: _Residual, heap: Heap, root: int) ->
                     residual.reached[found] = head
                     found += 1
                 nodes[head, _DISTANCE], nodes[head, _VIA] = distance, at
-                offer(heap, head, distance)
+                push(heap, head, distance)
                 if distance + side * nodes[head, _DUAL] < best and (side or residual.spare[head] > 0):
                     best, outlet = distance + side * nodes[head, _DUAL], head
         if heap.items[0] == 0 or heap.keys[1] >= best:
             break
-        node = take(heap)
+        node = pop(heap)
     clear(heap)
     for node in residual.reached[:found]:
         nodes[node, _DUAL] += max(0, best - nodes[node, _DISTANCE]) * (1 if node >= count else -1)
@@ -121,3 +125,23 @@ def _push(graph: Graph, residual: _Residual, root: int, outlet: int) -> None:
             node = graph.ends[graph.arcs[at]] + side * count
     residual.spare[root] -= amount
     residual.spare[outlet] += -amount if outlet >= count else amount
+
+
+def _run(game: IndexedGame, deadline: Deadline) -> BoundedSolution:
+    network, highest = game.network, highest_common_efforts(game)
+    graph = graph_of(
+        network.members, game.payoffs.welfare_terms().full_reward / highest, network.player_count
+    )
+    common_efforts, bound, finished = best_transport(graph, network.budgets, highest, deadline)
+    efforts = matched_efforts(game, common_efforts)
+    final = finished and meets(game.payoffs.net_welfare(efforts), bound)
+    return BoundedSolution(efforts, bound, "minimum-cost flow", final)
+
+
+MIN_COST_FLOW = Method(
+    Scope(
+        BASE_MODEL | CONCAVE_OF_MINIMUM | Hypothesis.TWO_MEMBERS,
+        only_if=lambda components: is_linear_in_minimum(components.game),
+    ),
+    _run,
+)

@@ -3,10 +3,10 @@ import pytest
 import rustworkx
 from scipy.optimize import linprog
 
-from contribgames.optima.matchings.fractional import fractional_matching
-from contribgames.optima.matchings.graph import graph_of
-from contribgames.optima.matchings.transport import best_transport
-from contribgames.optima.matchings.whole import whole_matching
+from contribgames.optima.matching.edmonds import integral_matching
+from contribgames.optima.matching.fractional import fractional_matching
+from contribgames.optima.matching.graph import graph_of
+from contribgames.optima.matching.min_cost_flow import best_transport
 from contribgames.runtime.deadline import Deadline
 
 NEVER, PAST = Deadline.after(None), Deadline(0.0)
@@ -43,11 +43,11 @@ def linear_optimum(edges, weights, budgets, limits):
     return -linprog(-weights, A_ub=incidence, b_ub=budgets, bounds=[(0, limit) for limit in limits]).fun
 
 
-def test_whole_matchings_weigh_as_much_as_those_of_rustworkx():
+def test_integral_matchings_weigh_as_much_as_those_of_rustworkx():
     for seed in range(1200):
         count, edges, weights = drawn_graph(seed, 60 if seed > 20 else 400)
         graph = graph_of(edges.ravel(), weights, count)
-        chosen, bound = whole_matching(graph, fractional_matching(graph, NEVER), NEVER)
+        chosen, bound = integral_matching(graph, fractional_matching(graph, NEVER), NEVER)
         assert len(set(edges[chosen].ravel())) == 2 * len(chosen), seed
         assert weights[chosen].sum() == rustworkx_weight(edges, weights) == pytest.approx(bound, rel=1e-12), (
             seed
@@ -60,19 +60,19 @@ def test_fractional_matchings_and_flows_solve_the_linear_program():
         graph, random = graph_of(edges.ravel(), weights, count), np.random.default_rng(seed)
         found = fractional_matching(graph, NEVER)
         best = pytest.approx(linear_optimum(edges, weights, np.ones(count), np.ones(len(edges))), rel=1e-9)
-        assert (found.shares(len(edges)) @ weights, found.bound) == (best, best), seed
+        assert (found.fractions(len(edges)) @ weights, found.bound) == (best, best), seed
 
         budgets, limits = random.uniform(0.1, 3, count), random.choice([0.3, 1, 5], len(edges))
-        levels, bound, finished = best_transport(graph, budgets, limits, NEVER)
+        flows, bound, finished = best_transport(graph, budgets, limits, NEVER)
         best = pytest.approx(linear_optimum(edges, weights, budgets, limits), rel=1e-9)
-        assert (levels @ weights, bound, finished) == (best, best, True), seed
-        assert (np.bincount(edges.ravel(), np.repeat(levels, 2), count) <= budgets + 1e-12).all()
+        assert (flows @ weights, bound, finished) == (best, best, True), seed
+        assert (np.bincount(edges.ravel(), np.repeat(flows, 2), count) <= budgets + 1e-12).all()
 
 
 def test_a_search_cut_short_leaves_a_matching_and_a_bound():
     edges, weights = np.array([[0, 1], [1, 2], [2, 0], [2, 3]]), np.array([4.0, 4, 4, 1])
     graph = graph_of(edges.ravel(), weights, 4)
-    chosen, bound = whole_matching(graph, fractional_matching(graph, NEVER), PAST)
+    chosen, bound = integral_matching(graph, fractional_matching(graph, NEVER), PAST)
     assert (weights[chosen].sum(), bound) == (4, 6)
     _, bound, finished = best_transport(graph, np.ones(4), np.ones(4), PAST)
     assert bound >= 6

@@ -1,1 +1,0 @@
-"""The optimum of any game: bounds from prices, states from local moves, and SCIP for what stays open."""
