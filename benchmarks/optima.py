@@ -1,5 +1,6 @@
 """The social optimum, against what a skilled user would put together for each class."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -10,15 +11,20 @@ from benchmarks.harness import Edges, Row, faster, random_graph, real_graph, sec
 
 PRODUCT, LINEAR, ROOT = "weight*x*y", "weight*min(x,y)", "weight*sqrt(min(x,y))"
 _KINDS = ("random", "heavy-tailed", "unweighted")
-_INTEGER_STEPS = 10**9
+_INTEGER_STEPS, _FLOW_STEPS = 10**9, 10**7
 
 Peer = Callable[[], float]
 
 
-def _optimum(edges: Edges, reward: str, time_limit: float = 300) -> cg.Optimum:
+def _optimum(
+    edges: Edges, reward: str, time_limit: float = 300, budget: np.ndarray | float = 1
+) -> cg.Optimum:
     """Build the game too, since analysing the rewards is part of solving."""
     parameters = {"weight": edges.weights}
-    game = cg.Game.from_arrays(edges.sources, edges.targets, reward=reward, budget=1, parameters=parameters)
+    players = range(edges.players) if np.ndim(budget) else None
+    game = cg.Game.from_arrays(
+        edges.sources, edges.targets, reward=reward, budget=budget, parameters=parameters, players=players
+    )
     return cg.optimum(game, time_limit=time_limit)
 
 
@@ -63,9 +69,35 @@ def _clarabel(edges: Edges) -> Peer:
     matrix = _incidence(edges)
 
     def solve() -> float:
-        levels = cvxpy.Variable(len(edges.weights))
-        problem = cvxpy.Problem(cvxpy.Maximize(edges.weights @ cvxpy.sqrt(levels)), [matrix @ levels <= 1])
+        efforts = cvxpy.Variable(len(edges.weights))
+        problem = cvxpy.Problem(cvxpy.Maximize(edges.weights @ cvxpy.sqrt(efforts)), [matrix @ efforts <= 1])
         return 2 * problem.solve(solver=cvxpy.CLARABEL)
+
+    return solve
+
+
+def _ortools(edges: Edges, budgets: np.ndarray, cap: float) -> Peer:
+    """Each player sends and receives its budget; a last node takes up what is left of either."""
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    count, players, weights = edges.players, np.arange(edges.players), np.tile(edges.weights, 2)
+    supplies = np.round(budgets * _FLOW_STEPS).astype(np.int64)
+    tails, heads = np.append(edges.sources, edges.targets), np.append(edges.targets, edges.sources)
+    capacities = np.minimum(supplies[tails], min(cap * _FLOW_STEPS, supplies.max())).astype(np.int64)
+
+    def solve() -> float:
+        flow = SimpleMinCostFlow()
+        add = flow.add_arcs_with_capacity_and_unit_cost
+        arcs = add(tails, heads + count, capacities, -np.round(weights * _FLOW_STEPS).astype(np.int64))
+        add(
+            np.arange(2 * count),
+            np.full(2 * count, 2 * count),
+            np.tile(supplies, 2),
+            np.zeros(2 * count, int),
+        )
+        flow.set_nodes_supplies(np.append(players, 2 * count), np.append(supplies, -supplies.sum()))
+        flow.solve()
+        return flow.flows(arcs) @ weights / _FLOW_STEPS
 
     return solve
 
@@ -79,8 +111,16 @@ _RACES = (
 )
 
 
-def _race(edges: Edges, reward: str, name: str, peer: Peer, target: float | None) -> Row:
-    ours, result = timed(partial(_optimum, edges, reward), repeats=5)
+def _race(
+    edges: Edges,
+    reward: str,
+    name: str,
+    peer: Peer,
+    target: float | None,
+    budget: np.ndarray | float = 1,
+    repeats: int = 5,
+) -> Row:
+    ours, result = timed(partial(_optimum, edges, reward, budget=budget), repeats)
     theirs, welfare = timed(peer, repeats=1)
     if theirs < 2:
         theirs = min(theirs, timed(peer, repeats=2)[0])
@@ -88,7 +128,20 @@ def _race(edges: Edges, reward: str, name: str, peer: Peer, target: float | None
         raise AssertionError(
             f"{reward}, {edges.size}: {result.status} at {result.welfare}; {name} has {welfare}"
         )
-    return faster(f"`optimum`, `{reward}`", edges.size, ours, name, theirs, target)
+    job = f"`optimum`, `{reward}`" + (", unequal budgets" if np.ndim(budget) else "")
+    return faster(job, edges.size, ours, name, theirs, target)
+
+
+def _flows(quick: bool) -> Iterator[Row]:
+    """Race on the linear games that are no assignment: those with unequal budgets, or with a cap."""
+    name, repeats = "OR-Tools' minimum-cost flow", {10**3: 5, 10**4: 3, 10**5: 1}
+    for size, kind in itertools.product([10**3] if quick else repeats, _KINDS):
+        edges = random_graph(size, kind)
+        budgets = np.random.default_rng(0).uniform(0.5, 3, edges.players)
+        yield _race(edges, LINEAR, name, _ortools(edges, budgets, np.inf), None, budgets, repeats[size])
+        if kind == "random":
+            peer = _ortools(edges, np.ones(edges.players), 0.3)
+            yield _race(edges, "weight*min(x,y,0.3)", name, peer, None, 1, repeats[size])
 
 
 def run(quick: bool) -> Iterator[Row]:
@@ -101,6 +154,7 @@ def run(quick: bool) -> Iterator[Row]:
             yield _race(
                 edges, reward, name, peer(edges), target if edges.name == "random" and not quick else None
             )
+    yield from _flows(quick)
     large = random_graph(2_000 if quick else 10**6)
     for reward in (PRODUCT, ROOT):
         taken, result = timed(partial(_optimum, large, reward), repeats=1)
