@@ -3,10 +3,10 @@ import pytest
 import rustworkx
 from scipy.optimize import linprog
 
+import contribgames as cg
 from contribgames.optima.matching.edmonds import integral_matching
 from contribgames.optima.matching.fractional import fractional_matching
 from contribgames.optima.matching.graph import graph_of
-from contribgames.optima.matching.min_cost_flow import best_transport
 from contribgames.runtime.deadline import Deadline
 
 NEVER, PAST = Deadline.after(None), Deadline(0.0)
@@ -38,9 +38,9 @@ def rustworkx_weight(edges, weights):
     return sum(graph.get_edge_data(*pair) for pair in rustworkx.max_weight_matching(graph, weight_fn=int))
 
 
-def linear_optimum(edges, weights, budgets, limits):
+def linear_optimum(edges, weights, budgets, caps):
     incidence = (np.arange(len(budgets))[:, None, None] == edges).any(axis=2)
-    return -linprog(-weights, A_ub=incidence, b_ub=budgets, bounds=[(0, limit) for limit in limits]).fun
+    return -linprog(-weights, A_ub=incidence, b_ub=budgets, bounds=[(0, cap) for cap in caps]).fun
 
 
 def test_integral_matchings_weigh_as_much_as_those_of_rustworkx():
@@ -54,19 +54,23 @@ def test_integral_matchings_weigh_as_much_as_those_of_rustworkx():
         )
 
 
-def test_fractional_matchings_and_flows_solve_the_linear_program():
+def test_fractional_matchings_solve_the_linear_program():
     for seed in range(100):
         count, edges, weights = drawn_graph(seed)
-        graph, random = graph_of(edges.ravel(), weights, count), np.random.default_rng(seed)
+        graph = graph_of(edges.ravel(), weights, count)
         found = fractional_matching(graph, NEVER)
         best = pytest.approx(linear_optimum(edges, weights, np.ones(count), np.ones(len(edges))), rel=1e-9)
         assert (found.fractions(len(edges)) @ weights, found.bound) == (best, best), seed
 
-        budgets, limits = random.uniform(0.1, 3, count), random.choice([0.3, 1, 5], len(edges))
-        flows, bound, finished = best_transport(graph, budgets, limits, NEVER)
-        best = pytest.approx(linear_optimum(edges, weights, budgets, limits), rel=1e-9)
-        assert (flows @ weights, bound, finished) == (best, best, True), seed
-        assert (np.bincount(edges.ravel(), np.repeat(flows, 2), count) <= budgets + 1e-12).all()
+
+def test_budgets_and_caps_make_it_a_packing_program():
+    for seed in range(100):
+        (count, edges, weights), random = drawn_graph(seed), np.random.default_rng(seed)
+        budgets, caps = random.uniform(0.1, 3, count), random.choice([0.3, 1, 5], len(edges))
+        numbers = {"parameters": {"w": weights, "c": caps}, "budget": budgets, "players": range(count)}
+        result = cg.optimum(cg.Game.from_arrays(*edges.T, reward="w*min(x,y,c)", **numbers))
+        best = pytest.approx(2 * linear_optimum(edges, weights, budgets, caps), rel=1e-9)
+        assert (result.welfare, result.upper_bound, result.status) == (best, best, "optimal"), seed
 
 
 def test_a_search_cut_short_leaves_a_matching_and_a_bound():
@@ -74,6 +78,3 @@ def test_a_search_cut_short_leaves_a_matching_and_a_bound():
     graph = graph_of(edges.ravel(), weights, 4)
     chosen, bound = integral_matching(graph, fractional_matching(graph, NEVER), PAST)
     assert (weights[chosen].sum(), bound) == (4, 6)
-    _, bound, finished = best_transport(graph, np.ones(4), np.ones(4), PAST)
-    assert bound >= 6
-    assert not finished

@@ -33,7 +33,7 @@ CASES = [
     ("min(x,y)", TRIANGLE, True, "fractional matching"),
     ("min(x,y)^2", TRIANGLE, True, "maximum-weight matching"),
     ("sqrt(min(x,y))", TRIANGLE, True, "descent on the players' prices"),
-    ("min(x,y)", TRIANGLE, False, "minimum-cost flow"),
+    ("min(x,y)", TRIANGLE, False, "linear programming"),
     ("min(efforts)", TEAMS, False, "linear programming"),
     ("prod(efforts)", TEAMS, True, "trying every choice of projects"),
     ("min(x,y)^1.2", TRIANGLE, True, "trying every choice of projects"),

@@ -5,11 +5,12 @@ are too coarse; there they are split, until the bound is met (column generation 
 
 Hypotheses: every reward is h(min(efforts)) with h concave. Teams are allowed.
 
-Correctness: no figure of the solver is believed. Its efforts are lowered into the budgets, and the bound
-is that of `dual_descent` at its multipliers, for the true h.
+Correctness: no figure of the solver is believed. Its efforts are lowered into the budgets, and the bound is
+that of `dual_descent` at its multipliers, for the true h.
 
 Cost: one linear program, solved by HiGHS, for each round of splitting. It has a row for each player and a
-column for each chord.
+column for each chord. On a graph with a linear h it is a minimum-cost flow, but a flow solver is not faster
+throughout (docs/benchmarks.md).
 
 Source: the proof of Theorem 4.1 of Anshelevich and Hoefer has the program for a linear h.
 """

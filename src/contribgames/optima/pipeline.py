@@ -32,10 +32,9 @@ def _direct_methods() -> Iterator[Method]:
 
     yield DUAL_DESCENT
     from contribgames.optima.enumeration import ENUMERATIONS
-    from contribgames.optima.matching.min_cost_flow import MIN_COST_FLOW
     from contribgames.optima.packing_lp import PACKING_LP
 
-    yield from (MIN_COST_FLOW, PACKING_LP, *ENUMERATIONS, BOUNDED_MATCHING)
+    yield from (PACKING_LP, *ENUMERATIONS, BOUNDED_MATCHING)
 
 
 def _methods() -> Iterator[Method]:
