@@ -69,6 +69,7 @@ def subproblems_of(game: IndexedGame) -> Subproblems:
 def _kinds(game: IndexedGame) -> Ints:
     """Give each project the first kind that fits it."""
     rewards, sizes = game.rewards, game.network.sizes
+    closed_form = rewards.outer_functions != OuterFunction.OTHER
     rules = (
         (UNSOLVED, ~game.satisfies(Hypothesis.NONDECREASING)),
         (MINIMUM, game.satisfies(Hypothesis.OF_MINIMUM)),
@@ -77,10 +78,7 @@ def _kinds(game: IndexedGame) -> Ints:
         (CORNERS, game.satisfies(Hypothesis.CONVEX) & (sizes <= limits.LARGEST_TEAM_FOR_CORNERS)),
         (UNSOLVED, sizes > limits.LARGEST_TEAM_FOR_SUBPROBLEMS),
         (SUM, rewards.aggregators == Aggregator.SUM),
-        (
-            PRODUCT,
-            (rewards.aggregators == Aggregator.PRODUCT) & (rewards.outer_functions != OuterFunction.OTHER),
-        ),
+        (PRODUCT, (rewards.aggregators == Aggregator.PRODUCT) & closed_form),
         (SEPARABLE, np.array([_separates(form.shape) for form in rewards.forms])[rewards.form_of]),
         (PAIR, sizes == 2),
     )
@@ -211,14 +209,13 @@ def _go_to_corner(efforts: Floats, problems: Subproblems, first: int, end: int, 
 def _member_by_member(
     evaluator: Evaluator, problems: Subproblems, project: int, summed: bool, coarseness: float
 ) -> float:
-    """If the reward depends on the sum, buy from the cheapest first; if it separates, from each alone."""
+    """If the reward depends on the sum, use the cheapest effort first; if it separates, each alone."""
     first, end = evaluator.starts[project], evaluator.starts[project + 1]
     bound, last = 0.0, -1
     for membership in range(first, end):
         for other in range(first, end):
-            evaluator.efforts[other] = problems.upper_bounds[other] * (
-                summed and _is_cheaper(problems, other, membership)
-            )
+            used_up = summed and _is_cheaper(problems, other, membership)
+            evaluator.efforts[other] = problems.upper_bounds[other] * used_up
         own, effort = _with_others(evaluator, problems, project, membership, coarseness)
         problems.work[0] += end - first
         if not summed:
@@ -229,9 +226,8 @@ def _member_by_member(
     for membership in range(first, end):
         effort = problems.responses[membership - first]
         if summed and membership != last:
-            effort = problems.upper_bounds[membership] * (
-                last >= 0 and _is_cheaper(problems, membership, last)
-            )
+            used_up = last >= 0 and _is_cheaper(problems, membership, last)
+            effort = problems.upper_bounds[membership] * used_up
         evaluator.efforts[membership] = effort
     return bound
 
@@ -256,11 +252,8 @@ def _with_others(
 @kernel
 def _of_pair(evaluator: Evaluator, problems: Subproblems, first: int, coarseness: float) -> float:
     """Scan the second member's effort, with the first member's best response to each."""
-    curve, multiplier, high = (
-        problems.curves[0],
-        problems.multipliers[first + 1],
-        problems.upper_bounds[first + 1],
-    )
+    curve = problems.curves[0]
+    multiplier, high = problems.multipliers[first + 1], problems.upper_bounds[first + 1]
     if curve.kind > CONCAVE:
         coarseness = max(coarseness, _FINEST_DOUBLE_SCAN)
     curve.membership = first
@@ -282,9 +275,9 @@ def _of_pair(evaluator: Evaluator, problems: Subproblems, first: int, coarseness
 
 @kernel
 def _through_product(evaluator: Evaluator, problems: Subproblems, first: int, end: int) -> float:
-    """A product is cheapest if the same outlay goes to each member whose upper bound allows it.
+    """A product is cheapest if each member's effort costs the same, as far as its upper bound allows.
 
-    Between two outlays that reach an upper bound, the surplus has at most one peak.
+    Between two such costs that reach an upper bound, the surplus has at most one peak.
     """
     curve = problems.curves[0]
     best = chosen = 0.0
@@ -292,32 +285,32 @@ def _through_product(evaluator: Evaluator, problems: Subproblems, first: int, en
         limit = problems.multipliers[limiting] * problems.upper_bounds[limiting]
         product, rising = 1.0, 0
         for membership in range(first, end):
-            product *= _bought(problems, membership, limit)
+            product *= _effort_at(problems, membership, limit)
             rising += problems.multipliers[membership] * problems.upper_bounds[membership] >= limit
-        for outlay in (limit, limit * _peak(curve, product, rising, limit)):
+        for own_cost in (limit, limit * _peak(curve, product, rising, limit)):
             product, cost = 1.0, 0.0
             for membership in range(first, end):
-                effort = _bought(problems, membership, outlay)
+                effort = _effort_at(problems, membership, own_cost)
                 product, cost = product * effort, cost + problems.multipliers[membership] * effort
             surplus = value(evaluator, curve, product) - cost
             if surplus > best:
-                best, chosen = surplus, outlay
+                best, chosen = surplus, own_cost
         problems.work[0] += 4 * (end - first)
     for membership in range(first, end):
-        evaluator.efforts[membership] = _bought(problems, membership, chosen) if best > 0 else 0.0
+        evaluator.efforts[membership] = _effort_at(problems, membership, chosen) if best > 0 else 0.0
     return best
 
 
 @kernel
-def _bought(problems: Subproblems, membership: int, outlay: float) -> float:
+def _effort_at(problems: Subproblems, membership: int, own_cost: float) -> float:
     multiplier, high = problems.multipliers[membership], problems.upper_bounds[membership]
-    effort: float = high if outlay >= multiplier * high else outlay / multiplier
+    effort: float = high if own_cost >= multiplier * high else own_cost / multiplier
     return effort
 
 
 @kernel
 def _peak(curve: Curve, product: float, rising: int, limit: float) -> float:
-    """Return the fraction s of the outlay `limit` at which a rise of `product * s**rising` stops paying."""
+    """Return the fraction s of the cost `limit` at which a rise of `product * s**rising` stops paying."""
     if limit == 0:
         return 1.0
     if curve.outer == POWER:
