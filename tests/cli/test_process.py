@@ -32,7 +32,7 @@ def modules_loaded_by(*lines):
 
 def test_help_loads_neither_numba_nor_a_solver():
     loaded = modules_loaded_by("--help", *(f"{command} --help" for command in COMMANDS))
-    assert loaded.isdisjoint(HEAVY | {"numba", "scipy"})
+    assert loaded.isdisjoint(HEAVY | {"numba", "numpy", "scipy"})
 
 
 def test_a_small_solve_loads_only_what_it_needs():
@@ -85,11 +85,11 @@ _SILENCED_WORK = """
 import sys, time
 import contribgames as cg
 from contribgames.cli import main
-from contribgames.solvers.redirect_output import silenced
+from contribgames.solvers.redirect_output import output_redirected
 from contribgames.runtime import progress
 
 def solve(game, **_):
-    with silenced():
+    with output_redirected():
         progress.report("Halfway [there]", 1, 2)
         time.sleep(120)
 

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from contribgames.errors import InputError
-from contribgames.model.construction.repeats import check_repeats
+from contribgames.model.construction.edges import check_repeats
 from contribgames.model.construction.values import shown
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
 
 
 @dataclass
-class Options:
+class ReadOptions:
     """The keyword arguments of `load_game`. `None` leaves the decision to the content."""
 
     format: str | None = None

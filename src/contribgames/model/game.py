@@ -3,12 +3,17 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from contribgames.errors import InputError
+from contribgames.model.construction.arrays import edges_of_arrays, players_of_budget
+from contribgames.model.construction.builder import Budget, GameBuilder, GameData
+from contribgames.model.construction.documents import builder_of_document, document_of
+from contribgames.model.construction.graphs import graph_of_networkx
 from contribgames.model.export.methods import Exportable
+from contribgames.model.export.view import GameView
 from contribgames.model.ids import Ids
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.network import Network
@@ -17,14 +22,29 @@ from contribgames.rewards.properties import VALID
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.text import counted, listed
 
-if TYPE_CHECKING:
-    from contribgames.model.construction.draft import Budget
-
 
 class Game(Exportable):
     """Players with budgets, and projects with members and rewards. A game never changes.
 
-    Make one with `load_game` or one of the `from_...` methods; the constructor is internal.
+    Make one with `load_game`, `example`, `generate` or one of the `from_...` methods; the constructor is
+    internal. A game can be pickled.
+
+    Attributes
+    ----------
+    players
+        The players' ids, in the game's order.
+    projects
+        The projects' ids, in the game's order.
+    budgets
+        A read-only mapping from each player to its budget.
+    notes
+        What was decided while reading the input, and what is assumed of the rewards.
+
+    Examples
+    --------
+    >>> game = Game.from_arrays(["a", "b"], ["b", "c"], reward="x*y", budget=2)
+    >>> game.players, game.projects, game.budgets["a"]
+    (['a', 'b', 'c'], ['e1', 'e2'], 2.0)
     """
 
     def __init__(
@@ -37,7 +57,6 @@ class Game(Exportable):
         notes: Sequence[str] = (),
         origin: Callable[[int], str] | None = None,
     ) -> None:
-        """`origin(e)` says where project e came from, such as "edges.csv, line 7", for errors."""
         self._players, self._projects, self._formulas = players, projects, formulas
 
         def locate(project: int) -> str:
@@ -60,15 +79,34 @@ class Game(Exportable):
     def from_dict(document: Mapping[str, Any]) -> "Game":
         """Make a game from the contents of a game file.
 
+        Parameters
+        ----------
+        document
+            A mapping with the lists "players" and "projects". A player has an "id" and may have a "budget".
+            A project has "members", and may have an "id", "parameters" and a "reward"; a "reward" at the
+            top is the default.
+
+        Returns
+        -------
+        Game
+            The game. If no player has a budget, each is 1.
+
+        Raises
+        ------
+        InputError
+            If a key is unknown or missing, or a value is wrong.
+        FormulaError
+            If a reward cannot be read, or is not valid.
+
+        Examples
+        --------
         >>> Game.from_dict({
         ...     "players": [{"id": "a", "budget": 1}, {"id": "b", "budget": 2}],
         ...     "projects": [{"id": "e1", "members": ["a", "b"], "reward": "3*x*y"}],
         ... })
         <Game of 2 players and 1 project>
         """
-        from contribgames.model.construction.documents import draft_of_document
-
-        return draft_of_document(document).game(None, None)
+        return build_game(builder_of_document(document), None, None)
 
     @staticmethod
     def from_arrays(
@@ -76,48 +114,112 @@ class Game(Exportable):
         targets: Iterable[Hashable],
         *,
         reward: str,
-        budget: "Budget" = None,
+        budget: Budget = None,
         parameters: Mapping[str, Any] | None = None,
         players: Iterable[Hashable] | None = None,
         repeats: str | None = None,
     ) -> "Game":
         """Make a game with a project for each edge from `sources[i]` to `targets[i]`.
 
-        A parameter has one number for each edge. The players are the ids that occur, unless
-        `players` lists them. `budget` is a number, a mapping from players to numbers, or one
-        number for each of `players`, who are then 0, 1, 2 and so on by default. Self-loops and
-        `repeats` are treated as by `load_game`.
+        Direction is ignored, and self-loops are dropped. The projects are named e1, e2 and so on.
 
+        Parameters
+        ----------
+        sources
+            The id of one end of each edge.
+        targets
+            The id of the other end of each edge.
+        reward
+            The formula of every project's reward, in the efforts `x` and `y` and the parameters.
+        budget
+            One number for all, a mapping from players to numbers, or one number for each of `players`, who
+            are then 0, 1, 2 and so on by default. Without it, each budget is 1.
+        parameters
+            For each name that the reward uses, one number for each edge, or one for all.
+        players
+            The ids of all players, including any without a project. By default, the ids that occur.
+        repeats
+            What becomes of several records of one pair. "sum", "max", "mean" and "first" merge them into
+            one project, and say which values it takes; "keep" makes them parallel projects; "error" refuses
+            them. By default they are summed, unless every record has its reverse with the same values: then
+            each pair counts once.
+
+        Returns
+        -------
+        Game
+            The game. It holds copies of the arrays.
+
+        Raises
+        ------
+        InputError
+            If lengths differ, an edge names a stranger, or a budget is missing or negative.
+        FormulaError
+            If the reward cannot be read, or is not valid.
+
+        Examples
+        --------
         >>> Game.from_arrays([0, 1], [1, 2], reward="weight*x*y", budget=1, parameters={"weight": [3, 2]})
         <Game of 3 players and 2 projects>
         """
-        from contribgames.model.construction.arrays import edges_of_arrays, players_of_budget
-
         players = players_of_budget(budget) if players is None else players
-        return edges_of_arrays(sources, targets, parameters, players).draft(repeats).game(reward, budget)
+        edges = edges_of_arrays(sources, targets, parameters, players)
+        return build_game(edges.builder(repeats), reward, budget)
 
     @staticmethod
     def from_networkx(
-        graph: Any, *, reward: str | None = None, budget: "Budget" = None, repeats: str | None = None
+        graph: Any, *, reward: str | None = None, budget: Budget = None, repeats: str | None = None
     ) -> "Game":
-        """Make a game of a NetworkX graph, whose numeric edge attributes are the parameters.
+        """Make a game of a NetworkX graph, with a project for each edge.
 
-        `budget` is a number, the name of a node attribute, or a mapping from nodes to numbers.
-        Without `reward` or `budget`, the attributes `formula` and `budget` are used.
+        Direction is ignored, and self-loops are dropped. A game of teams that `to_networkx` wrote is read
+        back as such.
 
+        Parameters
+        ----------
+        graph
+            A graph or multigraph. Its nodes are the players, and its numeric edge attributes the
+            parameters.
+        reward
+            The formula of every project's reward. By default, each edge's attribute `formula`.
+        budget
+            A number, the name of a node attribute, or a mapping from nodes to numbers. By default the
+            attribute `budget`, or else 1.
+        repeats
+            What becomes of several records of one pair. "sum", "max", "mean" and "first" merge them into
+            one project, and say which values it takes; "keep" makes them parallel projects; "error" refuses
+            them. By default they are summed, unless every record has its reverse with the same values: then
+            each pair counts once.
+
+        Returns
+        -------
+        Game
+            The game. Later changes to the graph do not affect it.
+
+        Raises
+        ------
+        InputError
+            If there is no reward, or a budget is missing or negative.
+        FormulaError
+            If a reward cannot be read, or is not valid.
+
+        Examples
+        --------
         >>> import networkx as nx
         >>> Game.from_networkx(nx.karate_club_graph(), reward="weight*x*y", budget=1)
         <Game of 34 players and 78 projects>
         """
-        from contribgames.model.construction.graphs import graph_of_networkx
-
-        return graph_of_networkx(graph).draft(repeats).game(reward, budget)
+        return build_game(graph_of_networkx(graph).builder(repeats), reward, budget)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the contents of the game file, which `from_dict` reads back."""
-        from contribgames.model.construction.documents import document_of
+        """Return the contents of the game file.
 
-        return document_of(self)
+        Returns
+        -------
+        dict
+            The keys "format", "version", "players" and "projects", and "reward" if all projects have the
+            same formula. `from_dict` reads it back.
+        """
+        return document_of(GameData(self._players, self._projects, self._indexed.network, self._formulas))
 
     @property
     def players(self) -> Sequence[Hashable]:
@@ -140,7 +242,28 @@ class Game(Exportable):
         return self._input_notes + self._assumptions
 
     def members(self, project: Hashable) -> tuple[Hashable, ...]:
-        """Return the ids of a project's members."""
+        """Return who belongs to a project.
+
+        Parameters
+        ----------
+        project
+            The project's id.
+
+        Returns
+        -------
+        tuple
+            The members' ids.
+
+        Raises
+        ------
+        InputError
+            If the game has no such project.
+
+        Examples
+        --------
+        >>> Game.from_arrays(["a"], ["b"], reward="x*y").members("e1")
+        ('a', 'b')
+        """
         position = self._projects.position(project)
         if position is None:
             raise InputError(f"the game has no project {project!r}")
@@ -150,6 +273,13 @@ class Game(Exportable):
         return (
             f"<Game of {counted(len(self.players), 'player')} and {counted(len(self.projects), 'project')}>"
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A read-only mapping cannot be pickled, and is made again when it is read."""
+        return {name: value for name, value in vars(self).items() if not isinstance(value, MappingProxyType)}
+
+    def _view(self) -> GameView:
+        return GameView(self._players, self._projects, self._indexed, self._formulas)
 
     @cached_property
     def _assumptions(self) -> tuple[str, ...]:
@@ -172,6 +302,10 @@ class Game(Exportable):
 
 def _project_name(players: Ids, projects: Ids, network: Network, project: int) -> str:
     return f"{projects[project]} ({listed([players[int(v)] for v in network.members_of(project)], most=4)})"
+
+
+def build_game(builder: GameBuilder, reward: str | None, budget: Budget) -> Game:
+    return Game(**builder.build(reward, budget)._asdict())
 
 
 def checked_game(game: Game) -> Game:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
-from contribgames.model.construction.draft import Draft
 from contribgames.model.construction.fields import Fields, own_parameters
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.construction.values import (
     check_spread,
     checked_list,
@@ -24,7 +24,7 @@ _KEYS = frozenset({"$schema", "network-type", "metadata", "incidences", "nodes",
 _TYPES = ("undirected", "directed", "asc")
 
 
-def draft_of(document: Any, name: str, options: Options) -> Draft:
+def builder_of(document: Any, name: str, options: ReadOptions) -> GameBuilder:
     kind, metadata = _heading(document)
     nodes, edges = _described(document, "node"), _described(document, "edge")
     incidences = _entries(document, "incidences", ("edge", "node"), ("direction",))
@@ -44,7 +44,7 @@ def draft_of(document: Any, name: str, options: Options) -> Draft:
     if any(entry.get("weight") not in (None, 1) for entry in incidences):
         notes.append("The weights of incidences are not used.")
     player_at, project_at = ({key: at for at, key in enumerate(names)} for names in (players, projects))
-    return Teams(
+    return TeamRecords(
         Ids.of(players),
         projects,
         np.array([player_at[entry["node"]] for entry in incidences], np.int32),
@@ -54,7 +54,7 @@ def draft_of(document: Any, name: str, options: Options) -> Draft:
         rewards,
         None if efforts is None or (incidences and np.isnan(efforts).all()) else efforts,
         notes,
-    ).draft()
+    ).builder()
 
 
 def _heading(document: Any) -> tuple[str, Mapping[str, Any]]:
@@ -112,7 +112,7 @@ def _fields(
     metadata: Mapping[str, Any],
     noun: str,
     name: str,
-    options: Options,
+    options: ReadOptions,
 ) -> Fields:
     """HyperNetX states default values in the metadata."""
     defaults = metadata.get("default_attrs")

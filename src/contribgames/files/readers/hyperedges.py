@@ -5,17 +5,17 @@ import numpy as np
 from contribgames.files.source import Source
 from contribgames.files.tables.delimited import splitter_and_text
 from contribgames.files.tables.names import coded_names, note_lookalikes
-from contribgames.files.tables.opening import is_workbook, read_table
-from contribgames.files.tables.splitting import Splitter
+from contribgames.files.tables.open_table import is_workbook, read_table
 from contribgames.files.tables.table import Table
+from contribgames.files.tables.tokenizer import Splitter
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
-from contribgames.model.construction.draft import Draft
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.ids import Ids
 from contribgames.runtime.text import counted
 
 
-def read(source: Source) -> Draft:
+def read(source: Source) -> GameBuilder:
     table, rows = _rows(source)
     lines = table.numbers
     if source.options.header:
@@ -23,14 +23,14 @@ def read(source: Source) -> Draft:
     teams = [[name for name in map(str.strip, row) if name] for row in rows]
     players, player_of = coded_names(table, Cells([name for team in teams for name in team]))
     note_lookalikes(table, players)
-    return Teams(
+    return TeamRecords(
         Ids.of(players),
         Ids.numbered(len(teams), "e"),
         player_of,
         np.repeat(np.arange(len(teams)), np.array([len(team) for team in teams], int)),
         notes=table.notes,
         origin=lambda team: f"{table.unit} {lines[team]}",
-    ).draft()
+    ).builder()
 
 
 def _rows(source: Source) -> tuple[Table, list[list[str]]]:

@@ -5,22 +5,22 @@ from collections.abc import Hashable
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
+from contribgames.files.tables.column_names import TOTALS
 from contribgames.files.tables.matrices import TICKS, is_flag, label_key
 from contribgames.files.tables.names import coded_names
 from contribgames.files.tables.table import Table
-from contribgames.files.tables.vocabulary import TOTALS
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
-from contribgames.model.construction.draft import Draft
-from contribgames.model.construction.edges import Edges
+from contribgames.model.construction.edges import EdgeRecords
 from contribgames.model.construction.numbers import Numbers, is_value, read_numbers
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.construction.values import positions_of, shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Bools, Floats, Ints
 
 
-def read_adjacency(table: Table, options: Options) -> Draft:
+def read_adjacency(table: Table, options: ReadOptions) -> GameBuilder:
     cornered = table.header is not None and not table.names[0]
     labelled = cornered or table.width == len(table) + 1 or not all(map(is_value, table.columns[0].head()))
     rows, columns, entries = _parts(table, options, labelled)
@@ -48,11 +48,13 @@ def read_adjacency(table: Table, options: Options) -> Draft:
     ends = np.argwhere(entries)
     unit, lines = table.unit, table.numbers[ends[:, 0]]
     weights = Numbers({"weight": entries[entries != 0]})
-    edges = Edges(Ids.of(names), ends, weights, notes=table.notes, origin=lambda at: f"{unit} {lines[at]}")
-    return edges.draft(options.repeats)
+    edges = EdgeRecords(
+        Ids.of(names), ends, weights, notes=table.notes, origin=lambda at: f"{unit} {lines[at]}"
+    )
+    return edges.builder(options.repeats)
 
 
-def read_incidence(table: Table, options: Options) -> Draft:
+def read_incidence(table: Table, options: ReadOptions) -> GameBuilder:
     labelled = table.header is not None and not table.names[0]
     labelled |= not all(map(is_flag, table.columns[0].head()))
     rows, columns, entries = _parts(table, options, labelled)
@@ -66,7 +68,7 @@ def read_incidence(table: Table, options: Options) -> Draft:
     positions_of(projects, "project")
     table.notes.append("Read a matrix of memberships: each row is a player, and each column a project.")
     player_of, project_of = np.nonzero(entries)
-    return Teams(Ids.of(players), projects, player_of, project_of, notes=table.notes).draft()
+    return TeamRecords(Ids.of(players), projects, player_of, project_of, notes=table.notes).builder()
 
 
 def _gaps(unknown: Bools) -> Ints:
@@ -92,7 +94,9 @@ def _order(rows: list[Hashable], columns: list[Hashable]) -> list[int]:
     return [places[key(name)] for name in rows]
 
 
-def _parts(table: Table, options: Options, labelled: bool) -> tuple[list[Hashable], list[Hashable], Floats]:
+def _parts(
+    table: Table, options: ReadOptions, labelled: bool
+) -> tuple[list[Hashable], list[Hashable], Floats]:
     """Return the labels of the rows and of the columns, where there are any, and the entries."""
     body = table.columns[labelled:]
     if not body or not len(table):
@@ -104,8 +108,8 @@ def _parts(table: Table, options: Options, labelled: bool) -> tuple[list[Hashabl
         lambda at: table.place(int(np.argmax(codes == at)) // len(body)),
         options.decimal,
     )
-    if numbers.flaws:
-        raise InputError(numbers.flaws["the matrix"])
+    if numbers.errors:
+        raise InputError(numbers.errors["the matrix"])
     table.notes.extend(numbers.notes)
     entries = numbers.columns["the matrix"][codes].reshape(len(table), len(body))
     rows = _labels(table, table.columns[0], "row") if labelled else []

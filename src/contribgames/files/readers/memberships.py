@@ -5,22 +5,22 @@ from collections.abc import Callable, Hashable
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
-from contribgames.files.tables import vocabulary
+from contribgames.files.options import ReadOptions
+from contribgames.files.tables import column_names
 from contribgames.files.tables.headers import without_totals
 from contribgames.files.tables.names import coded_names, note_lookalikes, unescape
 from contribgames.files.tables.table import Table
-from contribgames.model.construction.draft import Draft
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.fields import own_parameters
 from contribgames.model.construction.numbers import Numbers
-from contribgames.model.construction.teams import Teams
+from contribgames.model.construction.teams import TeamRecords
 from contribgames.model.construction.values import quoted, shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
 from contribgames.runtime.text import counted
 
 
-def read(table: Table, options: Options) -> Draft:
+def read(table: Table, options: ReadOptions) -> GameBuilder:
     player_column, project_columns = _columns(table, options)
     table = without_totals(table, [player_column, *project_columns])
     players, player_of = _ids(table, [player_column])
@@ -41,7 +41,7 @@ def read(table: Table, options: Options) -> Draft:
     first_rows = np.unique(project_of, return_index=True)[1][int((project_of < 0).any()) :]
     memberships = (player_of >= 0) & (project_of >= 0)
     efforts, place = numbers.columns.get("effort"), fields.place
-    return Teams(
+    return TeamRecords(
         Ids.of(players),
         projects,
         player_of[memberships],
@@ -52,7 +52,7 @@ def read(table: Table, options: Options) -> Draft:
         None if efforts is None else efforts[memberships],
         table.notes,
         lambda project: place(int(first_rows[project])),
-    ).draft()
+    ).builder()
 
 
 def _note_gaps(table: Table, ids: Ints, kind: str) -> None:
@@ -60,12 +60,12 @@ def _note_gaps(table: Table, ids: Ints, kind: str) -> None:
         table.notes.append(f"Skipped {counted(len(rows), 'row')} {kind} ({table.place(rows[0])}).")
 
 
-def _columns(table: Table, options: Options) -> tuple[int, list[int]]:
-    player = vocabulary.find(table.names, vocabulary.PLAYERS)
+def _columns(table: Table, options: ReadOptions) -> tuple[int, list[int]]:
+    player = column_names.find(table.names, column_names.PLAYERS)
     if options.player_column is not None:
         player = table.position(options.player_column)
     projects = [table.position(name) for name in options.project_columns]
-    if not projects and (project := vocabulary.find(table.names, vocabulary.PROJECTS)) is not None:
+    if not projects and (project := column_names.find(table.names, column_names.PROJECTS)) is not None:
         projects = [project]
     if table.header is None and table.width > 1 and not options.team_columns:
         player, projects = 0, [1]
@@ -102,14 +102,14 @@ def _ids(table: Table, columns: list[int]) -> tuple[list[Hashable], Ints]:
 
 def _shared(numbers: Numbers, owner_of: Ints, count: int, place: Callable[[int], str], noun: str) -> Numbers:
     """Keep the columns that have one value for each owner; it may stand in only one of its rows."""
-    shared = Numbers(flaws=dict(numbers.flaws))
+    shared = Numbers(errors=dict(numbers.errors))
     rows = np.flatnonzero(owner_of >= 0)
     for name, column in numbers.columns.items():
         values = np.full(count, np.nan)
         np.fmax.at(values, owner_of[rows], column[rows])
         if (differs := column[rows] < values[owner_of[rows]]).any():
             row = int(rows[np.argmax(differs)])
-            shared.flaws[name] = f"{place(row)}: {shown(name)} differs between the rows of this {noun}"
+            shared.errors[name] = f"{place(row)}: {shown(name)} differs between the rows of this {noun}"
         else:
             shared.columns[name] = values
     return shared

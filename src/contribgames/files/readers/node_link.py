@@ -4,21 +4,21 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from contribgames.errors import InputError
-from contribgames.files.options import Options
+from contribgames.files.options import ReadOptions
+from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_stamp
-from contribgames.model.construction.draft import Draft
-from contribgames.model.construction.graphs import Graph
+from contribgames.model.construction.graphs import GraphRecords
 from contribgames.model.construction.values import checked_id, checked_list, shown
 
 
-def draft_of(document: Any, name: str, options: Options) -> Draft:
+def builder_of(document: Any, name: str, options: ReadOptions) -> GameBuilder:
     lists = [key for key in ("edges", "links") if isinstance(document, Mapping) and key in document]
     if len(lists) != 1:
         raise InputError("node-link data needs one list of 'edges' or 'links'")
     if isinstance(document.get("graph"), Mapping):
         check_stamp(document["graph"].get("format"))
     nodes, links = (_objects(document.get(key, []), key) for key in ("nodes", lists[0]))
-    graph = Graph(directed=document.get("directed") is True, name=name)
+    graph = GraphRecords(directed=document.get("directed") is True, name=name)
     graph.origin = lambda edge: f"{name}, edge number {edge + 1}"
     key = next((key for key in ("id", "key", "name", "label") if nodes and key in nodes[0]), None)
     ids = [
@@ -38,7 +38,7 @@ def draft_of(document: Any, name: str, options: Options) -> Draft:
         sources, targets = ([respelled.get(end, end) for end in ends] for ends in (sources, targets))
     values = [_values(link, ("source", "target", "from", "to", "key")) for link in links]
     graph.edges = list(zip(sources, targets, values, strict=True))
-    return graph.draft(options.repeats, labelled=True, decimal=options.decimal)
+    return graph.builder(options.repeats, labelled=True, decimal=options.decimal)
 
 
 def _objects(value: Any, key: str) -> Sequence[dict[str, Any]]:

@@ -1,7 +1,10 @@
-"""The sheets of an xlsx workbook.
+"""The sheets of an xlsx workbook, read straight from the XML.
 
-The cells are read straight from the XML. That keeps every digit, shows error cells and formulas
-without a value for what they are, and costs nothing for the empty space around a stray cell.
+This is as fast as openpyxl's read-only mode, takes more memory, and is far slower than calamine (see
+benchmarks/workbooks.py). It is kept for what they cannot do. Both read a formula without a value as an
+empty cell, and unpack an archive of any size. calamine also empties error cells, rounds whole numbers past
+2^53, which would merge two ids, and fills the space up to a stray cell. openpyxl's read-only mode does not
+show merged cells.
 """
 
 import io
@@ -18,9 +21,9 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.decoding import decoded
-from contribgames.files.markup import Walker
 from contribgames.files.source import Source
 from contribgames.files.tables.table import Table
+from contribgames.files.xml_walker import Walker
 from contribgames.model.construction.cells import Cells, text_of
 from contribgames.model.construction.values import check_spread, quoted, shown
 
