@@ -19,7 +19,7 @@ _HOMES = {
     "InputError": "errors",
     "Optimum": "optima",
     "Prices": "inefficiency.result",
-    "Reduction": "catalog.sat.reduction",
+    "Reduction": "catalog.hardness.reduction",
     "Response": "stability.best_response",
     "Run": "simulation",
     "Runs": "simulation",
@@ -38,7 +38,7 @@ _HOMES = {
     "load_state": "files.states",
     "optimum": "optima",
     "prices": "inefficiency.prices",
-    "reduction": "catalog.sat.reduction",
+    "reduction": "catalog.hardness.reduction",
     "save": "files.saving",
     "simulate": "simulation",
     "simulate_many": "simulation",
@@ -83,8 +83,8 @@ __all__ = [
 
 if TYPE_CHECKING:
     from contribgames.catalog.generators.generate import generate
+    from contribgames.catalog.hardness.reduction import Reduction, reduction
     from contribgames.catalog.registry import example, examples
-    from contribgames.catalog.sat.reduction import Reduction, reduction
     from contribgames.equilibria.describe import Description, describe
     from contribgames.equilibria.solution import Solution
     from contribgames.equilibria.solve import solve

@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 import contribgames as cg
-from contribgames.catalog.sat.cnf import parse_model
+from contribgames.catalog.hardness.cnf import parse_model
 
 PLAIN = "c a comment\np cnf 4 2\n1 -2 3 0\n-1 2 -3 0\n"
 

@@ -1,1 +1,1 @@
-"""Named games, generators and reductions."""
+"""The paper's counterexamples, tight examples and hardness reductions, and generators of games."""

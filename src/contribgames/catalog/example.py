@@ -32,17 +32,13 @@ class ExampleBuilder:
     states: Mapping[str, Efforts] = field(default_factory=dict)
 
     def game(self) -> Game:
-        return Game.from_dict(
-            {
-                "format": "contribgames-game",
-                "version": 1,
-                "players": [{"id": player, "budget": budget} for player, budget in self.budgets.items()],
-                "projects": [
-                    {"id": name, "members": list(members), "reward": reward, "parameters": dict(parameters)}
-                    for name, (members, reward, parameters) in self.projects.items()
-                ],
-            }
-        )
+        players = [{"id": player, "budget": budget} for player, budget in self.budgets.items()]
+        projects = [
+            {"id": name, "members": list(members), "reward": reward, "parameters": dict(parameters)}
+            for name, (members, reward, parameters) in self.projects.items()
+        ]
+        header = {"format": "contribgames-game", "version": 1}
+        return Game.from_dict({**header, "players": players, "projects": projects})
 
     def state(self, game: Game, efforts: Efforts) -> State:
         rows: list[dict[str, Any]] = []

@@ -3,7 +3,7 @@
 import re
 from math import nextafter
 
-from contribgames.catalog import counterexamples, families
+from contribgames.catalog import counterexamples, tight_examples
 from contribgames.catalog.counterexamples import LEAST_EQUAL_BUDGET
 from contribgames.catalog.example import Catalogue, Example, ExampleBuilder, Parameter, Project
 from contribgames.errors import InputError
@@ -37,7 +37,7 @@ CATALOGUE = Catalogue(
         f"{cite('sec:model')}, footnote",
         "Nash equilibria can be arbitrarily bad: the outer projects of this path hold one of welfare 4, "
         "and the optimum is 2M. No effort at all is one too, so the price of anarchy under nash is infinite.",
-        families.nash_path,
+        tight_examples.nash_path,
         [_M],
     ),
     Example(
@@ -50,7 +50,7 @@ CATALOGUE = Catalogue(
         "product-path",
         cite("thm.classC"),
         "With rewards c·xy, both prices are 2/(1+eps): the bound 2 is tight for coordinate-convex rewards.",
-        families.product_path,
+        tight_examples.product_path,
         [_EPS],
     ),
     Example(
@@ -63,14 +63,14 @@ CATALOGUE = Catalogue(
         "min-linear-path",
         cite("thm:MinLinear"),
         "With rewards c·min(x,y), both prices are 2/(1+eps): the bound 2 is tight for concave rewards.",
-        families.min_linear_path,
+        tight_examples.min_linear_path,
         [_EPS],
     ),
     Example(
         "min-convex-path",
         cite("thm:PoAconvexMinUniform"),
         "With equal budgets, both prices are 2/(1+eps), however convex the reward of the minimum is.",
-        families.min_convex_path,
+        tight_examples.min_convex_path,
         [_EPS, _POWER],
     ),
     Example(
@@ -97,7 +97,7 @@ CATALOGUE = Catalogue(
         "max-path",
         cite("thm:maximum"),
         "With convex rewards of the maximum, the price of anarchy is 2/(1+eps), and that of stability is 1.",
-        families.max_path,
+        tight_examples.max_path,
         [_EPS, _POWER],
     ),
     Example(
@@ -124,14 +124,14 @@ CATALOGUE = Catalogue(
         "team-product-star",
         f"added here, for {cite('cor.classC')}",
         "On teams of k with product rewards, both prices are k/(1+eps): the bound k is tight.",
-        families.team_product_star,
+        tight_examples.team_product_star,
         [_K, _EPS],
     ),
     Example(
         "team-min-star",
         f"added here, for {cite('cor.PoAconvexMinUniform')}",
         "On teams of k with rewards of the minimum, both prices are k/(1+eps): the bound k is tight.",
-        families.team_min_star,
+        tight_examples.team_min_star,
         [_K, _EPS],
     ),
     Example(

@@ -13,11 +13,7 @@ ANSWERED, DEFINITE_NO, BAD_INPUT, UNKNOWN = range(4)
 INTERNAL_ERROR = 70  # Python's own code for a crash is 1, which would read as a definite no.
 INTERRUPTED, BROKEN_PIPE = 130, 141  # As a shell reports SIGINT and SIGPIPE.
 
-_BY_STATUS = {"none": DEFINITE_NO, "unstable": DEFINITE_NO, "unknown": UNKNOWN}
-
-
-def code_for(result: object) -> int:
-    return _BY_STATUS.get(getattr(result, "status", ""), ANSWERED)
+BY_STATUS = {"none": DEFINITE_NO, "unstable": DEFINITE_NO, "unknown": UNKNOWN}
 
 
 def guarded(work: Callable[[], int]) -> int:
@@ -25,7 +21,9 @@ def guarded(work: Callable[[], int]) -> int:
     try:
         return work()
     except BrokenPipeError:
-        _close_output()
+        # Keep Python from reporting the broken pipe again when it flushes at exit.
+        with contextlib.suppress(OSError, ValueError), open(os.devnull, "wb") as nothing:
+            os.dup2(nothing.fileno(), sys.stdout.fileno())
         return BROKEN_PIPE
     except (Exception, KeyboardInterrupt) as error:
         if os.environ.get("CONTRIBGAMES_DEBUG"):
@@ -55,9 +53,3 @@ def _stems_from_interrupt(error: BaseException | None) -> bool:
     while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__cause__ or error.__context__
     return error is not None
-
-
-def _close_output() -> None:
-    """Keep Python from reporting the broken pipe again when it flushes at exit."""
-    with contextlib.suppress(OSError, ValueError), open(os.devnull, "wb") as nothing:
-        os.dup2(nothing.fileno(), sys.stdout.fileno())

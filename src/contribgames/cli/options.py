@@ -17,6 +17,7 @@ from contribgames.runtime import progress
 from contribgames.runtime.deadline import Deadline
 
 DEFAULT_TIME_LIMIT = 60.0
+_FORMATS = ", ".join(READERS)
 
 
 def options_under(heading: str, **settings: Any) -> Callable[..., Any]:
@@ -70,9 +71,7 @@ class GameSource:
         str | None,
         _reading("NUMBER|NAME|FILE", "One budget for all, a player attribute, or a table of players."),
     ] = None
-    format: Annotated[str | None, _reading("NAME", f"If the content leaves doubt: {', '.join(READERS)}.")] = (
-        None
-    )
+    format: Annotated[str | None, _reading("NAME", f"If the content leaves doubt: {_FORMATS}.")] = None
     repeats: Annotated[
         str | None, _reading("RULE", "For several records of one pair: sum, max, mean, first, keep or error.")
     ] = None
@@ -113,10 +112,6 @@ class SearchOptions:
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT
     tolerance: Tolerance = DEFAULT_TOLERANCE
 
-    @property
-    def keywords(self) -> dict[str, Any]:
-        return asdict(self)
-
 
 @dataclass(frozen=True)
 class StateReader:
@@ -131,12 +126,7 @@ class StateReader:
         from contribgames.files.options import ReadOptions
         from contribgames.files.states import read_state
 
-        options = ReadOptions(
-            encoding=self.state_encoding,
-            delimiter=self.state_delimiter,
-            decimal=self.state_decimal,
-            sheet=self.state_sheet,
-        )
+        options = ReadOptions(**{name.removeprefix("state_"): value for name, value in vars(self).items()})
         try:
             state, notes = read_state(game, source, options)
         except InputError as error:

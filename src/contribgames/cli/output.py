@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import contribgames as cg
 from contribgames.cli import terminal
-from contribgames.cli.exit_codes import code_for
+from contribgames.cli.exit_codes import ANSWERED, BY_STATUS
 from contribgames.cli.options import output_option
 from contribgames.errors import InputError
 from contribgames.files.registry import WRITERS
@@ -19,7 +19,11 @@ from contribgames.runtime.text import listed
 
 PICTURE = "picture"
 STANDARD_OUTPUT = Path("-")
-
+_FILE_HELP = (
+    "Also write a file, in the format of its extension: such as .json, .csv, .xlsx or .gexf, "
+    "or a picture in .svg, .png, .pdf or .tikz."
+)
+_FORMAT_HELP = f"The format to write; without -o, to print: {', '.join(WRITERS)}."
 
 AsJson = Annotated[bool, output_option(None, "Print JSON instead of the summary.", "--json")]
 
@@ -29,20 +33,8 @@ class Output:
     """`--json`, and `-o FILE` with its options. The file is checked at once, before any long work."""
 
     as_json: AsJson = False
-    output: Annotated[
-        Path | None,
-        output_option(
-            "FILE",
-            "Also write a file, in the format of its extension: such as .json, .csv, .xlsx or .gexf, "
-            "or a picture in .svg, .png, .pdf or .tikz.",
-            "--output",
-            "-o",
-        ),
-    ] = None
-    to: Annotated[
-        str | None,
-        output_option("FORMAT", f"The format to write; without -o, to print: {', '.join(WRITERS)}."),
-    ] = None
+    output: Annotated[Path | None, output_option("FILE", _FILE_HELP, "--output", "-o")] = None
+    to: Annotated[str | None, output_option("FORMAT", _FORMAT_HELP)] = None
     table: Annotated[
         str | None, output_option("NAME", "The table to write, such as efforts, players or projects.")
     ] = None
@@ -51,7 +43,9 @@ class Output:
         if self.as_json and self.path == STANDARD_OUTPUT:
             raise InputError("--json and the file cannot both be printed; name a file with -o")
         if self.path:
-            check_target(self.path, self.to, self.table)
+            if self.path != STANDARD_OUTPUT:
+                check_writable(self.path)
+            _format_of(self.path, self.to, self.table)
 
     @property
     def path(self) -> Path | None:
@@ -71,7 +65,7 @@ class Output:
             terminal.remark(f"The answer is {result.status!r} and has no state, so nothing was written.")
         else:
             self.emit(result, repr(result), result.to_dict)
-        return code_for(result)
+        return BY_STATUS.get(getattr(result, "status", ""), ANSWERED)
 
     def emit(self, thing: Any, summary: str, document: Callable[[], object]) -> None:
         try:
@@ -107,13 +101,6 @@ def confirm(path: Path) -> None:
         terminal.remark(f"Wrote {path}.")
 
 
-def check_target(path: Path, to: str | None = None, table: str | None = None) -> None:
-    """Refuse what `write` would refuse because of the path or the format."""
-    if path != STANDARD_OUTPUT:
-        check_writable(path)
-    _format_of(path, to, table)
-
-
 def check_writable(path: Path) -> None:
     full = path.expanduser()
     if full.is_dir():
@@ -121,9 +108,8 @@ def check_writable(path: Path) -> None:
     if not full.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {path.parent}")
     # A file is replaced by a new one from the same folder; a pipe or a device is only written to.
-    needed = (
-        [full.parent] if not full.exists() else [full, full.resolve().parent] if full.is_file() else [full]
-    )
+    needed = [full.parent] if not full.exists() else [full]
+    needed += [full.resolve().parent] if full.is_file() else []
     if not all(os.access(place, os.W_OK) for place in needed):
         raise InputError(f"cannot write {path}: permission denied")
 

@@ -22,18 +22,19 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def printable(text: str) -> str:
+def _escaped(text: str) -> str:
     return _CONTROLS.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
 
 
 def clear() -> None:
     """Wipe the progress line before printing."""
-    _watcher.clear()
+    if _handler.bar:
+        _handler.bar.clear()
 
 
 def say(text: str) -> None:
     """Print a part of the answer."""
-    say_verbatim(printable(text))
+    say_verbatim(_escaped(text))
 
 
 def say_verbatim(text: str) -> None:
@@ -46,7 +47,7 @@ def remark(text: str) -> None:
     clear()
     if sys.stderr is not None:
         with contextlib.suppress(OSError):
-            print(printable(text), file=sys.stderr, flush=True)
+            print(_escaped(text), file=sys.stderr, flush=True)
 
 
 def note(notes: Iterable[str]) -> None:
@@ -54,14 +55,14 @@ def note(notes: Iterable[str]) -> None:
         remark(f"Note: {text}")
 
 
-class _Watcher(logging.Handler):
+class _ProgressHandler(logging.Handler):
     """Draws the records of `contribgames.progress` on a terminal, and announces compiling anywhere."""
 
     bar: ProgressBar | None = None
     announced = False
 
     def emit(self, record: logging.LogRecord) -> None:
-        activity = printable(record.getMessage())
+        activity = _escaped(record.getMessage())
         if activity.startswith("Compiling"):
             if not self.announced:
                 self.announced = True
@@ -69,25 +70,21 @@ class _Watcher(logging.Handler):
         elif self.bar:
             self.bar.show(activity, getattr(record, "done", None), getattr(record, "total", None))
 
-    def clear(self) -> None:
-        if self.bar:
-            self.bar.clear()
 
-
-_watcher = _Watcher()
+_handler = _ProgressHandler()
 
 
 @contextlib.contextmanager
 def showing_progress() -> Iterator[None]:
     with contextlib.ExitStack() as undo:
-        _watcher.announced, _watcher.bar = False, None
+        _handler.announced, _handler.bar = False, None
         if sys.stderr is not None and sys.stderr.isatty():
             # A duplicate, since descriptor 2 points at nothing while SCIP runs.
             stream = os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="backslashreplace")
-            _watcher.bar = ProgressBar(undo.enter_context(stream))
-            undo.callback(_watcher.clear)
+            _handler.bar = ProgressBar(undo.enter_context(stream))
+            undo.callback(clear)
         undo.callback(progress.logger.setLevel, progress.logger.level)
-        undo.callback(progress.logger.removeHandler, _watcher)
+        undo.callback(progress.logger.removeHandler, _handler)
         progress.logger.setLevel(logging.INFO)
-        progress.logger.addHandler(_watcher)
+        progress.logger.addHandler(_handler)
         yield

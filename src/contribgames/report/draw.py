@@ -102,7 +102,8 @@ def draw(
     if ax is not None and size is not None:
         raise InputError("size is for a new figure; an ax has a size of its own")
     check_view(max_players, seed)
-    _check_size(size)
+    if size is not None:
+        _check_size(size)
     options = DrawOptions(None if title is None else str(title), around, max_players, seed, x, y, by)
     with own_style() if ax is None else contextlib.nullcontext():
         drawn = draw_on(Canvas(ax, size, on_screen=path is None), thing, options)
@@ -139,9 +140,6 @@ def _suffix_of(path: object) -> str:
 def _check_size(size: Any) -> None:
     least, most = _INCHES
     is_pair = isinstance(size, tuple | list) and len(size) == 2
-    if size is not None and not (
-        is_pair and all(isinstance(side, Real) and least <= float(side) <= most for side in size)
-    ):
-        raise InputError(
-            f"size must be a width and a height, each from {least} to {most} inches, not {size!r}"
-        )
+    if not (is_pair and all(isinstance(side, Real) and least <= float(side) <= most for side in size)):
+        limits = f"from {least} to {most} inches"
+        raise InputError(f"size must be a width and a height, each {limits}, not {size!r}")

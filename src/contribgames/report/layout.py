@@ -44,9 +44,8 @@ class Layout:
         start, end = self.players[subgraph.membership_player], self.joints[subgraph.membership_project]
         middles = _middles(subgraph, self.players)[subgraph.membership_project]
         # The two halves of a bowed edge meet in a common direction: that from one player to the other.
-        control = (
-            end + (start - np.where(subgraph.is_hub[subgraph.membership_project, None], end, middles)) / 2
-        )
+        on_hub = subgraph.is_hub[subgraph.membership_project, None]
+        control = end + (start - np.where(on_hub, end, middles)) / 2
         t = fractions[None, :, None]
         return np.asarray(
             (1 - t) ** 2 * start[:, None] + 2 * t * (1 - t) * control[:, None] + t**2 * end[:, None]
@@ -57,11 +56,9 @@ def layout_of(subgraph: Subgraph, seed: int, aspect: float = 1.4) -> Layout:
     count, hubs = len(subgraph.players), np.flatnonzero(subgraph.is_hub)
     on_hub = subgraph.is_hub[subgraph.membership_project]
     pairs = subgraph.membership_player[~on_hub].reshape(-1, 2).T
-    spokes = [
-        subgraph.membership_player[on_hub],
-        count + np.searchsorted(hubs, subgraph.membership_project[on_hub]),
-    ]
-    alone = subgraph.network.sizes[subgraph.projects[subgraph.membership_project[on_hub]]] == 1
+    hub_projects = subgraph.membership_project[on_hub]
+    spokes = [subgraph.membership_player[on_hub], count + np.searchsorted(hubs, hub_projects)]
+    alone = subgraph.network.sizes[subgraph.projects[hub_projects]] == 1
     lengths = np.concatenate([np.ones(pairs.shape[1]), np.where(alone, _STALK, _SPOKE)])
     points = stress_layout(count + len(hubs), np.hstack([pairs, spokes]), lengths, seed, aspect)
     joints = _middles(subgraph, points)

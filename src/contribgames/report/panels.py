@@ -84,9 +84,8 @@ def panels_of(thing: object) -> tuple[str, list[Panel]]:
     if isinstance(thing, Solution) and thing.closest:
         return _no_state(thing), [replace(_panel_of(thing.closest), heading="Most stable state seen")]
     if isinstance(thing, Mapping):
-        return "", _side_by_side(
-            [replace(_panel_of(part), heading=str(name)) for name, part in thing.items()]
-        )
+        panels = [replace(_panel_of(part), heading=str(name)) for name, part in thing.items()]
+        return "", _side_by_side(panels)
     if isinstance(thing, list | tuple):
         return "", _side_by_side([_panel_of(part) for part in thing])
     return "", [_panel_of(thing)]
@@ -94,27 +93,23 @@ def panels_of(thing: object) -> tuple[str, list[Panel]]:
 
 def _panel_of(thing: object) -> Panel:
     if isinstance(thing, Game):
-        return Panel(
-            thing, f"{counted(len(thing.players), 'player')}, {counted(len(thing.projects), 'project')}"
-        )
+        players, projects = counted(len(thing.players), "player"), counted(len(thing.projects), "project")
+        return Panel(thing, f"{players}, {projects}")
     if isinstance(thing, State):
         return Panel(thing.game, "", thing)
     if isinstance(thing, Deviation):
         return Panel(thing._start.game, "Before a deviation", thing._start, thing._move)
-    if isinstance(thing, Verdict):
-        move = thing.deviations[0]._move if thing.deviations else None
+    if isinstance(thing, Verdict | Simulation):
+        game, move = thing.state.game, thing.deviations[0]._move if thing.deviations else None
+        if isinstance(thing, Simulation):
+            return Panel(game, f"End of a run ({thing.status})", thing.state, move)
         word = {"stable": "Stable", "unstable": "Unstable", "unknown": "Stability unknown"}[thing.status]
-        return Panel(
-            thing.state.game, f"{word} ({spoken(thing.state.game, thing.concept)})", thing.state, move
-        )
+        return Panel(game, f"{word} ({spoken(game, thing.concept)})", thing.state, move)
     if isinstance(thing, Solution):
         found = capitalised(equilibrium_name(spoken(thing.game, thing.guarantee or thing.concept)))
         return Panel(thing.game, _no_state(thing) if thing.state is None else found, thing.state)
     if isinstance(thing, Optimum):
         return Panel(thing.state.game, optimum_name(thing.status == "optimal"), thing.state)
-    if isinstance(thing, Simulation):
-        move = thing.deviations[0]._move if thing.deviations else None
-        return Panel(thing.state.game, f"End of a run ({thing.status})", thing.state, move)
     raise InputError(
         f"cannot draw a {type(thing).__name__} here; draw takes a game, a state, a result or a study's "
         "table, or a list of states, solutions, verdicts, optima and simulations"

@@ -55,9 +55,8 @@ def _component(distances: Floats, random: np.random.Generator) -> Floats:
     along = distances[np.argmax(distances.max(axis=1).round(9))]
     points = np.column_stack([along, np.zeros(count)])
     if not np.allclose(_euclidean(points), distances):  # Only a chain fits on a line.
-        tries = [
-            _majorised(_first_guess(distances, random), distances) for _ in range(6 if count <= 100 else 2)
-        ]
+        starts = (_first_guess(distances, random) for _ in range(6 if count <= 100 else 2))
+        tries = [_majorised(start, distances) for start in starts]
         stresses = [(((_euclidean(tried) - distances) / (distances + 1e-9)) ** 2).sum() for tried in tries]
         points = _aligned(tries[int(np.argmin(np.round(stresses, 6)))])
     width, height = np.ptp(points, axis=0)

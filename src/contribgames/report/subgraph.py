@@ -84,20 +84,19 @@ def subgraph_of(
     around: Hashable | None = None,
     max_players: int | None = None,
 ) -> Subgraph:
-    """Show a small game whole; else show the players nearest to `around`, the movers or the richest."""
+    """Show a small game whole; else show the players nearest to `around`, the movers or the best earner."""
     network = game._indexed.network
     limit = max_players or WHOLE_UP_TO
     if around is None and _fits(network, limit):
         return Subgraph(game, np.arange(network.player_count), np.arange(len(network.members)))
     if around is not None:
         centres = [player_number(game, around)]
+    elif movers:
+        centres = list(movers)
+    elif states:
+        centres = [int(np.argmax(game._indexed.payoffs.utilities(states[0])))]
     else:
-        worth = (
-            game._indexed.payoffs.utilities(states[0])
-            if states
-            else np.bincount(network.members, minlength=1)
-        )
-        centres = [int(player) for player in movers] or [int(np.argmax(worth))]
+        centres = [int(np.argmax(np.bincount(network.members, minlength=1)))]
     return neighbourhood(game, states, centres, max_players or NEIGHBOURHOOD)
 
 
@@ -111,17 +110,15 @@ def player_number(game: Game, name: Hashable) -> int:
 
 def neighbourhood(game: Game, states: Sequence[Floats], centres: Sequence[int], count: int) -> Subgraph:
     network = game._indexed.network
-    nearest = list(islice(_outwards(network, states, centres), count))
-    players = np.sort(nearest)
+    players = np.sort(list(islice(_outwards(network, states, centres), count)))
     memberships = memberships_among(network, players)
     projects, of_membership, shown = np.unique(
         network.project_of[memberships], return_inverse=True, return_counts=True
     )
     # The centres' projects come first, then those that get effort.
     central = np.bincount(of_membership, np.isin(network.members[memberships], centres), len(projects)) > 0
-    given = np.bincount(
-        of_membership, sum((state[memberships] for state in states), 0.0 * memberships), len(projects)
-    )
+    efforts = sum((state[memberships] for state in states), 0.0 * memberships)
+    given = np.bincount(of_membership, efforts, len(projects))
     order = np.lexsort((-given, ~central))
     room = max(count, NEIGHBOURHOOD)
     fits = np.cumsum(shown[order]) <= _MEMBERSHIPS_A_PLAYER * room
@@ -169,6 +166,5 @@ def _partners(
     given = sum((state[memberships] for state in states), 0.0 * memberships)
     order = np.argsort(-given, kind="stable")
     for membership in memberships[order[given[order] > 0] if funded_only else order]:
-        yield from (
-            int(other) for other in network.members_of(network.project_of[membership]) if other != player
-        )
+        members = network.members_of(network.project_of[membership])
+        yield from (int(other) for other in members if other != player)

@@ -44,17 +44,12 @@ def formula_of(game: Game, project: int) -> str:
     pieces = [text[: tokens[0].position]]
     for at, token in enumerate(tokens[:-1]):
         written = text[token.position : tokens[at + 1].position]
-        if _is_parameter(game, token.kind, token.text) and tokens[at + 1].text != "(":
+        named = token.kind == "quoted" or (token.kind == "name" and token.text not in ("x", "y", "efforts"))
+        if named and token.text in formulas.parameters and tokens[at + 1].text != "(":
             value = formulas.parameters[token.text][project]
             # Next to another operand, as in "2weight", a bare number would read as more digits.
-            bare = (
-                value >= 0 and (at == 0 or tokens[at - 1].kind == "sign") and tokens[at + 1].kind != "number"
-            )
-            written = (f"{value:.4g}" if bare else f"({value:.4g})") + written[len(written.rstrip()) :]
+            apart = (at == 0 or tokens[at - 1].kind == "sign") and tokens[at + 1].kind != "number"
+            number = f"{value:.4g}" if apart and value >= 0 else f"({value:.4g})"
+            written = number + written[len(written.rstrip()) :]
         pieces.append(written)
     return "".join(pieces).strip()
-
-
-def _is_parameter(game: Game, kind: str, name: str) -> bool:
-    free = kind == "quoted" or (kind == "name" and name not in ("x", "y", "efforts"))
-    return free and name in game._formulas.parameters

@@ -8,18 +8,15 @@ import itertools
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import locket
 import numpy as np
+import polars as pl
 
 from contribgames.errors import InputError
 from contribgames.files.atomic import replacing
 from contribgames.sweep.results_table import FORMAT, ResultsTable, Row, cells_of
 from contribgames.sweep.study import Study
-
-if TYPE_CHECKING:
-    import polars as pl
 
 _LONGEST_LINE = 1 << 20
 _ROWS_AT_ONCE = 250
@@ -65,7 +62,7 @@ class Checkpoint:
         return (row for row in range(1, len(self._study) + 1) if not self._offsets[row - 1])
 
     def add(self, rows: Iterable[Row]) -> None:
-        lines = {row["row"]: self.table.line(row | self._identity(row["row"])) for row in rows}
+        lines = {row["row"]: self.table.line(row | self.table.identity(row["row"])) for row in rows}
         if not lines:
             return
         if not self._end:
@@ -79,13 +76,11 @@ class Checkpoint:
         for row, line in lines.items():
             self._enter(row, line)
 
-    def finish(self) -> "pl.DataFrame":
+    def finish(self) -> pl.DataFrame:
         """Put the results in the order of their rows, and return them. Nothing can be added afterwards."""
-        import polars as pl
-
         rows = map(self.table.row, self._lines_in_order())
         chunks = iter(lambda: list(itertools.islice(rows, _ROWS_AT_ONCE)), [])
-        frame = pl.concat(map(self.table.frame, chunks), rechunk=False)
+        frame = pl.concat(map(self._frame, chunks), rechunk=False)
         with replacing(self._path) as ordered:
             if self._is_parquet:
                 frame.write_parquet(ordered)
@@ -102,8 +97,9 @@ class Checkpoint:
                 log.seek(offset)
                 yield log.readline().rstrip(b"\r\n") + b"\n"
 
-    def _identity(self, row: int) -> Row:
-        return self.table.identity(self._study.case(row))
+    def _frame(self, rows: list[Row]) -> pl.DataFrame:
+        columns = self.table.columns
+        return pl.DataFrame({name: [row.get(name) for row in rows] for name in columns}, columns)
 
     def _enter(self, row: int, line: bytes) -> None:
         self._offsets[row - 1] = self._end
@@ -115,7 +111,7 @@ class Checkpoint:
             header = log.readline(_LONGEST_LINE)
             with _refusing(self._log):
                 if not header.endswith(b"\n") or cells_of(header) != cells_of(self.table.header()):
-                    raise _Foreign("its columns are not this study's")
+                    raise _Mismatch("its columns are not this study's")
             self._end = len(header)
             for number, line in enumerate(log, 2):
                 with _refusing(f"{self._log}, line {number}"):
@@ -127,40 +123,38 @@ class Checkpoint:
         elif line.endswith(b"\n"):
             row = self._checked(self.table.row(line))
             if self._offsets[row - 1]:
-                raise _Foreign(f"it has row {row} for the second time")
+                raise _Mismatch(f"it has row {row} for the second time")
             self._enter(row, line)
         elif FORMAT.partition(" ")[0].encode() in line:
             # Nearly whole, so perhaps another study's last row after an edit. If ours, it is run again.
             self._checked(self.table.row(line[: line.rindex(b",")] + f",{FORMAT}".encode()))
 
     def _read_parquet(self) -> None:
-        import polars as pl
-
         with _refusing(self._path):
             try:
                 frame = pl.read_parquet(self._path.absolute(), glob=False)
             except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
-                raise _Foreign("it is no Parquet file") from None
-            if frame.schema != self.table.frame([]).schema:
-                raise _Foreign("its columns are not this study's")
+                raise _Mismatch("it is no Parquet file") from None
+            if frame.schema != self._frame([]).schema:
+                raise _Mismatch("its columns are not this study's")
             if len({self._checked(row) for row in frame.iter_rows(named=True)}) < len(frame):
-                raise _Foreign("it has a row twice")
+                raise _Mismatch("it has a row twice")
         for chunk in frame.iter_slices(_ROWS_AT_ONCE):
             self.add(row for row in chunk.iter_rows(named=True) if not self._offsets[row["row"] - 1])
 
     def _checked(self, row: Row) -> int:
         """Return the number of a row that is this study's."""
         if row.get("format") != FORMAT:
-            raise _Foreign(f"its format is {row.get('format')!r}, and this version reads {FORMAT!r}")
+            raise _Mismatch(f"its format is {row.get('format')!r}, and this version reads {FORMAT!r}")
         if row.get("study") != self._study.id:
-            raise _Foreign("it holds the results of a different study, or of this one before a change")
+            raise _Mismatch("it holds the results of a different study, or of this one before a change")
         number: int = row.get("row") or 0
-        if not (1 <= number <= len(self._study) and self._identity(number).items() <= row.items()):
-            raise _Foreign("the settings of a row were changed")
+        if not (1 <= number <= len(self._study) and self.table.identity(number).items() <= row.items()):
+            raise _Mismatch("the settings of a row were changed")
         return number
 
 
-class _Foreign(Exception):
+class _Mismatch(Exception):
     """A file, or a line of it, is not what this study wrote."""
 
 
@@ -168,11 +162,10 @@ class _Foreign(Exception):
 def _refusing(place: object) -> Iterator[None]:
     try:
         yield
-    except (_Foreign, ValueError) as error:
-        cause = error if isinstance(error, _Foreign) else "it does not read as this study's results"
-        raise InputError(
-            f"{place}: {cause}. It is left as it is; remove it, or give -o another name"
-        ) from None
+    except (_Mismatch, ValueError) as error:
+        cause = error if isinstance(error, _Mismatch) else "it does not read as this study's results"
+        advice = "It is left as it is; remove it, or give -o another name"
+        raise InputError(f"{place}: {cause}. {advice}") from None
 
 
 def _has_content(path: Path) -> bool:

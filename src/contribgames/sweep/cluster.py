@@ -65,11 +65,11 @@ def local_client(workers: int | None, games: int) -> Iterator[Client]:
                 silence_logs=logging.CRITICAL,
             )
             stack.enter_context(cluster)
-            stack.callback(cluster.sync, _dismiss, cluster)
+            stack.callback(cluster.sync, _close_workers, cluster)
         yield stack.enter_context(Client(cluster, set_as_default=False))
 
 
-async def _dismiss(cluster: LocalCluster) -> None:
+async def _close_workers(cluster: LocalCluster) -> None:
     """End the workers without Dask's long wait for their games, whose rows nobody would save."""
     closing = [nanny.close(timeout=_SECONDS_TO_LEAVE) for nanny in cluster.workers.values()]
     await asyncio.gather(*closing, return_exceptions=True)

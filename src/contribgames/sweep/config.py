@@ -1,5 +1,6 @@
 """Reads a study file, and finds its mistakes before any work starts."""
 
+import contextlib
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
@@ -18,15 +19,7 @@ from contribgames.rewards.parser import parameter_names
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import starts_of
 from contribgames.runtime.text import listed, suggestion
-from contribgames.sweep.grid import (
-    Settings,
-    check_keys,
-    combinations,
-    parameters_in,
-    prefixed,
-    section,
-    values_of,
-)
+from contribgames.sweep.grid import Settings, combinations, parameters_in, values_of
 from contribgames.sweep.network_file import READING_OPTIONS, NetworkFile, read_network
 from contribgames.sweep.results_table import MEASURES
 from contribgames.sweep.study import DYNAMICS_OPTIONS, OPTIONS_OF, SHARED_OPTIONS, Study
@@ -51,6 +44,29 @@ def read_study(path: Path) -> Study:
             hint = "; text needs quotes" if str(error).startswith("Invalid value") else ""
             raise InputError(f"this is not valid TOML: {error}{hint}") from None
         return _study(document, path.expanduser().parent)
+
+
+@contextlib.contextmanager
+def prefixed(start: str) -> Iterator[None]:
+    """Say where in the study a mistake is."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{start}{error}") from None
+
+
+def section(document: Settings, name: str) -> Settings:
+    table = document.get(name, {})
+    if not isinstance(table, dict):
+        raise InputError(f"{name} must be a table, which starts with the line [{name}]")
+    return table
+
+
+def check_keys(table: Settings, known: Collection[str], place: str) -> None:
+    for key in table:
+        if key not in known:
+            keys = listed(list(known), most=len(known))
+            raise InputError(f"{key} is no key {place}; the keys are {keys}.{suggestion(key, known)}")
 
 
 def _study(document: Settings, folder: Path) -> Study:
@@ -191,24 +207,21 @@ def _check_parameters(table: Settings, parameters: Settings, files: Collection[N
             used.update(parameter_names(reward, known))
     for name, written in parameters.items():
         if name not in used:
-            hint = (
-                suggestion(name, ["reward", "budget", *used])
-                or " Keys of the whole study go above [network]."
-            )
+            hint = suggestion(name, ["reward", "budget", *used])
             raise InputError(
-                f"{name} is neither reward nor budget, and no reward has it as a parameter.{hint}"
+                f"{name} is neither reward nor budget, and no reward has it as a parameter."
+                + (hint or " Keys of the whole study go above [network].")
             )
         for value in values_of(name, written):
             distribution(name, value)
 
 
-def _samples(networks: list[Settings]) -> list[NetworkModel]:
+def _samples(networks: list[Settings]) -> Iterator[NetworkModel]:
     """Return a network of a single project for each extreme size that the study's projects can have."""
     sizes: set[int] = set()
-    for network in networks:
-        settings = dict(network)
+    for settings in map(dict, networks):
         sizes.update(network_model(settings.pop("model"), settings).sizes)
-    return [_single_project(size) for size in sorted(sizes)]
+    return map(_single_project, sorted(sizes))
 
 
 def _single_project(size: int) -> NetworkModel:

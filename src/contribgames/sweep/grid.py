@@ -1,41 +1,16 @@
-"""The keys of a study file, and the combinations that its lists stand for."""
+"""The values of a study file's keys, and the combinations that its lists stand for."""
 
-import contextlib
 import itertools
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, TypeAlias
 
 from contribgames.errors import InputError
-from contribgames.runtime.text import listed, suggestion
 
 Settings: TypeAlias = dict[str, Any]
 
 MOST_COMBINATIONS = 100_000
-
-
-@contextlib.contextmanager
-def prefixed(start: str) -> Iterator[None]:
-    """Say where in the study a mistake is."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{start}{error}") from None
-
-
-def section(document: Settings, name: str) -> Settings:
-    table = document.get(name, {})
-    if not isinstance(table, dict):
-        raise InputError(f"{name} must be a table, which starts with the line [{name}]")
-    return table
-
-
-def check_keys(table: Settings, known: Collection[str], place: str) -> None:
-    for key in table:
-        if key not in known:
-            keys = listed(list(known), most=len(known))
-            raise InputError(f"{key} is no key {place}; the keys are {keys}.{suggestion(key, known)}")
 
 
 def values_of(key: str, written: object) -> list[Any]:

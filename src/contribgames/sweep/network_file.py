@@ -49,11 +49,8 @@ class NetworkFile:
         """Of what was read and not of the bytes, so that a file which is saved again stays the same."""
         builder = self.builder
         columns = [*builder.parameters.items(), *builder.attributes.items()]
-        names = [
-            list(builder.players),
-            builder.rewards and list(builder.rewards),
-            [name for name, _ in columns],
-        ]
+        rewards = builder.rewards and list(builder.rewards)
+        names = [list(builder.players), rewards, [name for name, _ in columns]]
         digest = hashlib.sha256(ascii([names, self.budgets]).encode())
         for array in (builder.starts, builder.members, *(column for _, column in columns)):
             digest.update(np.nan_to_num(np.asarray(array, "<f8"), nan=-np.pi).tobytes())
@@ -83,12 +80,10 @@ class NetworkFile:
         builder, budget = self.builder, rules.get("budget")
         drawn = drawn_parameters(parameters_in(rules), len(builder.starts) - 1, seed)
         errors = {name: error for name, error in builder.parameter_errors.items() if name not in drawn}
-        if budget is not None:
-            budget = (
-                drawn_budgets(budget, len(builder.players), seed)
-                if looks_drawn(budget)
-                else self.budgets[budget]
-            )
+        if budget is not None and looks_drawn(budget):
+            budget = drawn_budgets(budget, len(builder.players), seed)
+        elif budget is not None:
+            budget = self.budgets[budget]
         builder = replace(builder, parameters=builder.parameters | drawn, parameter_errors=errors)
         return build_game(builder, rules.get("reward"), budget)
 

@@ -3,13 +3,10 @@
 import csv
 import io
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from contribgames.files.tables.names import escape, unescape
-from contribgames.sweep.study import Case, Study
-
-if TYPE_CHECKING:
-    import polars as pl
+from contribgames.sweep.study import Study
 
 Row: TypeAlias = dict[str, Any]  # Without the cells that are empty.
 
@@ -49,7 +46,7 @@ class ResultsTable:
     """`columns` maps each name to its type. The `settings` stand between "row" and "repeat"."""
 
     def __init__(self, study: Study) -> None:
-        self._id = study.id
+        self._study = study
         networks, options = _types(study.networks), _types(study.options)
         taken = _RESERVED | networks.keys() | options.keys()
         # A parameter may be called anything, "size" and "seed" included.
@@ -63,13 +60,14 @@ class ResultsTable:
                 self.columns["ratio"] = float
         self.columns |= _AFTER_FIGURES
 
-    def identity(self, case: Case) -> Row:
+    def identity(self, row: int) -> Row:
         """Return the cells that say which game of which study a row is."""
+        case = self._study.case(row)
         rules = {self._rule_names[key]: value for key, value in case.rules.items()}
         given = case.network | rules | case.options
         settings = {name: self.settings[name](value) for name, value in given.items()}
         place = {"row": case.row, "repeat": case.repeat, "seed": case.seed}
-        return place | settings | {"study": self._id, "format": FORMAT}
+        return place | settings | {"study": self._study.id, "format": FORMAT}
 
     def header(self) -> bytes:
         return _line(map(escape, self.columns))
@@ -81,11 +79,6 @@ class ResultsTable:
         """Read a line back; raise ValueError if it is none of this table's."""
         cells = zip(self.columns.items(), cells_of(line), strict=True)
         return {name: unescape(cell) if kind is str else kind(cell) for (name, kind), cell in cells if cell}
-
-    def frame(self, rows: list[Row]) -> "pl.DataFrame":
-        import polars as pl
-
-        return pl.DataFrame({name: [row.get(name) for row in rows] for name in self.columns}, self.columns)
 
 
 def cells_of(line: bytes) -> list[str]:

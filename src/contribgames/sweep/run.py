@@ -1,20 +1,18 @@
 """Runs the games of a study that its results still lack."""
 
 import contextlib
-from typing import TYPE_CHECKING
+
+import polars as pl
 
 from contribgames.runtime import progress
 from contribgames.runtime.text import counted
 from contribgames.sweep.checkpoint import Checkpoint
 from contribgames.sweep.study import Study
 
-if TYPE_CHECKING:
-    import polars as pl
-
 
 def complete(
     study: Study, checkpoint: Checkpoint, workers: int | None, scheduler: str | None
-) -> "pl.DataFrame":
+) -> pl.DataFrame:
     """Return the whole table. However the run ends, the rows that arrived are in the results file."""
     try:
         if checkpoint.saved < len(study):
@@ -37,8 +35,6 @@ def _run(study: Study, checkpoint: Checkpoint, workers: int | None, scheduler: s
         with contextlib.closing(tasks.batches()) as batches:
             for rows in batches:
                 checkpoint.add(rows)
-                count = tasks.workers
+                saved, count = checkpoint.saved, tasks.workers
                 activity = f"on {counted(count, 'worker')}" if count else "and waiting for a worker"
-                progress.report(
-                    f"{checkpoint.saved:,} of {len(study):,} games {activity}", checkpoint.saved, len(study)
-                )
+                progress.report(f"{saved:,} of {len(study):,} games {activity}", saved, len(study))

@@ -63,11 +63,8 @@ class Study:
     def id(self) -> str:
         """A digest of all that decides the rows. It starts with a letter, so it is never read as a number."""
         in_use = fields_in_use(self) | {"files": {name: file.digest for name, file in self.files.items()}}
-        required = [
-            in_use.pop(entry.name)
-            for entry in fields(self)
-            if entry.default is entry.default_factory is MISSING
-        ]
+        names = [entry.name for entry in fields(self) if entry.default is entry.default_factory is MISSING]
+        required = [in_use.pop(name) for name in names]
         return "s" + _digest([*required, *in_use.items()])[:6].hex()
 
     @property

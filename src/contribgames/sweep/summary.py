@@ -60,7 +60,7 @@ def summarise(study: Study, settings: list[str], results: pl.DataFrame) -> Study
     # A parameter may share its name with a figure.
     names = {name: f"game.{name}" if name in figures else name for name in varying}
     groups = [
-        {names[name]: label[name] for name in varying} | _paired(row)
+        {names[name]: label[name] for name in varying} | row
         for label, row in zip(labels.iter_rows(named=True), numbers.iter_rows(named=True), strict=True)
     ]
     return StudySummary(study.id, statuses, list(names.values()), groups)
@@ -89,15 +89,9 @@ def _figures(measures: tuple[str, ...]) -> dict[str, pl.Expr]:
 
 
 def _interval(lower: str, upper: str, statistic: str) -> pl.Expr:
-    return pl.struct(lower=getattr(pl.col(lower), statistic)(), upper=getattr(pl.col(upper), statistic)())
-
-
-def _paired(figures: dict[str, Any]) -> dict[str, Any]:
-    """Leave out an interval that has no ends."""
-    return {
-        name: None if isinstance(value, dict) and value["lower"] is None else value
-        for name, value in figures.items()
-    }
+    """An interval that has no ends is left out."""
+    low, high = (getattr(pl.col(end), statistic)() for end in (lower, upper))
+    return pl.when(low.is_not_null()).then(pl.struct(lower=low, upper=high))
 
 
 def _shown(value: Any) -> str:

@@ -42,7 +42,7 @@ def unpacked(plugin: WorkerPlugin) -> Study:
 
 
 def run_rows(name: str, rows: list[int]) -> list[Row]:
-    """Run the first of these rows, and more while the task is young; the client hands out the rest again."""
+    """Run the first of these rows, and more while the task has time; the client hands out the rest again."""
     with _ONE_GAME_AT_A_TIME:
         study, finished = unpacked(get_worker().plugins[name]), []
         end = time.monotonic() + SECONDS_A_TASK

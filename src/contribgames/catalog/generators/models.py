@@ -10,18 +10,13 @@ import numpy as np
 from numpy.random import Generator
 
 from contribgames.catalog.generators import networks
-from contribgames.catalog.generators.settings import (
-    MOST_MEMBERSHIPS,
-    MOST_PLAYERS,
-    check_size,
-    distribution,
-    even_degree,
-    number,
-    whole,
-)
+from contribgames.catalog.generators.settings import distribution, number, whole
 from contribgames.errors import InputError
 from contribgames.runtime.arrays import Ints, starts_of
 from contribgames.runtime.text import listed, suggestion
+
+_MOST_PLAYERS = 50_000_000
+_MOST_MEMBERSHIPS = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -51,12 +46,12 @@ def _cycle(players: int) -> NetworkModel:
 
 def _grid(players: int, columns: int | None = None) -> NetworkModel:
     width = math.isqrt(players - 1) + 1 if columns is None else whole("columns", columns, 1, players)
-    check_size("players", 4 * players)
+    _check_size("players", 4 * players)
     return _graph(players, lambda _: networks.grid(players, width))
 
 
 def _complete(players: int) -> NetworkModel:
-    check_size("players", 2 * networks.pair_count(players))
+    _check_size("players", 2 * networks.pair_count(players))
     return _graph(players, lambda _: networks.complete(players))
 
 
@@ -66,19 +61,19 @@ def _erdos_renyi(players: int, degree: float | None = None, probability: float |
         chance = number("degree", degree, players - 1) / (players - 1)
     else:
         chance = number("probability", probability, 1)
-    check_size("players", 2 * chance * networks.pair_count(players))
+    _check_size("players", 2 * chance * networks.pair_count(players))
     return _graph(players, lambda random: networks.erdos_renyi(random, players, chance))
 
 
 def _barabasi_albert(players: int, degree: int) -> NetworkModel:
-    links = even_degree(degree, players) // 2
-    check_size("players", 2 * links * players)
+    links = _even_degree(degree, players) // 2
+    _check_size("players", 2 * links * players)
     return _graph(players, lambda random: networks.barabasi_albert(random, players, links))
 
 
 def _watts_strogatz(players: int, degree: int, rewiring: float = 0.1) -> NetworkModel:
-    reach, chance = even_degree(degree, players) // 2, number("rewiring", rewiring, 1)
-    check_size("players", 2 * reach * players)
+    reach, chance = _even_degree(degree, players) // 2, number("rewiring", rewiring, 1)
+    _check_size("players", 2 * reach * players)
     return _graph(players, lambda random: networks.watts_strogatz(random, players, reach, chance))
 
 
@@ -94,16 +89,32 @@ def _teams(
     _check_one_of(degree, "projects", projects)
     mean_size = sum(sizes.arguments) / len(sizes.arguments)
     if projects is None:
-        count = round(players * number("degree", degree, MOST_MEMBERSHIPS) / mean_size)
+        count = round(players * number("degree", degree, _MOST_MEMBERSHIPS) / mean_size)
     else:
-        count = whole("projects", projects, 0, MOST_MEMBERSHIPS)
-    check_size("players" if projects is None else "projects", count * mean_size)
+        count = whole("projects", projects, 0, _MOST_MEMBERSHIPS)
+    _check_size("players" if projects is None else "projects", count * mean_size)
 
     def draw(random: Generator) -> tuple[Ints, Ints]:
         drawn = sizes.draw(random, count).astype(np.int64)
         return starts_of(drawn), networks.random_teams(random, players, drawn)
 
     return NetworkModel(players, draw, (int(sizes.least), int(max(sizes.arguments))))
+
+
+def _even_degree(value: object, players: int) -> int:
+    degree = whole("degree", value, 2, players - 1)
+    if degree % 2:
+        raise InputError(f"degree must be even in this model, not {degree}")
+    return degree
+
+
+def _check_size(name: str, memberships: float) -> None:
+    """Refuse a network that would exhaust the memory before it was of any use."""
+    if memberships > _MOST_MEMBERSHIPS:
+        raise InputError(
+            f"{name} is too large: the projects would have about {memberships:.3g} members in all, "
+            f"and the limit is {_MOST_MEMBERSHIPS:,}"
+        )
 
 
 def _check_one_of(degree: object, name: str, other: object) -> None:
@@ -129,10 +140,8 @@ _MODELS: dict[str, tuple[Callable[..., NetworkModel], int]] = {
 def settings_of(model: object) -> Mapping[str, inspect.Parameter]:
     """Return the settings that a model takes, by name."""
     if not isinstance(model, str) or model not in _MODELS:
-        known = listed(list(_MODELS), most=len(_MODELS))
-        raise InputError(
-            f"model {model!r} is unknown; the models are {known}.{suggestion(str(model), _MODELS)}"
-        )
+        known, hint = listed(list(_MODELS), most=len(_MODELS)), suggestion(str(model), _MODELS)
+        raise InputError(f"model {model!r} is unknown; the models are {known}.{hint}")
     return inspect.signature(_MODELS[model][0]).parameters
 
 
@@ -147,4 +156,4 @@ def network_model(model: str, settings: Mapping[str, Any]) -> NetworkModel:
         if parameter.default is parameter.empty and name not in settings:
             raise InputError(f"{name} is missing; {model} needs it")
     make, fewest = _MODELS[model]
-    return make(**{**settings, "players": whole("players", settings["players"], fewest, MOST_PLAYERS)})
+    return make(**{**settings, "players": whole("players", settings["players"], fewest, _MOST_PLAYERS)})

@@ -11,20 +11,20 @@ _LARGEST_DRAWN_TOGETHER = 40  # Beyond it, one call for each team is quicker tha
 
 
 def path(players: int) -> Ints:
-    return _edges(np.arange(players - 1), np.arange(1, players))
+    return np.column_stack([np.arange(players - 1), np.arange(1, players)])
 
 
 def ring(players: int, reach: int) -> Ints:
     """Join each player to the next `reach` around a circle: first all nearest pairs, and so on."""
     sources = np.tile(np.arange(players), reach)
-    return _edges(sources, (sources + np.repeat(np.arange(1, reach + 1), players)) % players)
+    return np.column_stack([sources, (sources + np.repeat(np.arange(1, reach + 1), players)) % players])
 
 
 def grid(players: int, columns: int) -> Ints:
     """Fill rows of the given width; the last may be short."""
     across = path(players)
     above = np.arange(max(0, players - columns))
-    return np.concatenate([across[across[:, 1] % columns != 0], _edges(above, above + columns)])
+    return np.concatenate([across[across[:, 1] % columns != 0], np.column_stack([above, above + columns])])
 
 
 def complete(players: int) -> Ints:
@@ -52,7 +52,7 @@ def barabasi_albert(random: Generator, players: int, links: int) -> Ints:
 
 
 def watts_strogatz(random: Generator, players: int, reach: int, rewiring: float) -> Ints:
-    """Move the far end of each edge of a ring, with the given probability, to a random stranger."""
+    """Move the far end of each edge of a ring, with the given probability, to a new neighbour."""
     edges = ring(players, reach)
     moving = np.flatnonzero(random.random(len(edges)) < rewiring)
     joined = set((edges.min(axis=1) * players + edges.max(axis=1)).tolist())
@@ -82,11 +82,7 @@ def pairs_at(ranks: Ints) -> Ints:
     """Return the pairs at these places in the order (0, 1), (0, 2), (1, 2), (0, 3) and so on."""
     greater = ((1 + np.sqrt(1 + 8.0 * ranks)) / 2).astype(np.int64)
     greater -= greater * (greater - 1) // 2 > ranks  # The root can round up to a whole number.
-    return _edges(ranks - greater * (greater - 1) // 2, greater)
-
-
-def _edges(sources: Ints, targets: Ints) -> Ints:
-    return np.column_stack([sources, targets])
+    return np.column_stack([ranks - greater * (greater - 1) // 2, greater])
 
 
 def _uniforms(random: Generator) -> Iterator[float]:

@@ -18,8 +18,6 @@ from contribgames.errors import InputError
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.text import figure, listed, suggestion
 
-MOST_PLAYERS = 50_000_000
-MOST_MEMBERSHIPS = 100_000_000
 _CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
 _NUMBER = re.compile(r"\s*[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?\s*")
 
@@ -42,22 +40,6 @@ def number(name: str, value: Any, most: float) -> float:
     return float(value)
 
 
-def even_degree(value: object, players: int) -> int:
-    degree = whole("degree", value, 2, players - 1)
-    if degree % 2:
-        raise InputError(f"degree must be even in this model, not {degree}")
-    return degree
-
-
-def check_size(name: str, memberships: float) -> None:
-    """Refuse a network that would exhaust the memory before it was of any use."""
-    if memberships > MOST_MEMBERSHIPS:
-        raise InputError(
-            f"{name} is too large: the projects would have about {memberships:.3g} members in all, "
-            f"and the limit is {MOST_MEMBERSHIPS:,}"
-        )
-
-
 def _shown(value: object) -> str:
     return repr(value).removesuffix(".0")
 
@@ -67,8 +49,8 @@ class _Family:
     arguments: str
     condition: str
     holds: Callable[..., bool]
-    least: Callable[..., float]
     draw: Callable[..., Any]
+    least: Callable[..., float] = lambda *_: 0
 
 
 def _cut_normal(random: Generator, count: int, mean: float, deviation: float) -> Floats:
@@ -83,50 +65,47 @@ _FAMILIES = {
         "low, high",
         "low ≤ high",
         lambda low, high: 0 <= high - low < math.inf,
-        min,
         lambda random, count, low, high: random.uniform(low, high, count),
+        least=min,
     ),
     "integers": _Family(
         "low, high",
         "whole numbers with low ≤ high, within ±1e15",
         lambda low, high: low.is_integer() and high.is_integer() and -1e15 <= low <= high <= 1e15,
-        min,
         lambda random, count, low, high: random.integers(int(low), int(high), count, endpoint=True),
+        least=min,
     ),
     "choice": _Family(
         "a, b, ...",
         "at least one value",
         lambda *values: bool(values),
-        lambda *values: min(values),
         lambda random, count, *values: random.choice(values, count),
+        least=lambda *values: min(values),
     ),
     "normal": _Family(
         "mean, deviation",
         "mean ≥ 0 and deviation ≥ 0",
         lambda mean, deviation: mean >= 0 and deviation >= 0,
-        lambda *_: 0,
         _cut_normal,
     ),
     "lognormal": _Family(
         "mu, sigma",
         "sigma ≥ 0",
         lambda mu, sigma: sigma >= 0,
-        lambda *_: 0,
         lambda random, count, mu, sigma: random.lognormal(mu, sigma, count),
     ),
     "exponential": _Family(
         "mean",
         "mean > 0",
         lambda mean: mean > 0,
-        lambda _: 0,
         lambda random, count, mean: random.exponential(mean, count),
     ),
     "pareto": _Family(
         "least, shape",
         "least > 0 and shape > 0",
         lambda least, shape: least > 0 and shape > 0,
-        lambda least, _: least,
         lambda random, count, least, shape: least * (1 + random.pareto(shape, count)),
+        least=lambda least, _: least,
     ),
 }
 

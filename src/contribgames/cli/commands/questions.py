@@ -5,21 +5,15 @@ from typing import Annotated
 import typer
 
 import contribgames as cg
-from contribgames.cli.options import (
-    DEFAULT_TIME_LIMIT,
-    GameSource,
-    SearchOptions,
-    StateReader,
-    TimeLimit,
-    options_under,
-)
+from contribgames.cli import options
 from contribgames.cli.output import Output
 from contribgames.errors import InputError
 
-_searching = options_under("Searching")
+_searching = options.options_under("Searching")
+_ALPHA_HELP = "Also find the least factor for which the state is an approximate equilibrium."
 
 
-def describe(source: GameSource, output: Output) -> int:
+def describe(source: options.GameSource, output: Output) -> int:
     """Show a game's size and class, and what theory guarantees for it."""
     if output.format not in (None, "json"):
         raise InputError(
@@ -28,39 +22,36 @@ def describe(source: GameSource, output: Output) -> int:
     return output.deliver(cg.describe(source.load(with_notes=False)))  # The description holds the notes.
 
 
-def solve(source: GameSource, search: SearchOptions, output: Output) -> int:
+def solve(source: options.GameSource, search: options.SearchOptions, output: Output) -> int:
     """Find a certified equilibrium, or prove that there is none."""
-    return output.deliver(cg.solve(source.load(), **search.keywords))
+    return output.deliver(cg.solve(source.load(), **vars(search)))
 
 
 def check(
-    source: GameSource,
+    source: options.GameSource,
     state: Annotated[
         str,
         typer.Argument(metavar="STATE", help="A table of efforts, a saved result, -, or example:NAME:STATE."),
     ],
-    reader: StateReader,
-    search: SearchOptions,
+    reader: options.StateReader,
+    search: options.SearchOptions,
     output: Output,
-    alpha: Annotated[
-        bool,
-        _searching(
-            None, "Also find the least factor for which the state is an approximate equilibrium.", "--alpha"
-        ),
-    ] = False,
+    alpha: Annotated[bool, _searching(None, _ALPHA_HELP, "--alpha")] = False,
 ) -> int:
     """Prove that a state is stable, or show who would move."""
     if source.game == state == "-":
         raise InputError("only one of GAME and STATE can come from standard input")
     game = source.load()
-    return output.deliver(cg.check(game, reader.load(game, state), alpha=alpha, **search.keywords))
+    return output.deliver(cg.check(game, reader.load(game, state), alpha=alpha, **vars(search)))
 
 
-def optimum(source: GameSource, output: Output, time_limit: TimeLimit = DEFAULT_TIME_LIMIT) -> int:
+def optimum(
+    source: options.GameSource, output: Output, time_limit: options.TimeLimit = options.DEFAULT_TIME_LIMIT
+) -> int:
     """Find the state of the greatest welfare, with an upper bound."""
     return output.deliver(cg.optimum(source.load(), time_limit=time_limit))
 
 
-def prices(source: GameSource, search: SearchOptions, output: Output) -> int:
+def prices(source: options.GameSource, search: options.SearchOptions, output: Output) -> int:
     """Compare the worst and the best equilibrium with the optimum."""
-    return output.deliver(cg.prices(source.load(), **search.keywords))
+    return output.deliver(cg.prices(source.load(), **vars(search)))

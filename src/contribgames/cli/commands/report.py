@@ -5,20 +5,19 @@ from typing import Annotated
 
 from contribgames.cli import terminal
 from contribgames.cli.options import GameSource, SearchOptions, options_under, output_option
-from contribgames.cli.output import check_writable
+from contribgames.cli.output import check_writable, confirm
 from contribgames.errors import InputError
 from contribgames.files.atomic import replacing
 from contribgames.report.draw import check_view
 
+_DEFAULT_PAGE = Path("report.html")
 _drawing = options_under("The picture")
 
 
 def report(
     source: GameSource,
     search: SearchOptions,
-    output: Annotated[Path, output_option("FILE", "The page to write.", "--output", "-o")] = Path(
-        "report.html"
-    ),
+    output: Annotated[Path, output_option("FILE", "The page to write.", "--output", "-o")] = _DEFAULT_PAGE,
     around: Annotated[str | None, _drawing("PLAYER", "Open on this player's neighbourhood.")] = None,
     max_players: Annotated[int | None, _drawing("COUNT", "Draw at most this many players.")] = None,
     seed: Annotated[int, _drawing("NUMBER", "Picks the layout, and the order of moves.")] = 0,
@@ -39,13 +38,13 @@ def report(
     game = source.load()
     if around is not None:
         player_number(game, around)  # A slip in the name should not cost the whole search.
-    analysis = analyse(game, seed=seed, **search.keywords)
+    analysis = analyse(game, seed=seed, **vars(search))
     page = page_of(analysis, _name_of(source.game), around=around, max_players=max_players, seed=seed)
     with replacing(output) as temporary:
         temporary.write_bytes(page.encode())
     summary = Summary(analysis)
     terminal.say("\n".join([f"{summary.headline}.", *summary.opening, *summary.unfinished]))
-    terminal.remark(f"Wrote {output}.")
+    confirm(output)
 
 
 def _name_of(game: str) -> str:

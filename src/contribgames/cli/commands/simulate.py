@@ -5,22 +5,14 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import contribgames as cg
-from contribgames.cli import terminal
+from contribgames.cli import options, terminal
 from contribgames.cli.exit_codes import INTERRUPTED
-from contribgames.cli.options import (
-    DEFAULT_TIME_LIMIT,
-    GameSource,
-    StateReader,
-    TimeLimit,
-    Tolerance,
-    options_under,
-)
 from contribgames.cli.output import PICTURE, Output
 from contribgames.dynamics.options import STARTS, Options, check_choice, checked_count
 from contribgames.errors import InputError
 from contribgames.model.tolerance import DEFAULT_TOLERANCE
 
-_option = options_under("Simulating")
+_option = options.options_under("Simulating")
 
 
 @dataclass(frozen=True)
@@ -37,8 +29,8 @@ class DynamicsOptions:
     runs: Annotated[int | None, _option("N", "Make this many runs, and sum them up beside the optimum.")] = (
         None
     )
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT
-    tolerance: Tolerance = DEFAULT_TOLERANCE
+    time_limit: options.TimeLimit = options.DEFAULT_TIME_LIMIT
+    tolerance: options.Tolerance = DEFAULT_TOLERANCE
 
     def __post_init__(self) -> None:
         Options(self.schedule, self.moves, self.seed, self.max_rounds, self.tolerance)
@@ -48,7 +40,9 @@ class DynamicsOptions:
             check_choice("start", self.start, STARTS)
 
 
-def simulate(source: GameSource, dynamics: DynamicsOptions, reader: StateReader, output: Output) -> int:
+def simulate(
+    source: options.GameSource, dynamics: DynamicsOptions, reader: options.StateReader, output: Output
+) -> int:
     """Let the players improve by themselves, and see whether they reach an equilibrium."""
     if source.game == dynamics.start == "-":
         raise InputError("only one of GAME and --start can come from standard input")

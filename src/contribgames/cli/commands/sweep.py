@@ -8,7 +8,7 @@ import typer
 
 from contribgames.cli import terminal
 from contribgames.cli.options import options_under, output_option
-from contribgames.cli.output import AsJson, check_writable, confirm, print_json, write
+from contribgames.cli.output import AsJson, Output, check_writable, confirm, write
 from contribgames.errors import InputError
 from contribgames.report.draw import PICTURES
 from contribgames.runtime.text import counted, listed
@@ -47,22 +47,16 @@ def sweep(
     study.check_not_input(output)
     terminal.note(study.notes)
     with open_checkpoint(study, output.expanduser()) as checkpoint:
+        games = counted(len(study), "game")
         if checkpoint.saved:
-            terminal.remark(
-                f"{output} has {checkpoint.saved:,} of the {counted(len(study), 'game')} already."
-            )
+            terminal.remark(f"{output} has {checkpoint.saved:,} of the {games} already.")
         try:
             results = complete(study, checkpoint, workers, scheduler)
         except KeyboardInterrupt:
-            saved = f"{checkpoint.saved:,} of {counted(len(study), 'game')} saved"
-            terminal.remark(f"{saved}; the same command resumes the study.")
+            terminal.remark(f"{checkpoint.saved:,} of {games} saved; the same command resumes the study.")
             raise
     confirm(output)
-    summary = summarise(study, list(checkpoint.table.settings), results)
-    if as_json:
-        print_json(summary.to_dict())
-    else:
-        terminal.say(repr(summary))
+    Output(as_json).deliver(summarise(study, list(checkpoint.table.settings), results))
     if plot:
         write(results, plot)
 

@@ -64,6 +64,7 @@ class Payload:
     def _opening(self) -> dict[str, Any]:
         layout, held = self.layout, self.held
         shown, (width, height) = layout.subgraph, layout.extent
+        natural_height = 92 + min(640 / max(width, 1e-9), 280) * height
         hint = " Find a player, or click a name below, to see its neighbours."
         return {
             "players": np.searchsorted(held.players, shown.players).tolist(),
@@ -71,9 +72,7 @@ class Payload:
             "memberships": np.searchsorted(held.memberships, shown.memberships).tolist(),
             "points": (layout.players * [1, -1]).round(3).tolist(),
             "joints": (layout.joints * [1, -1]).round(3).tolist(),
-            "height": int(
-                np.clip(92 + min(640 / max(width, 1e-9), 280) * height, 320 if shown.is_whole else 560, 640)
-            ),
+            "height": int(np.clip(natural_height, 320 if shown.is_whole else 560, 640)),
             "note": shown.left_out and shown.left_out + hint,
         }
 
@@ -161,23 +160,20 @@ def packed(payload: Payload, first: list[int]) -> tuple[str, Subgraph]:
     items = float(min(whole, _MOST_ITEMS))
     while True:
         if items < whole:
-            payload = replace(payload, held=_cut(payload, _ranked(payload, first), items, first))
+            payload = replace(payload, held=_cut(payload, items, first))
         text = _encoded(payload.to_dict())
         if len(text) <= ROOM or items < 1:
             return text, payload.held
         items *= 0.9 * ROOM / len(text)
 
 
-def _ranked(payload: Payload, first: list[int]) -> Ints:
-    utilities = payload.held.game._indexed.payoffs.utilities(payload.views[0].state._efforts)
-    priorities = np.abs(payload.changes) if payload.changes is not None else np.zeros(len(utilities))
-    priorities[payload.layout.subgraph.players] = priorities[first] = np.inf
-    return np.lexsort((-utilities, -priorities))
-
-
-def _cut(payload: Payload, ranking: Ints, items: float, first: list[int]) -> Subgraph:
+def _cut(payload: Payload, items: float, first: list[int]) -> Subgraph:
     """Keep as many players as fit in so many items, with the projects among them."""
     game, shown = payload.held.game, payload.layout.subgraph
+    utilities = game._indexed.payoffs.utilities(payload.views[0].state._efforts)
+    priorities = np.abs(payload.changes) if payload.changes is not None else np.zeros(len(utilities))
+    priorities[shown.players] = priorities[first] = np.inf
+    ranking = np.lexsort((-utilities, -priorities))
     degrees = np.bincount(game._indexed.network.members, minlength=len(ranking))
     count = int(np.searchsorted(np.cumsum(1 + degrees[ranking]), items))
     memberships = np.union1d(memberships_among(game._indexed.network, ranking[:count]), shown.memberships)
@@ -186,10 +182,9 @@ def _cut(payload: Payload, ranking: Ints, items: float, first: list[int]) -> Sub
 
 def _encoded(network: dict[str, Any]) -> str:
     text = _json(network)
+    content: dict[str, Any] = {"network": network}
     if len(text) > _READABLE_UP_TO:
-        content: dict[str, Any] = {"packed": base64.b64encode(zlib.compress(text.encode())).decode()}
-    else:
-        content = {"network": network}
+        content = {"packed": base64.b64encode(zlib.compress(text.encode())).decode()}
     return _json({"format": "contribgames-report", "version": 1, "ramp": palette.RAMP, **content})
 
 

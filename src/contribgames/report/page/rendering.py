@@ -22,6 +22,15 @@ from contribgames.runtime import progress
 
 _SCRIPTS = ("elements", "game", "viewport", "labels", "picture", "details", "table", "stepper", "main")
 _COLOURS = ("ink", "muted", "faint", "effort", "unpaid", "deviation")
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__, "assets"),
+    autoescape=True,
+    finalize=lambda value: value if hasattr(value, "__html__") else printable(value),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
 
 
 def page_of(
@@ -35,44 +44,23 @@ def page_of(
     progress.report("Making the page")
     game, views, winners = analysis.game, views_of(analysis), winners_and_losers(analysis)
     panels = [view.panel for view in views]
-    shown = subgraph_of(
-        game,
-        [view.state._efforts for view in views[:2]],
-        panels[0].movers,
-        around=around,
-        max_players=max_players,
-    )
+    states = [panel.efforts for panel in panels[:2]]
+    shown = subgraph_of(game, states, panels[0].movers, around=around, max_players=max_players)
     whole = Subgraph(game, np.arange(len(game.players)), np.arange(len(game._indexed.network.members)))
     payload = Payload(whole, layout_of(shown, seed), views, winners.changes, replay_of(analysis.simulation))
     named = [row.player for rows in winners.lists.values() for row in rows]
     data, held = packed(payload, named)
-    return (
-        _templates()
-        .get_template("report.html")
-        .render(
-            name=name,
-            version=contribgames.__version__,
-            summary=Summary(analysis),
-            views=[view.name for view in views] + ["Dynamics"],
-            winners=_renumbered(winners, held),
-            distributions=None if shown.is_whole else _distributions(panels[:2]),
-            cut=None if held.is_whole else _cut_note(held),
-            colours={role: getattr(palette, role.upper()) for role in _COLOURS},
-            scripts=[f"{script}.js" for script in _SCRIPTS],
-            data=data,
-        )
-    )
-
-
-def _templates() -> jinja2.Environment:
-    return jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "assets"),
-        autoescape=True,
-        finalize=lambda value: value if hasattr(value, "__html__") else printable(value),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
+    return _TEMPLATES.get_template("report.html").render(
+        name=name,
+        version=contribgames.__version__,
+        summary=Summary(analysis),
+        views=[view.name for view in views] + ["Dynamics"],
+        winners=_renumbered(winners, held),
+        distributions=None if shown.is_whole else _distributions(panels[:2]),
+        cut=None if held.is_whole else _cut_note(held),
+        colours={role: getattr(palette, role.upper()) for role in _COLOURS},
+        scripts=[f"{script}.js" for script in _SCRIPTS],
+        data=data,
     )
 
 

@@ -65,10 +65,9 @@ def _steps(run: Simulation) -> Iterator[ReplayStep]:
             return
         move = evaluate_move(indexed, efforts, movers, after[all_memberships])
         old, new = efforts[part.memberships], after[part.memberships]
-        earned = _changed(
-            utilities[part.players], part.game.payoffs.utilities(new) - part.game.payoffs.utilities(old)
-        )
-        welfare += part.game.payoffs.net_welfare(new) - part.game.payoffs.net_welfare(old)
+        payoffs = part.game.payoffs
+        earned = _changed(utilities[part.players], payoffs.utilities(new) - payoffs.utilities(old))
+        welfare += payoffs.net_welfare(new) - payoffs.net_welfare(old)
         told = repr(Deviation(State(game, efforts), move))
         paid = part.game.rewards_at(new), part.game.net_rewards(new)
         yield ReplayStep(

@@ -1,7 +1,6 @@
 """The words of the report."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from contribgames.inefficiency.result import Bounds
 from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
@@ -23,12 +22,6 @@ _CARDS = {
     "best": ("Best equilibrium", "The greatest welfare that is stable."),
     "worst": ("Worst equilibrium", "The least welfare that is stable."),
 }
-
-
-class Card(NamedTuple):
-    name: str
-    value: str
-    remark: str
 
 
 def sentence(text: str) -> str:
@@ -105,8 +98,8 @@ class Summary:
         }[prices.status]
 
     @property
-    def cards(self) -> list[Card]:
-        return [Card(name, in_brief(bounds), meaning) for bounds, name, meaning in self._bounds]
+    def cards(self) -> list[tuple[str, str, str]]:
+        return [(name, in_brief(bounds), meaning) for bounds, name, meaning in self._bounds]
 
     @property
     def _bounds(self) -> list[tuple[Bounds, str, str]]:
@@ -116,40 +109,28 @@ class Summary:
     @property
     def method(self) -> dict[str, list[str]]:
         found = self.analysis
-        solution = found.solution
+        solution, run, description = found.solution, found.simulation, found.description
+        tolerance, seconds = solution.tolerance, found.time_limit
         proof = [sentence(f"it is stable since {solution.reason}")] if solution.state is not None else []
+        rewards = sentence(f"rewards: {description.reward_class}")
+        texts = [shortened(text, 80) for text in found.game._formulas.texts]
+        formulas = [f"{'Formulas' if len(texts) > 1 else 'Formula'}: {listed(texts)}"] if texts else []
         return {
-            "Game": [
-                sentence(found.description.network),
-                sentence(f"rewards: {found.description.reward_class}"),
-                *self._formulas,
-            ],
+            "Game": [sentence(description.network), rewards, *formulas],
             "Concept": [sentence(f"{equilibrium_name(self._concept)}: {MOVERS[self._concept]}")],
             "Equilibrium": [sentence(solution.method), *proof],
             "Optimum": [sentence(found.optimum.method)],
             "Prices": [f"{name}: {bounds}." for bounds, name, _ in self._bounds if not bounds.exact]
             or [sentence(found.prices.method)],
-            "Dynamics": [
-                sentence(f"{found.simulation.method}, from no effort"),
-                found.simulation._lines()[0],
-            ],
-            "Tolerance": [
-                f"{solution.tolerance:g}: a gain below this share of the rewards at stake is no gain."
-            ],
-            "Time limit": [
-                "None." if found.time_limit == float("inf") else f"{found.time_limit:g} s for all parts."
-            ],
+            "Dynamics": [sentence(f"{run.method}, from no effort"), run._lines()[0]],
+            "Tolerance": [f"{tolerance:g}: a gain below this share of the rewards at stake is no gain."],
+            "Time limit": ["None." if seconds == float("inf") else f"{seconds:g} s for all parts."],
             "Notes on the input": list(found.game.notes) or ["None."],
         }
 
     @property
     def _concept(self) -> Concept:
         return spoken(self.analysis.game, self.analysis.solution.concept)
-
-    @property
-    def _formulas(self) -> list[str]:
-        texts = [shortened(text, 80) for text in self.analysis.game._formulas.texts]
-        return [f"{'Formulas' if len(texts) > 1 else 'Formula'}: {listed(texts)}"] if texts else []
 
     @property
     def _greatest(self) -> str:

@@ -25,9 +25,8 @@ class View:
 
     @property
     def caption(self) -> str:
-        return " ".join(
-            filter(None, [f"Welfare {figure(self.state.welfare)}.", self.remark, _stability(self.verdict)])
-        )
+        sentences = [f"Welfare {figure(self.state.welfare)}.", self.remark, _stability(self.verdict)]
+        return " ".join(filter(None, sentences))
 
 
 def views_of(analysis: GameAnalysis) -> list[View]:
@@ -55,8 +54,6 @@ def _stability(verdict: Verdict | None) -> str:
         return ""
     if verdict.status == "unstable":
         return f"It is not stable: {verdict.deviations[0]!r}"
-    return (
-        "It is stable too."
-        if verdict.status == "stable"
-        else f"Whether it is stable is unknown: {verdict.reason}."
-    )
+    if verdict.status == "stable":
+        return "It is stable too."
+    return f"Whether it is stable is unknown: {verdict.reason}."

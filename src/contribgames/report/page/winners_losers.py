@@ -31,11 +31,10 @@ def winners_and_losers(analysis: GameAnalysis) -> WinnersAndLosers:
     game, equilibrium = analysis.game, analysis.solution.state
     if equilibrium is None:
         return WinnersAndLosers("There is no equilibrium at hand to compare with the optimum.")
-    stable, best = (
-        game._indexed.payoffs.utilities(state._efforts) for state in (equilibrium, analysis.optimum.state)
-    )
+    utilities = game._indexed.payoffs.utilities
+    stable, best = utilities(equilibrium._efforts), utilities(analysis.optimum.state._efforts)
     # A numerical optimum's efforts are right only to about the root of its gap, which is a millionth.
-    above_idle = np.maximum(stable, best) - game._indexed.payoffs.utilities(game._indexed.no_effort())
+    above_idle = np.maximum(stable, best) - utilities(game._indexed.no_effort())
     changes = np.where(np.abs(stable - best) > 1e-4 * above_idle, stable - best, 0.0)
     winners, losers = int((changes > 0).sum()), int((changes < 0).sum())
     other = "optimum" if analysis.optimum.status == "optimal" else "best state found"
@@ -45,17 +44,12 @@ def winners_and_losers(analysis: GameAnalysis) -> WinnersAndLosers:
         "Another equilibrium or optimum may share the welfare differently."
     )
 
+    def row(player: int) -> UtilityChange:
+        change, name = changes[player], shortened(game.players[player], 40)
+        percent = round(100 * abs(change) / np.abs(changes).max())
+        return UtilityChange(player, name, "+" * int(change > 0) + brief(change, 4), percent)
+
     def most(signed: Floats) -> list[UtilityChange]:
-        players = [at for at in np.argsort(-signed, kind="stable")[:_LISTED].tolist() if signed[at] > 0]
-        percents = 100 * signed[players] / np.abs(changes).max(initial=0)
-        return [
-            UtilityChange(
-                at,
-                shortened(game.players[at], 40),
-                "+" * int(changes[at] > 0) + brief(changes[at], 4),
-                round(percent),
-            )
-            for at, percent in zip(players, percents, strict=True)
-        ]
+        return [row(at) for at in np.argsort(-signed, kind="stable")[:_LISTED].tolist() if signed[at] > 0]
 
     return WinnersAndLosers(remark, changes, {"gain": most(changes), "lose": most(-changes)})

@@ -1,4 +1,4 @@
-"""The Axes to draw on, the user's or those of a new figure, and the titles and keys of charts."""
+"""The Axes to draw on, the user's or those of a new figure, and the titles and legends of charts."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -21,9 +21,7 @@ class Canvas:
     ax: Axes | None = None
     inches: tuple[float, float] | None = None
     on_screen: bool = False  # A new figure belongs to pyplot, which shows it.
-
-    def __post_init__(self) -> None:
-        self._own_figure: Figure | None = None
+    _own_figure: Figure | None = None
 
     @property
     def room(self) -> Floats | None:
@@ -34,15 +32,15 @@ class Canvas:
         return None if self.inches is None else np.array(self.inches, float) * POINTS_AN_INCH
 
     @property
-    def key_place(self) -> dict[str, Any]:
-        """A chart's key stands beside it, unless the room there may be taken by the user's other Axes."""
+    def legend_place(self) -> dict[str, Any]:
+        """A chart's legend stands beside it, unless the room there may be taken by the user's other Axes."""
         return {"loc": "upper left", "bbox_to_anchor": (1, 1)} if self.ax is None else {"loc": "best"}
 
     def bare_axes(self) -> Axes:
-        """Return Axes that fill the figure, whose size `settled` fixes later."""
+        """Return Axes that fill the figure, whose size `fix_size` fixes later."""
         return self.ax or self._figure(figsize=self.inches).add_axes((0, 0, 1, 1))
 
-    def settled(self, natural: Floats) -> Floats:
+    def fix_size(self, natural: Floats) -> Floats:
         """Return the room, which is the natural size in points unless the user chose one."""
         room = natural if self.room is None else self.room
         if self._own_figure:
@@ -82,7 +80,7 @@ def name_axes(ax: Axes, x: str, y: str) -> None:
         axis.get_offset_text().set_fontsize(SMALL)
 
 
-def head(ax: Axes, title: str, note: str = "") -> None:
+def set_titles(ax: Axes, title: str, note: str = "") -> None:
     """Set the title, and under it a note on what the chart leaves out."""
     width = ax.bbox.width * POINTS_AN_INCH / ax.figure.dpi
     notes = wrapped(printable(note), SMALL, width)
@@ -90,16 +88,12 @@ def head(ax: Axes, title: str, note: str = "") -> None:
         place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
         ax.annotate(line, (0, 1), (0, 6 + 1.3 * SMALL * at), **place, **plain(line, SMALL, palette.MUTED))
     lines = "\n".join(wrapped(printable(title), LARGE, width, bold=True))
-    ax.set_title(
-        lines, loc="left", y=1, pad=8 + 1.3 * SMALL * len(notes), weight="bold", **plain(lines, LARGE)
-    )
+    pad = 8 + 1.3 * SMALL * len(notes)
+    ax.set_title(lines, loc="left", y=1, pad=pad, weight="bold", **plain(lines, LARGE))
 
 
-def key(ax: Axes, handles: list[Any], labels: list[str], size: float = NORMAL, **options: Any) -> None:
+def add_legend(ax: Axes, handles: list[Any], labels: list[str], size: float = NORMAL, **options: Any) -> None:
     # Matplotlib would drop a label that starts with an underscore, so the texts are filled in afterwards.
-    legend = ax.legend(
-        handles, ["-"] * len(handles), frameon=False, fontsize=size, title_fontsize=size, **options
-    )
+    legend = ax.legend(handles, ["-"] * len(handles), frameon=False, fontsize=size, **options)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, **plain(label, size))
-    legend.get_title().set(**plain(legend.get_title().get_text(), size))

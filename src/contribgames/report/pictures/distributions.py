@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from contribgames.report import palette
 from contribgames.report.panels import Panel
-from contribgames.report.pictures.canvas import POINTS_AN_INCH, Canvas, key, tidied
+from contribgames.report.pictures.canvas import POINTS_AN_INCH, Canvas, add_legend, tidied
 from contribgames.report.pictures.export import as_data_url, own_style
 from contribgames.report.pictures.fonts import SMALL, plain
 from contribgames.report.text import brief, shortened
@@ -16,31 +16,24 @@ from contribgames.runtime.arrays import Floats
 
 _BINS = 24
 _LINES = ("solid", (0, (3, 1.2)), (0, (1, 1)))
+_LEGEND = {"loc": "upper right", "handlelength": 1.4, "borderaxespad": 0}
 
 
 def draw_distributions(
-    ax: Axes, box: tuple[float, float, float, float], panels: Sequence[Panel], zoom: float
+    ax: Axes, box: tuple[float, float, float, float], panels: Sequence[Panel], size: float
 ) -> None:
-    """Draw three histograms in a box (left, bottom, width, height) of the Axes."""
+    """Draw three histograms in a box (left, bottom, width, height) of the Axes, with text of this size."""
     left, bottom, width, height = box
     for column, (name, series) in enumerate(_quantities(panels).items()):
         place = (left + column * width / 3 + 42, bottom + 24, width / 3 - 50, height - 28)
-        inset = tidied(ax.inset_axes(place, transform=ax.transData), SMALL * zoom)
+        inset = tidied(ax.inset_axes(place, transform=ax.transData), size)
         _histogram(inset, series)
-        inset.set_xlabel(name, labelpad=2, **plain("", SMALL * zoom))
+        inset.set_xlabel(name, labelpad=2, **plain("", size))
         if column == 0:
-            inset.set_ylabel("Players, of all", labelpad=2, **plain("", SMALL * zoom))
+            inset.set_ylabel("Players, of all", labelpad=2, **plain("", size))
         if column == 0 and len(series) > 1:
             names = [shortened(panel.heading or f"State {at + 1}") for at, panel in enumerate(panels)]
-            key(
-                inset,
-                list(inset.patches),
-                names,
-                SMALL * zoom,
-                loc="upper right",
-                handlelength=1.4,
-                borderaxespad=0,
-            )
+            add_legend(inset, list(inset.patches), names, size, **_LEGEND)
 
 
 def distributions_as_url(panels: Sequence[Panel]) -> str:
@@ -49,7 +42,7 @@ def distributions_as_url(panels: Sequence[Panel]) -> str:
         ax = Canvas(inches=(width / POINTS_AN_INCH, height / POINTS_AN_INCH)).bare_axes()
         ax.set(xlim=(0, width), ylim=(0, height))
         ax.set_axis_off()
-        draw_distributions(ax, (0, 0, width, height), panels, 1)
+        draw_distributions(ax, (0, 0, width, height), panels, SMALL)
         return as_data_url(ax)
 
 

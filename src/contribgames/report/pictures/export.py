@@ -1,10 +1,9 @@
 """Turns a figure into the bytes of a file: the same bytes for the same figure."""
 
 import base64
-import contextlib
 import io
 import warnings
-from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from typing import Any
 
 import matplotlib.style
@@ -22,11 +21,9 @@ _METADATA: dict[str, dict[str, str | None]] = {
 }
 
 
-@contextlib.contextmanager
-def own_style() -> Iterator[None]:
+def own_style() -> AbstractContextManager[None]:
     """Keep the user's Matplotlib settings out of a figure that is ours."""
-    with matplotlib.style.context("default"):
-        yield
+    return matplotlib.style.context("default")
 
 
 def as_data_url(ax: Axes) -> str:

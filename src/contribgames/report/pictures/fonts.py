@@ -15,13 +15,8 @@ SMALL, NORMAL, LARGE = 7, 8, 9
 
 def plain(text: str, size: float = NORMAL, colour: str = palette.INK) -> dict[str, Any]:
     """Return the keywords that make Matplotlib show this text as it is."""
-    return {
-        "fontsize": size,
-        "color": colour,
-        "family": _families(text),
-        "parse_math": False,
-        "usetex": False,
-    }
+    family = _families(text)
+    return {"fontsize": size, "color": colour, "family": family, "parse_math": False, "usetex": False}
 
 
 def width_of(text: str, size: float, bold: bool = False) -> float:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contribgames.report import palette
 from contribgames.report.pictures.fonts import width_of
 from contribgames.report.pictures.point_axes import PointAxes
 from contribgames.runtime.arrays import Bools, Floats
@@ -21,7 +20,7 @@ class Label:
     owner: Floats
     radius: float
     size: float
-    colour: str = palette.INK
+    colour: str
     may_stray: bool = True
     rise: int = 1  # It is better above its owner, or with -1 below.
 
@@ -31,7 +30,7 @@ class Placer:
 
     def __init__(self, axes: PointAxes, frame: Floats, discs: Floats, ink: Floats) -> None:
         """`frame` holds two corners. `discs` has rows (x, y, radius), and `ink` (x, y, width, length)."""
-        self._sheet, self._frame, self._discs, self._ink = axes, frame, discs, ink
+        self._axes, self._frame, self._discs, self._ink = axes, frame, discs, ink
         self._taken = np.zeros((0, 4))
 
     def place(self, label: Label) -> bool:
@@ -53,12 +52,10 @@ class Placer:
         self._taken = np.vstack([self._taken, [*centres[best], *half]])
         if gaps[best] > _NEAR[-1]:
             self._taken = np.vstack([self._taken, np.pad(leaders[best], ((0, 0), (0, 2)))])
-            self._sheet.lines(
-                [[label.owner + directions[best] * label.radius, tips[best]]], 0.4, label.colour
-            )
+            self._axes.lines([[label.owner + directions[best] * label.radius, tips[best]]], 0.4, label.colour)
         if hidden[best]:
-            self._sheet.boxes(centres[best : best + 1], half - 0.3, "white", alpha=0.78)
-        self._sheet.text(centres[best, 0], centres[best, 1], label.text, label.size, label.colour, "center")
+            self._axes.boxes(centres[best : best + 1], half - 0.3, "white", alpha=0.78)
+        self._axes.text(centres[best, 0], centres[best, 1], label.text, label.size, label.colour, ha="center")
         return True
 
     def _hidden_ink(self, centres: Floats, half: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The key under a network, which explains only what the picture uses."""
+"""The legend under a network, which explains only what the picture uses."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -57,22 +57,14 @@ def _entries(subgraph: Subgraph, panels: Sequence[Panel], styling: Styling) -> I
     if not len(subgraph.players):
         return
     has_state = panels[0].state is not None
-    if has_state:
-        yield (
-            ["Utility  0", _ramp(styling), brief(styling.highest_utility)]
-            if styling.highest_utility
-            else ["Every utility is 0"]
-        )
+    if has_state and styling.highest_utility:
+        yield ["Utility  0", _ramp(styling), brief(styling.highest_utility)]
+    elif has_state:
+        yield ["Every utility is 0"]
     budgets = subgraph.network.budgets[subgraph.players]
     ends = np.unique([budgets.min(), budgets.max()])
-    yield [
-        "Budget",
-        *(
-            part
-            for end, radius in zip(ends, styling.radii(ends), strict=True)
-            for part in (_disc(radius), brief(end))
-        ),
-    ]
+    discs = [(_disc(radius), brief(end)) for end, radius in zip(ends, styling.radii(ends), strict=True)]
+    yield ["Budget", *(part for disc in discs for part in disc)]
     if len(subgraph.memberships):
         amounts = _round_below(1.05 * styling.largest_amount) * np.array([0.2, 1])
         strokes = [_stroke(width, effort_colour(panels[0])) for width in styling.widths(amounts)]
@@ -91,9 +83,8 @@ def _entries(subgraph: Subgraph, panels: Sequence[Panel], styling: Styling) -> I
 
 def _hub_entries(subgraph: Subgraph, styling: Styling) -> Iterator[_Entry]:
     def hub(fill: str) -> _Mark:
-        return _Mark(
-            2 * styling.hub_radius, lambda axes, at: axes.boxes(at, styling.hub_radius, fill, palette.INK)
-        )
+        radius = styling.hub_radius
+        return _Mark(2 * radius, lambda axes, at: axes.boxes(at, radius, fill, palette.INK))
 
     sizes = subgraph.network.sizes[subgraph.projects[~subgraph.is_partial]]
     if kinds := ["team"] * bool((sizes > 2).any()) + ["project of one"] * bool((sizes == 1).any()):
@@ -121,6 +112,5 @@ def _ramp(styling: Styling) -> _Mark:
     offsets = np.column_stack([(fractions - 0.5) * _RAMP_WIDTH, 0 * fractions])
     colours = styling.colours(fractions * styling.highest_utility)
     # The steps overlap, or viewers would show seams between them.
-    return _Mark(
-        _RAMP_WIDTH, lambda axes, at: axes.boxes(at + offsets, [_RAMP_WIDTH / _RAMP_STEPS, 3], colours)
-    )
+    halves = [_RAMP_WIDTH / _RAMP_STEPS, 3]
+    return _Mark(_RAMP_WIDTH, lambda axes, at: axes.boxes(at + offsets, halves, colours))

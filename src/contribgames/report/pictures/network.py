@@ -1,4 +1,4 @@
-"""Sets out a picture of a network: the title, the panels, the key, and what was left out."""
+"""Sets out a picture of a network: the title, the panels, the legend, and what was left out."""
 
 import math
 from collections.abc import Sequence
@@ -40,16 +40,16 @@ class NetworkPicture:
     def draw(self, canvas: Canvas) -> Axes:
         width, size = self._measured(canvas.room)
         axes = PointAxes(canvas.bare_axes(), width)
-        top = axes.paragraph(0, printable(self.title), LARGE, bold=True)
+        top = axes.paragraph(0, printable(self.title), LARGE, palette.INK, bold=True)
         styling = Styling.fitting(self._fitted(size, np.zeros(2)), self.panels)
         top, unnamed = self._draw_panels(axes, top, size, styling)
         legend = Legend(self.layout.subgraph, self.panels, styling, width)
         legend.draw(axes, top - 2)
         top = axes.paragraph(top - legend.height - 4, self._caption(unnamed), SMALL, palette.MUTED)
         bottom = top - self._chart_height
-        zoom = axes.fit(bottom, _MARGIN, canvas.settled(np.array([width, -bottom]) + 2 * _MARGIN))
+        zoom = axes.fit(bottom, _MARGIN, canvas.fix_size(np.array([width, -bottom]) + 2 * _MARGIN))
         if self._chart_height:
-            draw_distributions(axes.ax, (0, bottom, width, _DISTRIBUTIONS - 8), self.panels, zoom)
+            draw_distributions(axes.ax, (0, bottom, width, _DISTRIBUTIONS - 8), self.panels, SMALL * zoom)
         return axes.ax
 
     def _measured(self, room: Floats | None) -> tuple[float, Floats]:
@@ -73,13 +73,8 @@ class NetworkPicture:
             row, column = divmod(number, self._columns)
             left, upper = column * (size[0] + _GUTTER), top - row * (size[1] + heading)
             for at, line in enumerate(self._heading(panel, size[0])):
-                axes.text(
-                    left + size[0] / 2,
-                    upper - 4 - (at + 0.5) * NORMAL * LINE_HEIGHT,
-                    line,
-                    NORMAL,
-                    ha="center",
-                )
+                y = upper - 4 - (at + 0.5) * NORMAL * LINE_HEIGHT
+                axes.text(left + size[0] / 2, y, line, NORMAL, palette.INK, ha="center")
             corner = np.array([left, upper - heading - size[1]])
             renderer = PanelRenderer(panel, self._fitted(size, corner), styling)
             renderer.draw(axes)
@@ -105,9 +100,8 @@ class NetworkPicture:
     def _natural_width(self) -> float:
         points = len(self.layout.players) + np.count_nonzero(self.layout.subgraph.is_hub)
         least = max(210, (500 if self._chart_height else 320) / self._columns)
-        inner = max(
-            (54 if self._columns == 1 else 43) * np.sqrt(points), min(58 * self.layout.extent[0], 440)
-        )
+        by_count = (54 if self._columns == 1 else 43) * np.sqrt(points)
+        inner = max(by_count, min(58 * self.layout.extent[0], 440))
         return float(np.clip(2 * self._padding[0] + inner, least, 760))
 
     def _natural_height(self, width: float) -> float:
@@ -127,9 +121,8 @@ class NetworkPicture:
         factors = (size - 2 * self._padding) / np.maximum(self.layout.extent, 1e-9)
         # A large network may stretch a little to fill the panel; a small one keeps its shape.
         stretch = 1.3 if len(self.layout.players) > 20 else 1.0
-        return self.layout.moved(
-            np.minimum(factors, min(stretch * factors.min(), _LONGEST_LINK)), corner + size / 2
-        )
+        most = min(stretch * factors.min(), _LONGEST_LINK)
+        return self.layout.moved(np.minimum(factors, most), corner + size / 2)
 
     def _heading(self, panel: Panel, width: float) -> list[str]:
         return wrapped(printable(panel.title), NORMAL, width) if self.headed else []

@@ -40,7 +40,7 @@ class PanelRenderer:
         self._draw_changes(axes)
         fills = np.where(subgraph.is_partial[subgraph.is_hub], "white", palette.EFFORT).tolist()
         axes.boxes(self.layout.joints[subgraph.is_hub], self.styling.hub_radius, fills, palette.INK)
-        movers = list(self._gains)
+        movers = list(self._movers)
         axes.discs(self.layout.players[movers], self._radii[movers] + _RING, "white", palette.DEVIATION, 1.3)
         fill = palette.PLAYER if utilities is None else self.styling.colours(utilities[subgraph.players])
         axes.discs(self.layout.players, self._radii, fill)
@@ -48,12 +48,8 @@ class PanelRenderer:
     def label(self, axes: PointAxes, frame: Floats) -> int:
         """Set the labels, the most important first, and return how many names found no room."""
         hubs = self.layout.joints[self.layout.subgraph.is_hub]
-        discs = np.vstack(
-            [
-                np.column_stack([self.layout.players, self._reaches]),
-                np.column_stack([hubs, np.full(len(hubs), 1.3 * self.styling.hub_radius)]),
-            ]
-        )
+        radii = np.concatenate([self._reaches, np.full(len(hubs), 1.3 * self.styling.hub_radius)])
+        discs = np.column_stack([np.vstack([self.layout.players, hubs]), radii])
         placer = Placer(axes, frame, discs, self._ink())
         missing = sum(not placer.place(label) for label in self._names())
         for label in (*self._numbers(), *self._formulas()):
@@ -71,10 +67,10 @@ class PanelRenderer:
 
     @cached_property
     def _reaches(self) -> Floats:
-        return self._radii + (_RING + 0.7) * np.isin(np.arange(len(self._radii)), list(self._gains))
+        return self._radii + (_RING + 0.7) * np.isin(np.arange(len(self._radii)), list(self._movers))
 
     @cached_property
-    def _gains(self) -> dict[int, str]:
+    def _movers(self) -> dict[int, str]:
         """For each mover that is shown, its utility before and after."""
         move, players = self.panel.move, self.layout.subgraph.players
         rows = zip(move.players, move.before, move.utility_gains, strict=True) if move else ()
@@ -116,9 +112,8 @@ class PanelRenderer:
         lengths = np.linalg.norm(self._curves[:, -1] - self._curves[:, 0], axis=1)
         count = int(np.clip(lengths.max(initial=0) / 3, 4, 40))
         points = self.layout.curves((np.arange(count) + 0.5) / count)
-        return np.column_stack(
-            [points.reshape(-1, 2), np.repeat([self._widths, lengths / count], count, axis=1).T]
-        )
+        strokes = np.repeat([self._widths, lengths / count], count, axis=1).T
+        return np.column_stack([points.reshape(-1, 2), strokes])
 
     @cached_property
     def _widths(self) -> Floats:
@@ -127,55 +122,34 @@ class PanelRenderer:
     def _names(self) -> Iterator[Label]:
         subgraph = self.layout.subgraph
         size = LARGE if len(subgraph.players) <= 12 else SMALL
-        for at in self._by_importance():
-            name = shortened(subgraph.game.players[int(subgraph.players[at])])
-            text, colour = (
-                (f"{name}: {self._gains[at]}", palette.DEVIATION)
-                if at in self._gains
-                else (name, palette.INK)
-            )
+        degrees: Ints = np.bincount(subgraph.membership_player, minlength=len(subgraph.players))
+        central, movers = np.isin(subgraph.players, subgraph.centres), self._movers
+        for at in sorted(range(len(degrees)), key=lambda i: (i not in movers, not central[i], -degrees[i])):
+            text, colour = shortened(subgraph.game.players[int(subgraph.players[at])]), palette.INK
+            if at in movers:
+                text, colour = f"{text}: {movers[at]}", palette.DEVIATION
             yield Label(text, self.layout.players[at], self._reaches[at], size, colour)
 
-    def _by_importance(self) -> list[int]:
-        subgraph = self.layout.subgraph
-        degrees: Ints = np.bincount(subgraph.membership_player, minlength=len(subgraph.players))
-        central = np.isin(subgraph.players, subgraph.centres)
-        return sorted(
-            range(len(degrees)), key=lambda at: (at not in self._gains, not central[at], -degrees[at])
-        )
-
     def _numbers(self) -> Iterator[Label]:
+        def label(at: np.intp, text: str, colour: str) -> Label:
+            return Label(text, self._curves[at, 6], self._widths[at] / 2, SMALL, colour, may_stray=False)
+
         if self.panel.state is None:
             return
-        changed = ~np.isnan(self._new_amounts)
-        for chosen in (changed, (self._amounts > 0) & ~changed):
-            few = np.count_nonzero(chosen) <= _MOST_EFFORTS and (
-                chosen is changed or len(chosen) <= 3 * _MOST_EFFORTS
-            )
-            for membership in np.flatnonzero(chosen) if few else ():
-                old, new = self._amounts[membership], self._new_amounts[membership]
-                text, colour = (
-                    (before_and_after(old, new), palette.DEVIATION)
-                    if changed[membership]
-                    else (brief(old), palette.MUTED)
-                )
-                yield Label(
-                    text,
-                    self._curves[membership, 6],
-                    self._widths[membership] / 2,
-                    SMALL,
-                    colour,
-                    may_stray=False,
-                )
+        old, new = self._amounts, self._new_amounts
+        changed, kept = np.flatnonzero(~np.isnan(new)), np.flatnonzero(np.isnan(new) & (old > 0))
+        if len(changed) <= _MOST_EFFORTS:
+            yield from (label(at, before_and_after(old[at], new[at]), palette.DEVIATION) for at in changed)
+        if len(kept) <= _MOST_EFFORTS and len(old) <= 3 * _MOST_EFFORTS:
+            yield from (label(at, brief(old[at]), palette.MUTED) for at in kept)
 
     def _formulas(self) -> Iterator[Label]:
         subgraph = self.layout.subgraph
-        if len(subgraph.projects) > (
-            _MOST_FORMULAS if self.panel.state is None else _MOST_FORMULAS_BY_EFFORTS
-        ):
+        most = _MOST_FORMULAS if self.panel.state is None else _MOST_FORMULAS_BY_EFFORTS
+        if len(subgraph.projects) > most:
             return
-        texts = [shortened(formula_of(subgraph.game, project), 36) for project in subgraph.projects]
-        for at, text in enumerate(texts):
+        for at, project in enumerate(subgraph.projects):
+            text = shortened(formula_of(subgraph.game, project), 36)
             reach = self._widths[subgraph.membership_project == at].max() / 2
             radius = 1.3 * self.styling.hub_radius if subgraph.is_hub[at] else reach
             yield Label(text, self.layout.joints[at], radius, SMALL, palette.SERIES[0], rise=-1)

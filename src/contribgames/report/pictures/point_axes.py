@@ -8,7 +8,7 @@ from matplotlib.collections import Collection, EllipseCollection, LineCollection
 from numpy.typing import ArrayLike
 
 from contribgames.report import palette
-from contribgames.report.pictures.fonts import NORMAL, plain, wrapped
+from contribgames.report.pictures.fonts import plain, wrapped
 from contribgames.runtime.arrays import Floats
 
 LINE_HEIGHT = 1.35
@@ -23,31 +23,16 @@ class PointAxes:
         self._texts: list[Any] = []
         ax.set_axis_off()
 
-    def text(
-        self,
-        x: float,
-        y: float,
-        text: str,
-        size: float,
-        colour: str = palette.INK,
-        ha: str = "left",
-        **style: Any,
-    ) -> None:
+    def text(self, x: float, y: float, text: str, size: float, colour: str, **style: Any) -> None:
         """Set a line of text whose middle is at the height y."""
-        placed = self.ax.text(
-            x, y - 0.32 * size, text, ha=ha, va="baseline", **plain(text, size, colour), **style
-        )
-        placed.set_zorder(3)
-        self._texts.append(placed)
+        style |= plain(text, size, colour)
+        self._texts.append(self.ax.text(x, y - 0.32 * size, text, va="baseline", zorder=3, **style))
 
-    def paragraph(
-        self, top: float, text: str, size: float = NORMAL, colour: str = palette.INK, bold: bool = False
-    ) -> float:
+    def paragraph(self, top: float, text: str, size: float, colour: str, bold: bool = False) -> float:
         """Set wrapped text across the whole width, and return where it ends."""
+        weight = "bold" if bold else "normal"
         for line in wrapped(text, size, self.width, bold):
-            self.text(
-                0, top - size * LINE_HEIGHT / 2, line, size, colour, weight="bold" if bold else "normal"
-            )
+            self.text(0, top - size * LINE_HEIGHT / 2, line, size, colour, weight=weight)
             top -= size * LINE_HEIGHT
         return top
 
@@ -68,9 +53,8 @@ class PointAxes:
         if len(centres):
             corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
             outlines = centres[:, None] + np.broadcast_to(halves, centres.shape)[:, None] * corners
-            self._add(
-                PolyCollection(list(outlines), facecolors=fill, edgecolors=edge, linewidths=0.7, **style)
-            )
+            style |= {"facecolors": fill, "edgecolors": edge, "linewidths": 0.7}
+            self._add(PolyCollection(list(outlines), **style))
 
     def fit(self, bottom: float, margin: float, room: Floats) -> float:
         """Show the picture down to `bottom` in so much room, and return by how much that shrinks it."""

@@ -9,13 +9,14 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from contribgames.report import palette
 from contribgames.report.panels import optimum_name
-from contribgames.report.pictures.canvas import Canvas, head, key, name_axes
+from contribgames.report.pictures.canvas import Canvas, add_legend, name_axes, set_titles
 from contribgames.report.text import brief
 from contribgames.runtime.text import counted
 from contribgames.simulation import Runs, Simulation
 
 _INCHES = (4.8, 3.0)
 _MOST_DOTS = 60
+_MARK: dict[str, Any] = {"linestyle": "none", "markersize": 4.5, "markeredgewidth": 0, "alpha": 0.6}
 _ENDINGS = {"converged": "converged", "stalled": "stalled", "cycle": "cycled", "limit": "stopped at a limit"}
 
 
@@ -26,12 +27,12 @@ def draw_simulation(canvas: Canvas, run: Simulation, title: str | None) -> Axes:
     ax.plot(rounds, welfare, drawstyle="steps-post", color=palette.SERIES[0], linewidth=1.1, **dots)
     if run.cycle_start is not None:
         lap = ax.axvspan(run.cycle_start, run.rounds, color=palette.DEVIATION, alpha=0.12, linewidth=0)
-        key(ax, [lap], ["repeats for ever"], loc="lower right")
+        add_legend(ax, [lap], ["repeats for ever"], loc="lower right")
     _name_axes(ax, "Round", "Welfare")
     ending = f"{_ENDINGS[run.status].capitalize()} after {counted(run.moves, 'move')}"
     thinned = f" The line is drawn through {len(run.steps):,} of the moves." * (len(run.steps) < run.moves)
     default = f"{ending}: welfare {brief(run.welfare, 5)}"
-    head(ax, default if title is None else title, f"{run.method.capitalize()}.{thinned}")
+    set_titles(ax, default if title is None else title, f"{run.method.capitalize()}.{thinned}")
     return ax
 
 
@@ -41,22 +42,19 @@ def draw_runs(canvas: Canvas, runs: Runs, title: str | None) -> Axes:
     for number, (status, word) in enumerate(_ENDINGS.items()):
         if chosen := [at for at, ended in enumerate(runs.statuses) if ended == status]:
             style: dict[str, Any] = {"marker": palette.MARKERS[number], "color": palette.SERIES[number]}
-            marks = ax.plot(
-                *ends[:, chosen], linestyle="none", markersize=4.5, markeredgewidth=0, alpha=0.6, **style
-            )
+            marks = ax.plot(*ends[:, chosen], **_MARK, **style)
             entries[f"{len(chosen):,} {word}"] = marks[0]
     best, line = runs.optimum, dict[str, Any](color=palette.DEVIATION, linewidth=0.9, zorder=1)
-    entries[optimum_name(best.status == "optimal").lower()] = ax.axhline(
-        best.welfare, linestyle=(0, (4, 2)), **line
-    )
+    name = optimum_name(best.status == "optimal").lower()
+    entries[name] = ax.axhline(best.welfare, linestyle=(0, (4, 2)), **line)
     if best.status != "optimal" and math.isfinite(best.upper_bound):
         entries["bound on the optimum"] = ax.axhline(best.upper_bound, linestyle=(0, (1, 2)), **line)
     ax.margins(y=0.08)
     ax.autoscale_view()
     _name_axes(ax, "Rounds", "Last welfare")
-    key(ax, list(entries.values()), list(entries), **canvas.key_place)
+    add_legend(ax, list(entries.values()), list(entries), **canvas.legend_place)
     default = f"{runs.statuses.count('converged'):,} of {counted(len(runs.seeds), 'run')} converged"
-    head(ax, default if title is None else title, f"{runs.method.capitalize()}; one mark for each run.")
+    set_titles(ax, default if title is None else title, f"{runs.method.capitalize()}; one mark for each run.")
     return ax
 
 

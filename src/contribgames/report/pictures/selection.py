@@ -35,7 +35,11 @@ class DrawOptions:
 def draw_on(canvas: Canvas, thing: object, options: DrawOptions) -> Axes:
     # A frame is known by its name, so that neither Polars nor pandas is loaded to ask.
     if isinstance(thing, str | os.PathLike) or type(thing).__name__ == "DataFrame":
-        return _draw_study(canvas, thing, options)
+        from contribgames.report.pictures.study import draw_study
+        from contribgames.report.pictures.study_data import study_data_of
+
+        options.refuse("a study", "around", "max_players")
+        return draw_study(canvas, study_data_of(thing, options.x, options.y, options.by), options.title)
     if isinstance(thing, Simulation | Runs):
         options.refuse("the dynamics", "around", "max_players", "x", "y", "by")
         if isinstance(thing, Runs):
@@ -44,24 +48,12 @@ def draw_on(canvas: Canvas, thing: object, options: DrawOptions) -> Axes:
     return _draw_network(canvas, thing, options)
 
 
-def _draw_study(canvas: Canvas, table: object, options: DrawOptions) -> Axes:
-    from contribgames.report.pictures.study import draw_study
-    from contribgames.report.pictures.study_data import study_data_of
-
-    options.refuse("a study", "around", "max_players")
-    return draw_study(canvas, study_data_of(table, options.x, options.y, options.by), options.title)
-
-
 def _draw_network(canvas: Canvas, thing: object, options: DrawOptions) -> Axes:
     headline, panels = panels_of(thing)
     options.refuse("a network", "x", "y", "by")
-    subgraph = subgraph_of(
-        panels[0].game,
-        [panel.state._efforts for panel in panels if panel.state is not None],
-        next((panel.movers for panel in panels if panel.move), []),
-        around=options.around,
-        max_players=options.max_players,
-    )
+    game, states = panels[0].game, [panel.efforts for panel in panels if panel.state is not None]
+    movers = next((panel.movers for panel in panels if panel.move), [])
+    subgraph = subgraph_of(game, states, movers, around=options.around, max_players=options.max_players)
     headed = bool(headline) or len(panels) > 1
     title = (headline if headed else panels[0].title) if options.title is None else options.title
     layout = layout_of(subgraph, options.seed, aspect=1.6 if len(panels) == 1 else 1.0)

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from contribgames.errors import InputError
 from contribgames.inefficiency.result import EXACT_WITHIN
 from contribgames.report import palette
-from contribgames.report.pictures.canvas import Canvas, head, key, name_axes
+from contribgames.report.pictures.canvas import Canvas, add_legend, name_axes, set_titles
 from contribgames.report.pictures.fonts import NORMAL, plain, width_of
 from contribgames.report.pictures.study_data import StudyData
 from contribgames.report.text import brief, shortened
@@ -19,6 +19,7 @@ from contribgames.runtime.text import counted, listed
 _MOST_GROUPS = 40
 _GROUP_WIDTH = 0.8
 _HOLLOW: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 0.5, "markersize": 2.6}
+_INFINITE: dict[str, Any] = {"marker": "x", "markeredgewidth": 0.8}
 
 
 def draw_study(canvas: Canvas, data: StudyData, title: str | None) -> Axes:
@@ -39,18 +40,12 @@ def draw_study(canvas: Canvas, data: StudyData, title: str | None) -> Axes:
     if data.bound_of_two_applies:
         ax.axhline(2, color=palette.DEVIATION, linewidth=0.9, linestyle=(0, (4, 2)))
         place: dict[str, Any] = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
-        ax.annotate(
-            "the paper's bound of 2",
-            (1, 2),
-            (0, 3),
-            ha="right",
-            **place,
-            **plain("", colour=palette.DEVIATION),
-        )
+        style = plain("", colour=palette.DEVIATION)
+        ax.annotate("the paper's bound of 2", (1, 2), (0, 3), ha="right", **place, **style)
     name_axes(ax, data.x or "", data.name)
-    _draw_key(ax, data, series, canvas.key_place)
+    _draw_legend(ax, data, series, canvas.legend_place)
     default = f"{data.name} in {counted(int(known.sum()), 'game')}"
-    head(ax, default if title is None else title, _note(data))
+    set_titles(ax, default if title is None else title, _note(data))
     return ax
 
 
@@ -59,9 +54,8 @@ def _categories(data: StudyData, column: str | None) -> tuple[list[str], Ints]:
     if column is None:
         return ["all games"], np.zeros(data.table.height, int)
     cells = data.table[column]
-    values = (
-        cells.unique().sort() if cells.dtype.is_numeric() else cells.unique(maintain_order=True)
-    ).to_list()
+    distinct = cells.unique(maintain_order=True)
+    values = (distinct.sort() if cells.dtype.is_numeric() else distinct).to_list()
     if len(values) > _MOST_GROUPS:
         raise InputError(
             f"cannot group by {column!r}: it has {len(values):,} values, and a plot fits {_MOST_GROUPS}"
@@ -103,11 +97,10 @@ def _draw_games(
     ax.vlines(*spans, style["color"], linewidth=0.6, alpha=0.35, snap=False)
     ax.plot(*spans[:2], **(style | _HOLLOW))
     ax.plot(places[exact & ~infinite], lower[exact & ~infinite], alpha=0.85, **style)
-    endless: dict[str, Any] = {"marker": "x", "markeredgewidth": 0.8, "clip_on": False}
-    ax.plot(places[infinite], np.full(infinite.sum(), top), **(style | endless))
+    ax.plot(places[infinite], np.full(infinite.sum(), top), clip_on=False, **(style | _INFINITE))
 
 
-def _draw_key(ax: Axes, data: StudyData, series: list[str], place: dict[str, Any]) -> None:
+def _draw_legend(ax: Axes, data: StudyData, series: list[str], place: dict[str, Any]) -> None:
     entries = {f"{data.by}: {name}": _style(at) for at, name in enumerate(series) if data.by}
     known = ~np.isnan(data.lower)
     grey = _style(0) | {"color": palette.MUTED}
@@ -118,10 +111,11 @@ def _draw_key(ax: Axes, data: StudyData, series: list[str], place: dict[str, Any
             "up to the upper bound": grey | {"marker": "|", "markersize": 9, "markeredgewidth": 0.6},
         }
     if np.isinf(data.lower).any():
-        entries["infinite"] = grey | {"marker": "x", "markeredgewidth": 0.8}
+        entries["infinite"] = grey | _INFINITE
     if entries:
         handles = [Line2D([], [], **style) for style in entries.values()]
-        key(ax, handles, [shortened(label, 48) for label in entries], NORMAL, handletextpad=0.2, **place)
+        labels = [shortened(label, 48) for label in entries]
+        add_legend(ax, handles, labels, handletextpad=0.2, **place)
 
 
 def _note(data: StudyData) -> str:

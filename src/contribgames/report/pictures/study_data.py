@@ -53,26 +53,15 @@ class StudyData:
     @property
     def without_equilibrium(self) -> int:
         """How many games lack a value, and are proven to have no equilibrium."""
-        columns = [
-            self.table[name] for name in ("prices_status", "solve_status") if name in self.table.columns
-        ]
-        proven = [[status == "none" for status in column] for column in columns]
+        names = [name for name in ("prices_status", "solve_status") if name in self.table.columns]
+        proven = [[status == "none" for status in self.table[name]] for name in names]
         return int((np.any(proven, axis=0) & np.isnan(self.lower)).sum())
 
     @property
     def bound_of_two_applies(self) -> bool:
         """The paper's bound is for graphs, and for concepts that let pairs move."""
-
-        def values(name: str) -> set[Any]:
-            return set(self.table[name]) if name in self.table.columns else set()
-
-        models = values("model")
-        return (
-            self.is_ratio
-            and bool(models)
-            and not models & {"teams", None}
-            and "nash" not in values("concept")
-        )
+        models, concepts = (set(self.table.get_column(name, default=())) for name in ("model", "concept"))
+        return self.is_ratio and bool(models) and not models & {"teams", None} and "nash" not in concepts
 
 
 def study_data_of(frame: Any, x: str | None, y: str | None, by: str | None) -> StudyData:
@@ -83,9 +72,8 @@ def study_data_of(frame: Any, x: str | None, y: str | None, by: str | None) -> S
     for name in (x, by, None if f"{y}_lower" in table.columns and f"{y}_upper" in table.columns else y):
         if name is not None and name not in table.columns:
             hint = suggestion(str(name), [*table.columns, "anarchy", "stability"])
-            raise InputError(
-                f"the table has no column {name!r}; it has {listed(table.columns, most=40)}.{hint}"
-            )
+            known = listed(table.columns, most=40)
+            raise InputError(f"the table has no column {name!r}; it has {known}.{hint}")
     free = [name for name in _varying(table) if name not in (x, by)]
     if x is None:
         x = "reward" if "reward" in free else next(iter(free), None)
@@ -104,9 +92,8 @@ def _read(path: Path) -> pl.DataFrame:
             return pl.read_parquet(content)
         table = pl.read_csv(content, infer_schema_length=None)
     except (OSError, pl.exceptions.PolarsError) as error:
-        raise InputError(
-            f"cannot read {path}: {getattr(error, 'strerror', str(error).splitlines()[0])}"
-        ) from None
+        cause = getattr(error, "strerror", str(error).splitlines()[0])
+        raise InputError(f"cannot read {path}: {cause}") from None
     return table.with_columns(pl.col(pl.String).map_elements(unescape, pl.String))
 
 
@@ -122,9 +109,8 @@ def _varying(table: pl.DataFrame) -> list[str]:
     names = table.columns
     if "row" not in names or "repeat" not in names:
         return []
-    return [
-        name for name in names[names.index("row") + 1 : names.index("repeat")] if table[name].n_unique() > 1
-    ]
+    settings = names[names.index("row") + 1 : names.index("repeat")]
+    return [name for name in settings if table[name].n_unique() > 1]
 
 
 def _first_measure(table: pl.DataFrame) -> str:

@@ -26,22 +26,17 @@ class Styling:
     def fitting(cls, layout: Layout, panels: Sequence[Panel]) -> "Styling":
         """Fit the sizes and colours to a layout in points."""
         subgraph = layout.subgraph
-        changed = [
-            new[np.isin(memberships, subgraph.memberships)]
-            for memberships, new in (panel.changes for panel in panels)
-        ]
-        amounts = np.concatenate([panel.amounts[subgraph.memberships] for panel in panels] + changed)
-        utilities = np.concatenate(
-            [
-                np.zeros(0),
-                *(panel.utilities[subgraph.players] for panel in panels if panel.utilities is not None),
-            ]
-        )
+        amounts, utilities = [], [np.zeros(0)]
+        for panel in panels:
+            changed, efforts = panel.changes
+            amounts += [panel.amounts[subgraph.memberships], efforts[np.isin(changed, subgraph.memberships)]]
+            if panel.utilities is not None:
+                utilities.append(panel.utilities[subgraph.players])
         return cls(
             float(np.clip(0.2 * layout.spacing, 2.0, 8.0)),
             float(subgraph.network.budgets[subgraph.players].max(initial=0)) or 1.0,
-            float(amounts.max(initial=0)) or 1.0,
-            float(utilities.max(initial=0)),
+            float(np.concatenate(amounts).max(initial=0)) or 1.0,
+            float(np.concatenate(utilities).max(initial=0)),
         )
 
     @property

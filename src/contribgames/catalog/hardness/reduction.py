@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from contribgames.catalog.sat.cnf import Assignment, CnfFormula, parse_formula, read_text
-from contribgames.catalog.sat.gadgets import KINDS, Construction, decision
+from contribgames.catalog.hardness.cnf import Assignment, CnfFormula, parse_formula, read_text
+from contribgames.catalog.hardness.gadgets import KINDS, Construction, decision
 from contribgames.errors import InputError
 from contribgames.model.citations import cite
 from contribgames.model.game import Game

@@ -46,11 +46,9 @@ class CnfFormula:
                     raise InputError(f"expected a variable with True or False, not {variable}: {value!r}")
             assignment = [variable if value else -variable for variable, value in assignment.items()]
         literals = set(_literals(assignment))
-        if stranger := next((abs(literal) for literal in literals if abs(literal) > self.variables), 0):
-            raise InputError(
-                f"the assignment sets variable {stranger}, "
-                f"but the formula has {counted(self.variables, 'variable')}"
-            )
+        if unknown := next((abs(literal) for literal in literals if abs(literal) > self.variables), 0):
+            known = counted(self.variables, "variable")
+            raise InputError(f"the assignment sets variable {unknown}, but the formula has {known}")
         for variable in range(1, self.variables + 1):
             if (variable in literals) == (-variable in literals):
                 fault = "both values" if variable in literals else "no value"
@@ -88,14 +86,13 @@ def parse_formula(text: str, name: str) -> CnfFormula:
     if not (header := _HEADER.fullmatch(first)):
         raise InputError(f"{place}: expected the DIMACS header 'p cnf VARIABLES CLAUSES'")
     variables, promised = map(int, header.groups())
+    declared = counted(variables, "variable")
     clauses: list[list[int]] = []
     clause: list[int] = []
     for place, line in lines:
         for literal in _numbers(line, place):
             if abs(literal) > variables:
-                raise InputError(
-                    f"{place}: {literal} is beyond the header's {counted(variables, 'variable')}"
-                )
+                raise InputError(f"{place}: {literal} is beyond the header's {declared}")
             if literal:
                 clause.append(literal)
             else:

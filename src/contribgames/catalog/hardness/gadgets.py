@@ -13,7 +13,7 @@ import numpy as np
 
 from contribgames.catalog import counterexamples
 from contribgames.catalog.example import Efforts, ExampleBuilder, Project
-from contribgames.catalog.sat.cnf import CnfFormula
+from contribgames.catalog.hardness.cnf import CnfFormula
 
 
 @dataclass(frozen=True)

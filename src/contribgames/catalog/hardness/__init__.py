@@ -1,0 +1,1 @@
+"""The NP-hardness reductions: games with a pairwise equilibrium exactly if a formula can be satisfied."""

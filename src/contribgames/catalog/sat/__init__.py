@@ -1,1 +1,0 @@
-"""Games that have a pairwise equilibrium exactly if a Boolean formula can be satisfied."""
