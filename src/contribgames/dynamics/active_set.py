@@ -50,6 +50,12 @@ class ActiveSet(NamedTuple):
     starts: Ints
     members: Ints
 
+    def activate_all(self, actors: Ints) -> None:
+        """Make these actors active, when nobody is."""
+        self.active[: len(actors)] = actors
+        columns(self.actors)["place"][actors] = np.arange(len(actors))
+        self.counts[0].active = len(actors)
+
 
 def active_set_for(network: Network, moving_projects: Bools | None, seed: int) -> ActiveSet:
     """Start with everyone active. With `None`, projects are no actors at all, and take no rounds."""
@@ -64,15 +70,8 @@ def active_set_for(network: Network, moving_projects: Bools | None, seed: int) -
     actors = new_records(_Actor, len(can_move), place=np.where(can_move, INACTIVE, NEVER), missing=missing)
     room = new_records(_Player, count), np.zeros(len(actors), np.int32), np.zeros(count + 1, np.int32)
     active_set = ActiveSet(counts, actors, *room, offsets, choices, network.starts, network.members)
-    activate_all(active_set, np.flatnonzero(can_move))
+    active_set.activate_all(np.flatnonzero(can_move))
     return active_set
-
-
-def activate_all(active_set: ActiveSet, actors: Ints) -> None:
-    """Make these actors active, when nobody is."""
-    active_set.active[: len(actors)] = actors
-    columns(active_set.actors)["place"][actors] = np.arange(len(actors))
-    active_set.counts[0].active = len(actors)
 
 
 @kernel

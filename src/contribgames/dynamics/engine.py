@@ -22,7 +22,6 @@ from contribgames.dynamics.active_set import (
     ActiveSet,
     Counts,
     activate,
-    activate_all,
     active_set_for,
     deactivate,
     player_of,
@@ -30,24 +29,8 @@ from contribgames.dynamics.active_set import (
 )
 from contribgames.dynamics.options import MOST_ROUNDS, SCHEDULES, Options
 from contribgames.dynamics.rules import Rule, respond, rule_for, update_project
-from contribgames.dynamics.schedules import (
-    LISTED,
-    RANDOM,
-    ROUND_ROBIN,
-    draw_concurrent,
-    draw_in_order,
-    draw_random,
-    uniform,
-)
-from contribgames.dynamics.trajectory import (
-    Trajectory,
-    drop_unkept,
-    is_full,
-    is_kept,
-    thin,
-    trajectory_for,
-    written,
-)
+from contribgames.dynamics.schedules import LISTED, ROUND_ROBIN, draw_round, uniform
+from contribgames.dynamics.trajectory import Trajectory, is_full, is_kept, trajectory_for
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.responses.workspace import ResponseBuffers, buffers_for
 from contribgames.runtime.arrays import Floats, Ints
@@ -88,10 +71,8 @@ class EngineState(NamedTuple):
 
 
 def state_for(game: IndexedGame, schedule: int, last_round: int = MOST_ROUNDS) -> EngineState:
-    network, control = (
-        game.network,
-        new_records(_Control, 1, schedule=schedule, last_round=last_round, pause_at=MOST_ROUNDS),
-    )
+    network = game.network
+    control = new_records(_Control, 1, schedule=schedule, last_round=last_round, pause_at=MOST_ROUNDS)
     pending = np.zeros(0 if schedule == LISTED else len(network.members))
     return EngineState(
         control, *network.memberships_by_player, network.project_of, game.payoffs.weights, pending
@@ -140,7 +121,7 @@ class Engine:
 
     @property
     def rows(self) -> NDArray[np.void]:
-        return written(self._trajectory)
+        return self._trajectory.written()
 
     def play(self, stepping: bool, pause_at: int) -> int:
         """Play for a moment, and say why that ended. If `stepping`, `last_rows` gets the round that moved."""
@@ -151,15 +132,15 @@ class Engine:
         finally:
             if stepping:
                 self.last_rows = self.rows[known:].copy()
-                drop_unkept(self._trajectory, known)
-            thin(self._trajectory)
+                self._trajectory.drop_unkept(known)
+            self._trajectory.thin()
 
     def refine(self, precision: float) -> None:
         """At rest, let everyone think again about smaller gains."""
         self._buffers.precision[0] = precision
         self._rule = rule_for(self.game, self._buffers, self.options.kind)  # It may cache who had no move.
         self._rewind()
-        activate_all(self._active_set, np.flatnonzero(columns(self._active_set.actors)["place"] == INACTIVE))
+        self._active_set.activate_all(np.flatnonzero(columns(self._active_set.actors)["place"] == INACTIVE))
 
     def add_pending(self, moves: list[tuple[int, Move]]) -> None:
         """At rest, give actors a move for their next turn. It lapses if something changes around them."""
@@ -175,7 +156,7 @@ class Engine:
                 self._state.pending_efforts[move.memberships] = move.efforts
         self._rewind()
         columns(self._active_set.actors)["pending"][actors] = True
-        activate_all(self._active_set, np.array(actors))
+        self._active_set.activate_all(np.array(actors))
 
     def _rewind(self) -> None:
         """Take back the idle rounds since the last move. A fixed order goes on from the start of a sweep."""
@@ -230,12 +211,7 @@ def play(
             return AT_REST
         else:
             control.asked = 0
-            if control.schedule == RANDOM:
-                draw_random(active_set)
-            elif in_order:
-                draw_in_order(active_set)
-            else:
-                draw_concurrent(active_set)
+            draw_round(active_set, control.schedule)
     return PAUSED
 
 

@@ -48,6 +48,16 @@ def _wait(counts: Counts, chance: float) -> None:
 
 
 @kernel
+def draw_round(active_set: ActiveSet, schedule: int) -> None:
+    if schedule == RANDOM:
+        draw_random(active_set)
+    elif schedule == CONCURRENT:
+        draw_concurrent(active_set)
+    else:
+        _draw_in_order(active_set)
+
+
+@kernel
 def draw_random(active_set: ActiveSet) -> None:
     counts, everyone = active_set.counts[0], len(active_set.actors)
     if counts.active < _RARE * everyone:
@@ -63,7 +73,7 @@ def draw_random(active_set: ActiveSet) -> None:
 
 
 @kernel
-def draw_in_order(active_set: ActiveSet) -> None:
+def _draw_in_order(active_set: ActiveSet) -> None:
     """Go on to the next active actor; if there is none in this sweep, to its end."""
     counts = active_set.counts[0]
     begun = actor = counts.round_number % len(active_set.actors)
@@ -109,13 +119,8 @@ def draw_concurrent(active_set: ActiveSet) -> None:
 
 @kernel
 def _let_all_pick(active_set: ActiveSet) -> None:
-    counts, actors, players, first, due = (
-        active_set.counts[0],
-        active_set.actors,
-        active_set.players,
-        active_set.first,
-        active_set.due,
-    )
+    counts, actors, players = active_set.counts[0], active_set.actors, active_set.players
+    first, due = active_set.first, active_set.due
     for player in range(len(players)):
         players[player].pick = _choice(active_set.choices, first[player], first[player + 1], counts)
     count = 0
@@ -138,10 +143,8 @@ def _ask_for_picks(active_set: ActiveSet) -> None:
             player = player_of(active_set, actor, at)
             entry = active_set.players[player]
             if entry.drawn != counts.draw:
-                entry.drawn, entry.pick = (
-                    counts.draw,
-                    _choice(active_set.choices, first[player], first[player + 1], counts),
-                )
+                entry.drawn = counts.draw
+                entry.pick = _choice(active_set.choices, first[player], first[player + 1], counts)
             if entry.pick != actor:
                 break
         else:

@@ -36,6 +36,26 @@ class Trajectory(NamedTuple):
     totals: Records[Totals]
     rows: Records[Row]
 
+    def written(self) -> NDArray[np.void]:
+        return columns(self.rows)[: self.totals[0].rows]
+
+    def drop_unkept(self, start: int = 0) -> None:
+        """Remove the rows from `start` on that belong to no kept move."""
+        totals, rows = self.totals[0], self.written()[start:]
+        kept = rows[(rows["move"] <= totals.head) | (rows["move"] % totals.stride == 0)]
+        totals.rows = start  # Ctrl-C between these lines then loses rows, and garbles none.
+        rows[: len(kept)] = kept
+        totals.rows = start + len(kept)
+
+    def thin(self) -> None:
+        """Keep only every other sample, until there is room again."""
+        totals = self.totals[0]
+        while totals.rows > _MOST_ROWS or totals.moves > _MOST_SAMPLES * totals.stride:
+            if totals.rows > _FIRST_ROWS:
+                totals.head = min(totals.head, self.rows[_FIRST_ROWS].move - 1)
+            totals.stride *= 2
+            self.drop_unkept()
+
 
 def trajectory_for(membership_count: int, welfare: float) -> Trajectory:
     totals = new_records(Totals, 1, head=_FIRST_MOVES, stride=1, welfare=welfare)
@@ -55,26 +75,3 @@ def is_kept(totals: Totals, move: int) -> bool:
 @kernel
 def is_full(totals: Totals) -> bool:
     return bool(totals.rows > _MOST_ROWS or totals.moves > _MOST_SAMPLES * totals.stride)
-
-
-def written(trajectory: Trajectory) -> NDArray[np.void]:
-    return columns(trajectory.rows)[: trajectory.totals[0].rows]
-
-
-def drop_unkept(trajectory: Trajectory, start: int = 0) -> None:
-    """Remove the rows from `start` on that belong to no kept move."""
-    totals, rows = trajectory.totals[0], written(trajectory)[start:]
-    kept = rows[(rows["move"] <= totals.head) | (rows["move"] % totals.stride == 0)]
-    totals.rows = start  # Ctrl-C between these lines then loses rows, and garbles none.
-    rows[: len(kept)] = kept
-    totals.rows = start + len(kept)
-
-
-def thin(trajectory: Trajectory) -> None:
-    """Keep only every other sample, until there is room again."""
-    totals = trajectory.totals[0]
-    while totals.rows > _MOST_ROWS or totals.moves > _MOST_SAMPLES * totals.stride:
-        if totals.rows > _FIRST_ROWS:
-            totals.head = min(totals.head, trajectory.rows[_FIRST_ROWS].move - 1)
-        totals.stride *= 2
-        drop_unkept(trajectory)

@@ -170,16 +170,10 @@ class CuttingPlaneSearch:
 
     def _polished(self, state: Floats, deadline: Deadline) -> Iterator[Floats]:
         """A solver's state may miss an equilibrium by its noise alone."""
-        last = state
+        last, tolerance = state, self.criterion.tolerance / 100
         for noise in (1e-7, 1e-4):
-            polished = self.game.within_budgets(state, noise)
-            polished = iterate_best_responses(
-                self.game,
-                polished,
-                self.criterion.tolerance / 100,
-                deadline.allot(limits.POLISHING),
-                sweeps=30,
-            )
+            cleaned, turn = self.game.within_budgets(state, noise), deadline.allot(limits.POLISHING)
+            polished = iterate_best_responses(self.game, cleaned, tolerance, turn, sweeps=30)
             if not np.array_equal(polished, last):
                 yield (last := polished)
 

@@ -107,21 +107,16 @@ class PlayerConditions:
         key = (membership, upper and self._is_kinked(membership))
         if key not in self._slopes:
             project = int(self.network.project_of[membership])
-            self._slopes[key] = slope(
-                self.variables.formula(project, relax_roots=True),
-                membership - int(self.network.starts[project]),
-            )
+            formula = self.variables.formula(project, relax_roots=True)
+            self._slopes[key] = slope(formula, membership - int(self.network.starts[project]))
         return self._slopes[key]
 
     def _is_kinked(self, membership: int) -> bool:
         return self.variables.formula(int(self.network.project_of[membership])).shape.has_kinks
 
     def needs_others(self, membership: int) -> bool:
-        project = self.network.project_of[membership]
-        return bool(
-            self.variables.game.rewards.properties[project] & Property.OF_MINIMUM
-            and self.network.sizes[project] > 1
-        )
+        project, properties = self.network.project_of[membership], self.variables.game.rewards.properties
+        return bool(properties[project] & Property.OF_MINIMUM and self.network.sizes[project] > 1)
 
 
 def add_conditions(variables: StateVariables, players: list[PlayerConditions], concept: Concept) -> None:
@@ -131,11 +126,8 @@ def add_conditions(variables: StateVariables, players: list[PlayerConditions], c
         player.add_nash_conditions()
     for edge in range(network.project_count) if concept != "nash" else ():
         memberships = range(network.starts[edge], network.starts[edge + 1])
-        ends = [
-            (player, membership)
-            for membership in memberships
-            if membership in (player := players[network.members[membership]]).memberships
-        ]
+        ends = [(players[network.members[membership]], membership) for membership in memberships]
+        ends = [(player, membership) for player, membership in ends if membership in player.memberships]
         proven = rewards.properties[edge]
         # A pair that shares anything else may be held back, or helped, by that.
         if len(ends) == 2 and network.is_simple[edge] and not proven & Property.OF_MAXIMUM:

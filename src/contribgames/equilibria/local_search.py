@@ -28,12 +28,8 @@ def local_search(
         )
         stability = verify_state(game, efforts, criterion, deadline, _MOST_MOVES)
         checksum = hash(efforts.tobytes())
-        if (
-            stability.status != "unstable"
-            or checksum in visited
-            or len(visited) == rounds
-            or deadline.expired
-        ):
+        exhausted = checksum in visited or len(visited) == rounds or deadline.expired
+        if stability.status != "unstable" or exhausted:
             return efforts, stability
         visited.add(checksum)
         progress.report(f"Improving: {len(stability.moves):,} groups still move")

@@ -60,10 +60,8 @@ class MasterProblem:
         off in proportion to the state, which is harder on the solver.
         """
         movers = move.players.tolist()
-        group, key = (
-            tuple(sorted(movers)),
-            (*movers, state[move.memberships].tobytes(), move.efforts.tobytes()),
-        )
+        group = tuple(sorted(movers))
+        key = (*movers, state[move.memberships].tobytes(), move.efforts.tobytes())
         if key in self._cuts:
             return False
         planned = dict(zip(move.memberships.tolist(), move.efforts.tolist(), strict=True))
@@ -80,28 +78,19 @@ class MasterProblem:
     def _in_proportion(self, state: Floats, player: int, planned: Mapping[int, float]) -> dict[int, Term]:
         """Take the same fractions of each effort and of the unspent rest, and hand them out alike."""
         efforts, budget = self.variables.efforts, float(self.game.network.budgets[player])
-        memberships = self.game.network.memberships_of_player(player).tolist()
-        changes = {membership: planned[membership] - float(state[membership]) for membership in memberships}
-        taken = {
-            membership: -change / state[membership]
-            for membership, change in changes.items()
-            if change < -RESOLUTION * budget
-        }
-        given = {membership: change for membership, change in changes.items() if change > RESOLUTION * budget}
-        unspent = budget - float(state[memberships].sum())
-        fraction = (
-            min(1.0, max(0.0, sum(changes.values()) / unspent)) if unspent > RESOLUTION * budget else 1.0
-        )
-        freed = [efforts[membership] * part for membership, part in taken.items()]
+        mine, least = self.game.network.memberships_of_player(player).tolist(), RESOLUTION * budget
+        changes = {each: planned[each] - float(state[each]) for each in mine}
+        taken = {each: -change / state[each] for each, change in changes.items() if change < -least}
+        given = {each: change for each, change in changes.items() if change > least}
+        unspent = budget - float(state[mine].sum())
+        fraction = min(1.0, max(0.0, sum(changes.values()) / unspent)) if unspent > least else 1.0
+        freed = [efforts[each] * part for each, part in taken.items()]
         pool = total([fraction * (budget - self.variables.spent[player]), *freed]) / (
             sum(given.values()) or 1.0
         )
-        raised = {
-            membership: (efforts[membership] + pool * change).within(0.0, budget)
-            for membership, change in given.items()
-        }
-        lowered = {membership: efforts[membership] * (1 - part) for membership, part in taken.items()}
-        return lowered | {membership: self.program.named(effort) for membership, effort in raised.items()}
+        raised = {each: (efforts[each] + pool * change).within(0.0, budget) for each, change in given.items()}
+        lowered = {each: efforts[each] * (1 - part) for each, part in taken.items()}
+        return lowered | {each: self.program.named(effort) for each, effort in raised.items()}
 
     def _groups_on(self, project: int, concept: Concept) -> Iterator[tuple[int, ...]]:
         """Yield the groups whose move of everything to a project is worth a cut from the start."""
@@ -153,11 +142,8 @@ class MasterProblem:
     def _net_payoff_after(
         self, project: int, efforts: Mapping[int, Term | float], estimator: Estimator = Estimator.OVER
     ) -> Term:
-        starts = self.game.network.starts
-        given = [
-            efforts.get(membership, self.variables.efforts[membership])
-            for membership in range(starts[project], starts[project + 1])
-        ]
+        memberships = range(*self.game.network.starts[project : project + 2])
+        given = [efforts.get(membership, self.variables.efforts[membership]) for membership in memberships]
         key = (project, estimator, *given)
         if key not in self._after:
             if self.game.rewards.properties[project] & Property.VANISHING and 0.0 in given:

@@ -32,11 +32,8 @@ def most_stable_verdict(
     deadline: Deadline,
 ) -> Verdict:
     """`candidates` are more states of the `unresolved` part, whose deviations come first in the verdict."""
-    game, efforts, choosing = (
-        start.game._indexed,
-        start._efforts.copy(),
-        deadline.allot(limits.CHOICE_OF_STATE),
-    )
+    game, efforts = start.game._indexed, start._efforts.copy()
+    choosing = deadline.allot(limits.CHOICE_OF_STATE)
     inside = np.zeros(game.network.project_count, bool)
     inside[unresolved.projects if unresolved else slice(None)] = True
     # The two parts are chosen apart, since α is the larger of theirs.

@@ -54,10 +54,8 @@ def run(game: IndexedGame, _tolerance: float, deadline: Deadline) -> Floats:
 
 def _common_efforts(game: IndexedGame, deadline: Deadline) -> Floats:
     forms, coefficient = game.rewards.forms_in_use, game.rewards.coefficient
-    powers = {
-        float(f.theta.value) if f.outer == OuterFunction.POWER and f.theta.op == "const" else 0.0
-        for f in forms
-    }
+    is_power = all(form.outer == OuterFunction.POWER and form.theta.op == "const" for form in forms)
+    powers = {float(form.theta.value) for form in forms if is_power}
     if powers == {1.0}:
         return _fill_linear(game)
     if len(powers) == 1 and 0 < min(powers) < 1 and all(form.cap.key == NO_CAP.key for form in forms):

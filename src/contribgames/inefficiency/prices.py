@@ -13,7 +13,6 @@ import numpy as np
 from contribgames.equilibria.solution import Solution
 from contribgames.equilibria.solve import find_equilibrium
 from contribgames.inefficiency.result import Bounds, Prices, price_ratio
-from contribgames.inefficiency.tightening import apply_theorems, search_exactly, try_starts
 from contribgames.inefficiency.welfare_bounds import BEST, SCOPE, SIDES, WORST, WelfareBounds
 from contribgames.model.components import Components
 from contribgames.model.concepts import checked_concept
@@ -68,9 +67,8 @@ def prices(
     criterion = StabilityCriterion(checked_concept(concept), checked_tolerance(tolerance))
     deadline = Deadline.after(time_limit)
     optimal = optimum(game, time_limit=deadline.time_limit(limits.OPTIMUM_FOR_PRICES))
-    return prices_from(
-        find_equilibrium(game, criterion, deadline.allot(limits.EQUILIBRIUM_FOR_PRICES))[0], optimal, deadline
-    )
+    solution, _ = find_equilibrium(game, criterion, deadline.allot(limits.EQUILIBRIUM_FOR_PRICES))
+    return prices_from(solution, optimal, deadline)
 
 
 def prices_from(solution: Solution, optimal: Optimum, deadline: Deadline) -> Prices:
@@ -87,17 +85,15 @@ def prices_from(solution: Solution, optimal: Optimum, deadline: Deadline) -> Pri
     bounds = WelfareBounds(Components(game._indexed), efforts, gap)
     if solution.state is not None:
         bounds.record(solution.state._efforts, np.ones(len(bounds.optimal_found), bool))
-    theorem_bounds = apply_theorems(bounds, criterion.concept)
+    theorem_bounds = bounds.apply_theorems(criterion.concept)
     if solution.state is None:
         result = replace(result, status="unknown")
     else:
-        try_starts(bounds, efforts, criterion, deadline.allot(limits.OTHER_EQUILIBRIA))
-        unknown_reason = (
-            search_exactly(bounds, criterion, deadline) or optimal.reason or "the bounds did not meet"
-        )
+        bounds.try_starts(efforts, criterion, deadline.allot(limits.OTHER_EQUILIBRIA))
+        reason = bounds.search_exactly(criterion, deadline) or optimal.reason or "the bounds did not meet"
         worst_state, best_state = (State(game, bounds.states[side]) for side in SIDES)
         result = replace(
-            result, status="bounded", worst_state=worst_state, best_state=best_state, reason=unknown_reason
+            result, status="bounded", worst_state=worst_state, best_state=best_state, reason=reason
         )
     worst, best = (_welfare(bounds, side, top) for side in SIDES)
     if best.lower > top.lower and result.best_state is not None and result.best_state.welfare > top.lower:
@@ -112,8 +108,8 @@ def prices_from(solution: Solution, optimal: Optimum, deadline: Deadline) -> Pri
 
 
 def _welfare(bounds: WelfareBounds, side: int, top: Bounds) -> Bounds:
-    lower, upper, idle = bounds.lower[side], bounds.upper[side], bounds.game.payoffs.baseline_welfare
-    least, most = idle + float(lower.values.sum()), min(top.upper, idle + float(upper.values.sum()))
+    lower, upper, baseline = bounds.lower[side], bounds.upper[side], bounds.game.payoffs.baseline_welfare
+    least, most = baseline + float(lower.values.sum()), min(top.upper, baseline + float(upper.values.sum()))
     # A state within the tolerance may lie a hair outside what holds for exact equilibria.
     least, most = (least, max(least, most)) if side == BEST else (min(least, most), most)
     return Bounds(least, most, lower.source, upper.source)
@@ -123,7 +119,6 @@ def _price(top: Bounds, welfare: Bounds, theorem_bound: float, theorems: list[st
     lower, upper = price_ratio(top.lower, welfare.upper), price_ratio(top.upper, welfare.lower)
     lower_source = welfare.upper_source if lower > 1 else "the definition"
     if theorem_bound <= upper and theorem_bound < math.inf and theorems:
-        return Bounds(
-            min(lower, theorem_bound), theorem_bound, lower_source, listed(list(dict.fromkeys(theorems)))
-        )
+        sources = listed(list(dict.fromkeys(theorems)))
+        return Bounds(min(lower, theorem_bound), theorem_bound, lower_source, sources)
     return Bounds(lower, upper, lower_source, welfare.lower_source)

@@ -52,19 +52,13 @@ class Bounds:
     def __str__(self) -> str:
         if self.lower == math.inf:
             return "infinite"
+        middle = (self.lower + self.upper) / 2
+        if self.lower >= self.upper * (1 - 2e-5):
+            return figure(float(f"{middle:.5g}"))
         if self.exact:
-            middle = (self.lower + self.upper) / 2
-            return (
-                figure(float(f"{middle:.5g}"))
-                if self.lower >= self.upper * (1 - 2e-5)
-                else f"about {figure(float(f'{middle:.4g}'))}"
-            )
-        lower = f"at least {figure(self.lower)} ({self.lower_source})"
-        return (
-            lower
-            if self.upper == math.inf
-            else f"{lower}, at most {figure(self.upper)} ({self.upper_source})"
-        )
+            return f"about {figure(float(f'{middle:.4g}'))}"
+        upper = "" if self.upper == math.inf else f", at most {figure(self.upper)} ({self.upper_source})"
+        return f"at least {figure(self.lower)} ({self.lower_source}){upper}"
 
 
 @dataclass(frozen=True, repr=False, eq=False)

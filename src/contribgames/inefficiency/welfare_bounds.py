@@ -1,18 +1,40 @@
-"""Bounds on the worst and the best equilibrium's welfare, for each connected component."""
+"""Bounds on the worst and the best equilibrium's welfare, for each connected component.
+
+They start from the welfare of no effort and the optimum. Theorems, more equilibria and the cutting-plane
+search then tighten them, in that order.
+
+Hypotheses: `SCOPE`; each theorem and search has its own besides.
+
+Correctness: the worst equilibrium is at most any that is found, and the best at least that. Under a theorem's factor, both are at
+least the best state found divided by it. Where welfare is unique, one equilibrium gives
+both.
+"""
+
+import math
+from collections.abc import Hashable
 
 import numpy as np
 
+from contribgames.equilibria import theorems
 from contribgames.model.components import Components
-from contribgames.model.dispatch import Scope
-from contribgames.model.hypotheses import BASE_MODEL
+from contribgames.model.concepts import Concept
+from contribgames.model.dispatch import Scope, dispatch
+from contribgames.model.hypotheses import BASE_MODEL, Hypothesis
 from contribgames.model.indexed_game import Restriction
+from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.fields import fingerprint
 from contribgames.runtime.text import listed
+from contribgames.stability.verify import StabilityCriterion
 
 SCOPE = Scope(BASE_MODEL)  # There no state is worse than no effort, and ratios of welfare have a meaning.
 WORST, BEST = SIDES = (-1, 1)
 _CLOSED = 1e-5
 _FOUND = "an equilibrium found"
+_TOO_LARGE = "no theorem gives exact values here, and the game is too large for the exact search"
+
+TheoremBounds = dict[int, tuple[float, list[str]]]
 
 
 class SourcedBound:
@@ -48,7 +70,7 @@ class WelfareBounds:
             components.label_of_project[relevant], return_inverse=True
         )
         self.membership_counts = np.bincount(self._component_of, network.sizes[relevant])
-        self.optimal_found = self.net_welfares(optimal)
+        self.optimal_found = self._net_welfares(optimal)
         self.lower = {
             side: SourcedBound(np.zeros(len(self._labels)), "the welfare of no effort", 1) for side in SIDES
         }
@@ -59,22 +81,89 @@ class WelfareBounds:
             side: SourcedBound(np.full(len(self._labels), -side * np.inf), _FOUND, side) for side in SIDES
         }
 
-    def net_welfares(self, efforts: Floats) -> Floats:
+    def apply_theorems(self, concept: Concept) -> TheoremBounds:
+        """Return, for each side, the price that theorems allow at most, with their names."""
+        components, sizes, theorem_bounds = self.components, self.game.network.sizes, {}
+        # Every strong equilibrium is setwise; a pairwise one is so only where there are no teams.
+        valid = Scope(Hypothesis.NO_TEAM).covers(components) if concept == "pairwise" else components.relevant
+        for side, known in ((WORST, theorems.ANARCHY), (BEST, theorems.STABILITY + theorems.ANARCHY)):
+            factors, sources, left = [1.0], [], components.relevant
+            for theorem, covered in dispatch(known, components, concept):
+                if (covered := covered & valid).any():
+                    chosen, left = self._components_of(covered), left & ~covered
+                    factors.append(float(theorem.factor or sizes[covered].max()))
+                    sources.append(theorem.source)
+                    self.lower[side].tighten(chosen, self.optimal_found[chosen] / factors[-1], theorem.source)
+            theorem_bounds[side] = (math.inf if left.any() else max(factors), sources)
+        for theorem, covered in dispatch(theorems.UNIQUENESS, components, concept) if self.states else ():
+            chosen = self._components_of(covered & valid)
+            welfare = self._net_welfares(self.states[BEST])[chosen]
+            self.lower[WORST].tighten(chosen, welfare, theorem.source)
+            self.upper[BEST].tighten(chosen, welfare, theorem.source)
+        return theorem_bounds
+
+    def try_starts(self, optimal: Floats, criterion: StabilityCriterion, deadline: Deadline) -> None:
+        """Look for a bad equilibrium near no effort, and for a good one near the optimum."""
+        for side, start in ((WORST, self.game.no_effort()), (BEST, optimal)):
+            if (chosen := self._is_open(side)).any() and not deadline.expired:
+                from contribgames.equilibria.local_search import local_search
+
+                part = self.game.restrict(np.flatnonzero(self._projects_of(chosen)))
+                turn = deadline.allot(limits.EARLIER_SEARCH)
+                efforts, stability = local_search(part.game, start[part.memberships], criterion, 30, turn)
+                if stability.status == "stable":
+                    whole = self.game.no_effort()
+                    whole[part.memberships] = efforts
+                    self.record(whole, chosen)
+
+    def search_exactly(self, criterion: StabilityCriterion, deadline: Deadline) -> str:
+        """Search the small components that are open; return why some stay open, if any do."""
+        chosen = self._is_open(WORST) | self._is_open(BEST)
+        small = chosen & (self.membership_counts <= limits.LARGEST_PRICE_SEARCH)
+        unknown_reason = _TOO_LARGE if (chosen & ~small).any() else ""
+        if not small.any():
+            return unknown_reason
+        from contribgames.equilibria.cutting_plane import CuttingPlaneSearch
+
+        if unknown_reason:  # The large components' intervals will dwarf what the small ones can add.
+            deadline = deadline.allot(limits.SMALL_BESIDE_LARGE)
+        count = int(small.sum())
+        known: dict[tuple[Hashable, int], CuttingPlaneSearch] = {}
+        for done, part in enumerate(self.components.restrictions(self._projects_of(small))):
+            progress.report("Searching components", done, count)
+            number = self._number_of(part)[0]
+            sides = [side for side in (BEST, WORST) if self._is_open(side)[number]]
+            for side in sides:
+                if deadline.expired:
+                    return unknown_reason or limits.OUT_OF_TIME
+                key = (fingerprint(part.game), side)  # Networks repeat their small components.
+                if key not in known:
+                    limit = (self.upper if side == BEST else self.lower)[side].values[number]
+                    found = self.states[side][part.memberships]
+                    known[key] = CuttingPlaneSearch(part.game, criterion, side, found, side * limit)
+                    is_last = done + 1 == count and side == sides[-1]
+                    known[key].run(deadline.allot(limits.ALL if is_last else limits.EARLIER_SEARCH))
+                if (search := known[key]).found is not None:
+                    self._record_search(part, side, search.found, side * max(search.bound, search.score))
+                unknown_reason = unknown_reason or search.unknown_reason
+        return unknown_reason
+
+    def _net_welfares(self, efforts: Floats) -> Floats:
         counted = self.game.payoffs.net_welfare_by_project(efforts)[self.components.relevant]
         return np.bincount(self._component_of, counted, len(self._labels)).astype(float)
 
-    def components_of(self, projects: Bools) -> Bools:
+    def _components_of(self, projects: Bools) -> Bools:
         return np.bincount(self._component_of, projects[self.components.relevant], len(self._labels)) > 0
 
-    def projects_of(self, chosen: Bools) -> Bools:
+    def _projects_of(self, chosen: Bools) -> Bools:
         projects = np.zeros(self.game.network.project_count, bool)
         projects[self.components.relevant] = chosen[self._component_of]
         return projects
 
-    def number_of(self, part: Restriction) -> Ints:
+    def _number_of(self, part: Restriction) -> Ints:
         return np.searchsorted(self._labels, self.components.label_of_player[part.players[:1]])
 
-    def is_open(self, side: int) -> Bools:
+    def _is_open(self, side: int) -> Bools:
         """Mark the components whose equilibrium on record is not proven to be the worst, or the best."""
         found = self._found[side].values
         low, high = (found, self.upper[BEST].values) if side == BEST else (self.lower[WORST].values, found)
@@ -83,14 +172,14 @@ class WelfareBounds:
 
     def record(self, efforts: Floats, chosen: Bools) -> None:
         """Note a state that is an equilibrium of the chosen components."""
-        net_welfares, project_of = self.net_welfares(efforts)[chosen], self.game.network.project_of
+        net_welfares, project_of = self._net_welfares(efforts)[chosen], self.game.network.project_of
         for side in SIDES:
-            memberships = self.projects_of(self._note(side, chosen, net_welfares))[project_of]
+            memberships = self._projects_of(self._note(side, chosen, net_welfares))[project_of]
             self.states[side] = np.where(memberships, efforts, self.states.get(side, efforts))
 
-    def record_search(self, part: Restriction, side: int, efforts: Floats, limit: float) -> None:
+    def _record_search(self, part: Restriction, side: int, efforts: Floats, limit: float) -> None:
         """Note one component's worst or best equilibrium found, and the limit that none passes."""
-        number = self.number_of(part)
+        number = self._number_of(part)
         if self._note(side, number, part.game.payoffs.net_welfare(efforts)).any():
             self.states[side][part.memberships] = efforts
         (self.upper if side == BEST else self.lower)[side].tighten(number, limit, "the exact search")

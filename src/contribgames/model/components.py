@@ -52,15 +52,6 @@ class Components:
         """Mark the projects of these players' components."""
         return self.relevant & np.isin(self.label_of_project, self.label_of_player[players])
 
-    def with_properties(self, properties: int) -> Bools:
-        return self.all_in_component(self.game.rewards.have(properties))
-
-    @cached_property
-    def with_equal_budgets(self) -> Bools:
-        network = self.game.network
-        budgets = network.upper_bounds()
-        return self.all_in_component(network.min_by_project(budgets) == network.max_by_project(budgets))
-
     def restrictions(self, chosen: Bools | None = None) -> Iterator[Restriction]:
         """Cut out each component that has chosen projects, the smallest first."""
         projects = np.flatnonzero(self.relevant if chosen is None else chosen & self.relevant)

@@ -121,12 +121,8 @@ class State(Exportable):
 
 def membership_records(game: Game, memberships: Ints, efforts: Floats) -> list[dict[str, Any]]:
     network, players, projects = game._indexed.network, game.players[:], game.projects[:]
-    rows = zip(
-        network.project_of[memberships].tolist(),
-        network.members[memberships].tolist(),
-        efforts.tolist(),
-        strict=True,
-    )
+    columns = (network.project_of[memberships], network.members[memberships], efforts)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
     return [{"project": projects[e], "player": players[v], "effort": effort} for e, v, effort in rows]
 
 

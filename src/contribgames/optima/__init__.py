@@ -1,6 +1,5 @@
 """States of greatest welfare. Each method has a file and a scope; `pipeline` gives their order."""
 
-from contribgames.optima.pipeline import optimise, optimum
-from contribgames.optima.result import Optimum
+from contribgames.optima.pipeline import Optimum, optimise, optimum
 
 __all__ = ["Optimum", "optimise", "optimum"]

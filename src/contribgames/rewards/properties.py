@@ -23,6 +23,4 @@ class Property(enum.IntEnum):
 EVERY_CLASS = 2 * Property.CONSTANT - 1
 
 VALID = Property.SYMMETRIC | Property.NONDECREASING
-CONVEX_VANISHING = Property.CONVEX | Property.VANISHING
-CONVEX_OF_MINIMUM = Property.OF_MINIMUM | Property.H_CONVEX
 CONCAVE_OF_MINIMUM = Property.OF_MINIMUM | Property.H_CONCAVE

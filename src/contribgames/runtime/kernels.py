@@ -10,12 +10,14 @@ import functools
 import os
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import caching, event
+from numba.extending import overload
 
 from contribgames.runtime import deadline, progress
 
@@ -40,6 +42,20 @@ def kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """Compile a tiny `kernel` into its callers, where the call would cost more than its work."""
     return _compiled(function, _nrt=False, forceinline=True)
+
+
+def kernel_by_class(kernels: Mapping[type, Function]) -> Function:
+    """Return a kernel that calls the one for the class of its first argument, and compiles only that."""
+
+    def call(first: Any, *rest: Any) -> Any:
+        return kernels[type(first)](first, *rest)
+
+    def resolve(first: Any, *_: Any) -> Any:
+        return vars(kernels[first.instance_class])["py_func"]
+
+    overload(call, jit_options={"_nrt": False, "error_model": "numpy"}, strict=False)(resolve)
+    vars(call)["kernels"] = list(kernels.values())
+    return cast(Function, call)
 
 
 def _compiled(function: Function, **options: bool) -> Function:
@@ -77,8 +93,9 @@ def _source_stamps(module: str, stamps: dict[str, tuple[float, int]]) -> dict[st
         status = os.stat(path)
         stamps[module] = (status.st_mtime, status.st_size)
         for value in list(vars(sys.modules[module]).values()):
-            if isinstance(value, numba.core.dispatcher.Dispatcher):
-                _source_stamps(value.py_func.__module__, stamps)
+            for called in vars(value).get("kernels", ()) if isinstance(value, FunctionType) else [value]:
+                if isinstance(called, numba.core.dispatcher.Dispatcher):
+                    _source_stamps(called.py_func.__module__, stamps)
     return stamps
 
 

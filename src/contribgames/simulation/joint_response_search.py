@@ -145,9 +145,7 @@ def _has_dominant_strategy(rule: JointRule, network: Network, player: int, group
 
 
 def _keeps_effort(rule: JointRule, membership: int, tie_break: float, budget: float) -> bool:
-    proven = respond_with_tie_break(rule.alone, membership, tie_break)[2]
+    proven, buffers = respond_with_tie_break(rule.alone, membership, tie_break)[2], rule.alone.buffers
     return bool(
-        proven
-        and abs(rule.alone.buffers.planned[membership] - rule.alone.buffers.efforts[membership])
-        <= RESOLUTION * budget
+        proven and abs(buffers.planned[membership] - buffers.efforts[membership]) <= RESOLUTION * budget
     )

@@ -246,9 +246,9 @@ def starting_state(
 def _random_split(game: IndexedGame, seed: int) -> Floats:
     """Draw each player's efforts uniformly from all that its budget allows."""
     network, random = game.network, np.random.default_rng([seed, 1])
-    shares, unspent = (
-        random.exponential(size=len(network.members)),
-        random.exponential(size=network.player_count),
+    weights = random.exponential(size=len(network.members))
+    unspent = random.exponential(size=network.player_count)
+    efforts: Floats = (
+        weights * (network.budgets / (network.sum_by_player(weights) + unspent))[network.members]
     )
-    efforts: Floats = shares * (network.budgets / (network.sum_by_player(shares) + unspent))[network.members]
     return efforts

@@ -99,10 +99,7 @@ class Driver:
 
     def _search_best_responses(self, deviations: tuple[Move, ...], deadline: Deadline) -> Ending | None:
         game, efforts, tolerance = self._game, self.engine.efforts, self._options.tolerance
-        search, shown = (
-            JointResponseSearch(game, efforts, tolerance, self.engine.precision),
-            deviations[:_SHOWN],
-        )
+        search = JointResponseSearch(game, efforts, tolerance, self.engine.precision)
         found, open_projects = search.of_projects(deadline)
         if open_projects and not found:
             found = search.grown_from(deviations, deadline)
@@ -113,12 +110,14 @@ class Driver:
         if self._hand_over(alone.moves):
             return None
         if alone.status == "stable" and not open_projects:
-            return Ending("stalled", "no best response is left, yet the state is no equilibrium", shown)
+            return Ending(
+                "stalled", "no best response is left, yet the state is no equilibrium", deviations[:_SHOWN]
+            )
         who = f"the members of {counted(open_projects, 'project')}" if open_projects else "a single player"
         reason = (
             f"the players came to rest outside an equilibrium; a best response of {who} was not ruled out"
         )
-        return Ending("limit", reason, shown)
+        return Ending("limit", reason, deviations[:_SHOWN])
 
     def _is_short_of_its_certificate(self) -> bool:
         """A few more small moves are quicker than checking without it. A loose tolerance asks for fewer."""
@@ -154,11 +153,8 @@ class Driver:
     def _after_sweep(self, deadline: Deadline) -> Ending | None:
         """A checksum suggests a return to an earlier state; playing those rounds again proves it."""
         engine = self.engine
-        if (
-            not self._visits
-            or engine.round > self._options.last_round
-            or not (visit := self._visits.earlier())
-        ):
+        in_time = engine.round <= self._options.last_round
+        if not (in_time and self._visits and (visit := self._visits.earlier())):
             return None
         start, moves = visit
         options = replace(self._options, max_rounds=engine.round - start)

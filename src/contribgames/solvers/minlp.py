@@ -265,19 +265,11 @@ class MINLP:
             raise KeyboardInterrupt
         if status == "infeasible":
             return Outcome("infeasible", self._cutoff, False)
-        if status not in (
-            "optimal",
-            "gaplimit",
-            "timelimit",
-            "sollimit",
-            "memlimit",
-            "nodelimit",
-            "duallimit",
-        ):
+        solved = status in ("optimal", "gaplimit", "duallimit")
+        if not solved and status not in ("timelimit", "sollimit", "memlimit", "nodelimit"):
             return Outcome("failed", math.inf, False)
         bound = self._model.getDualbound()
         bound = math.inf if abs(bound) >= 1e19 else bound * self._objective_unit + self._objective_offset
-        solved = status in ("optimal", "gaplimit", "duallimit")
         return Outcome("solved" if solved else "stopped", max(bound, self._cutoff), self._has_solution())
 
     def _has_solution(self) -> bool:

@@ -68,15 +68,8 @@ def verdict_on(state: State, criterion: StabilityCriterion, deadline: Deadline, 
     game = state.game._indexed
     stability = verify_state(game, state._efforts, criterion, deadline)
     deviations = tuple(Deviation(state, move) for move in stability.moves)
-    verdict = Verdict(
-        stability.status,
-        state,
-        deviations,
-        stability.method,
-        stability.reason,
-        criterion.concept,
-        criterion.tolerance,
-    )
+    grounds = (stability.method, stability.reason, criterion.concept, criterion.tolerance)
+    verdict = Verdict(stability.status, state, deviations, *grounds)
     if not alpha:
         return verdict
     lower, upper = alpha_bounds(game, state._efforts, stability, criterion, deadline)

@@ -1,38 +1,38 @@
 """Rules that say what a player, or the members of a project, do with a turn (Definition 7.1).
 
-A rule follows one state, and writes each mover's new efforts into `planned`. Kernels call `respond` and
-`update_project`, which Numba resolves by the rule's class, so only the rule that a game needs is compiled.
+A rule follows one state, and has two kernels:
+
+- `respond(rule, actor, overshoot)` says whether an actor moves, and if so writes all its players' new efforts
+  into `planned`. A joint move goes further by the fraction `overshoot` of its largest rise, if all gain.
+- `update_project(rule, project)` takes in a project's changed efforts, and returns the change of its reward.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
-
-from numba.extending import overload
+from typing import NamedTuple, TypeAlias
 
 from contribgames.dynamics.options import KINDS
-from contribgames.dynamics.rules import concave_minimum, convex
-from contribgames.dynamics.rules.better_response import BetterRule, better_rule, respond_better, update_better
-from contribgames.dynamics.rules.concave_minimum import (
-    ConcaveRule,
-    concave_rule,
-    respond_concave,
-    update_concave,
-)
-from contribgames.dynamics.rules.convex import ConvexRule, convex_rule, respond_convex, update_convex
-from contribgames.dynamics.rules.joint_response import JointRule, joint_rule, respond_jointly, update_joint
-from contribgames.dynamics.rules.unilateral import (
-    UnilateralRule,
-    respond_alone,
-    unilateral_rule,
-    update_unilateral,
-)
+from contribgames.dynamics.rules import better_response, concave_minimum, convex, joint_response, unilateral
 from contribgames.errors import ContribGamesError
 from contribgames.model.dispatch import Scope
 from contribgames.model.hypotheses import BASE_MODEL, Hypothesis
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.responses.workspace import ResponseBuffers
+from contribgames.runtime.kernels import kernel_by_class
 
-Rule: TypeAlias = ConvexRule | ConcaveRule | UnilateralRule | JointRule | BetterRule
+Rule: TypeAlias = tuple[object, ...]  # One of the classes below.
+_MODULES = {
+    convex.ConvexRule: convex,
+    concave_minimum.ConcaveRule: concave_minimum,
+    unilateral.UnilateralRule: unilateral,
+    joint_response.JointRule: joint_response,
+    better_response.BetterRule: better_response,
+}
+respond: Callable[[Rule, int, float], bool] = kernel_by_class(
+    {rule: module.respond for rule, module in _MODULES.items()}
+)
+update_project: Callable[[Rule, int], float] = kernel_by_class(
+    {rule: module.update_project for rule, module in _MODULES.items()}
+)
 
 
 class RuleBuilder(NamedTuple):
@@ -45,56 +45,21 @@ class RuleBuilder(NamedTuple):
 
 _GENERAL = Scope(BASE_MODEL)
 CLOSED_FORM_RULES = (
-    RuleBuilder(("best", "unilateral"), convex.SCOPE, convex_rule),
+    RuleBuilder(("best", "unilateral"), convex.SCOPE, convex.convex_rule),
     # Where rewards also need both ends, any pair that can gain has a bilateral best response.
-    RuleBuilder(("better",), Scope(convex.SCOPE.needs | Hypothesis.VANISHING), convex_rule),
-    RuleBuilder(KINDS, concave_minimum.SCOPE, concave_rule),
+    RuleBuilder(("better",), Scope(convex.SCOPE.needs | Hypothesis.VANISHING), convex.convex_rule),
+    RuleBuilder(KINDS, concave_minimum.SCOPE, concave_minimum.concave_rule),
 )
 GENERAL_RULES = (
-    RuleBuilder(("best",), _GENERAL, joint_rule),
-    RuleBuilder(("better",), _GENERAL, better_rule),
-    RuleBuilder(("unilateral",), _GENERAL, unilateral_rule),
+    RuleBuilder(("best",), _GENERAL, joint_response.joint_rule),
+    RuleBuilder(("better",), _GENERAL, better_response.better_rule),
+    RuleBuilder(("unilateral",), _GENERAL, unilateral.unilateral_rule),
 )
-_KERNELS: dict[type, tuple[Callable[..., bool], Callable[..., float]]] = {
-    ConvexRule: (respond_convex, update_convex),
-    ConcaveRule: (respond_concave, update_concave),
-    UnilateralRule: (respond_alone, update_unilateral),
-    JointRule: (respond_jointly, update_joint),
-    BetterRule: (respond_better, update_better),
-}
-_AS_KERNEL = {"_nrt": False, "error_model": "numpy"}
 
 
 def rule_for(game: IndexedGame, buffers: ResponseBuffers, kind: str) -> Rule:
     """Return the first rule for this kind of move whose scope covers the whole game."""
-    for builder in (*CLOSED_FORM_RULES, *GENERAL_RULES):
-        if (
-            kind in builder.kinds
-            and builder.scope.covers_all(game)
-            and (rule := builder.build(game, buffers))
-        ):
+    for kinds, scope, build in (*CLOSED_FORM_RULES, *GENERAL_RULES):
+        if kind in kinds and scope.covers_all(game) and (rule := build(game, buffers)):
             return rule
     raise ContribGamesError(_GENERAL.refusal(game))
-
-
-def respond(rule: Rule, actor: int, overshoot: float) -> bool:
-    """Say whether an actor moves, and plan all its players' efforts if so.
-
-    A joint move goes further by the fraction `overshoot` of its largest rise in effort, if all still gain.
-    """
-    return _KERNELS[type(rule)][0](rule, actor, overshoot)
-
-
-def update_project(rule: Rule, project: int) -> float:
-    """Take in a project's changed efforts, and return the change of its reward."""
-    return _KERNELS[type(rule)][1](rule, project)
-
-
-@overload(respond, jit_options=_AS_KERNEL, strict=False)  # type: ignore[untyped-decorator]
-def _respond_by_class(rule: Any, actor: Any, overshoot: Any) -> Any:
-    return vars(_KERNELS[rule.instance_class][0])["py_func"]
-
-
-@overload(update_project, jit_options=_AS_KERNEL, strict=False)  # type: ignore[untyped-decorator]
-def _update_by_class(rule: Any, project: Any) -> Any:
-    return vars(_KERNELS[rule.instance_class][1])["py_func"]

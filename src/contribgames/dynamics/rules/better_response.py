@@ -15,7 +15,8 @@ from contribgames.dynamics.rules.joint_response import (
     joint_rule,
     plan_jointly,
 )
-from contribgames.dynamics.rules.unilateral import plan_alone, update_unilateral
+from contribgames.dynamics.rules.unilateral import plan_alone
+from contribgames.dynamics.rules.unilateral import update_project as update_reward
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.responses.workspace import ResponseBuffers, upper_bound
 from contribgames.rewards.properties import CONCAVE_OF_MINIMUM, Property
@@ -49,12 +50,12 @@ def better_rule(game: IndexedGame, buffers: ResponseBuffers) -> BetterRule:
 
 
 @kernel
-def update_better(rule: BetterRule, project: int) -> float:
-    return update_unilateral(rule.joint.alone, project)
+def update_project(rule: BetterRule, project: int) -> float:
+    return update_reward(rule.joint.alone, project)
 
 
 @kernel
-def respond_better(rule: BetterRule, actor: int, overshoot: float) -> bool:
+def respond(rule: BetterRule, actor: int, overshoot: float) -> bool:
     joint, pair = rule.joint, rule.pair
     arrays, knapsack, buffers, _ = joint.alone
     if actor < len(arrays.budgets):

@@ -95,17 +95,8 @@ def concave_rule(game: IndexedGame, buffers: ResponseBuffers) -> ConcaveRule | N
     columns(ends)["cap"] = np.minimum(columns(ends)["limit"], efforts[order ^ 1])
     end_of[order] = np.arange(len(order))
     shift, water_levels = float(numbers["shift"].max()), np.zeros(network.player_count)
-    return ConcaveRule(
-        cast(_Ends, ends),
-        end_of,
-        first,
-        network.members,
-        network.budgets,
-        water_levels,
-        buffers,
-        exponent,
-        shift,
-    )
+    layout = (cast(_Ends, ends), end_of, first, network.members, network.budgets)
+    return ConcaveRule(*layout, water_levels, buffers, exponent, shift)
 
 
 def _family(game: IndexedGame) -> tuple[float, dict[str, Floats]] | None:
@@ -115,14 +106,10 @@ def _family(game: IndexedGame) -> tuple[float, dict[str, Floats]] | None:
     if not live.any() or (rewards.aggregators[live] != Aggregator.MINIMUM).any():
         return None
     coefficient, outer = np.where(live, rewards.coefficient, 0.0), rewards.outer_functions[live]
-    weight, shift = coefficient / coefficient.max(), np.zeros(len(coefficient))
+    weight, shift, exponent = coefficient / coefficient.max(), np.zeros(len(coefficient)), theta[live][0]
     if (outer == OuterFunction.LOGARITHM).all():
         exponent, shift = LOGARITHM, live / theta
-    elif (
-        (outer == OuterFunction.POWER).all()
-        and np.ptp(theta[live]) == 0
-        and (exponent := theta[live][0]) <= 1
-    ):
+    elif (outer == OuterFunction.POWER).all() and np.ptp(theta[live]) == 0 and exponent <= 1:
         weight = weight ** (1 / (1 - exponent)) if exponent < 1 else weight
     else:
         return None
@@ -142,7 +129,7 @@ def _reward(end: _End, exponent: float, effort: float) -> float:
 
 
 @kernel
-def update_concave(rule: ConcaveRule, project: int) -> float:
+def update_project(rule: ConcaveRule, project: int) -> float:
     efforts = rule.buffers.efforts
     one: _End = rule.ends[rule.end_of[2 * project]]
     other: _End = rule.ends[rule.end_of[2 * project + 1]]
@@ -157,7 +144,7 @@ def update_concave(rule: ConcaveRule, project: int) -> float:
 
 
 @kernel
-def respond_concave(rule: ConcaveRule, actor: int, overshoot: float) -> bool:
+def respond(rule: ConcaveRule, actor: int, overshoot: float) -> bool:
     ends, first, exponent, planned = rule.ends, rule.first, rule.exponent, rule.buffers.planned
     fraction, shift = _FINER * rule.buffers.precision[0], rule.largest_shift / 10
     if actor < len(first) - 1:

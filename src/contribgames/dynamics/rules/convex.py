@@ -70,7 +70,7 @@ def convex_rule(game: IndexedGame, buffers: ResponseBuffers) -> ConvexRule:
 
 
 @kernel
-def update_convex(rule: ConvexRule, project: int) -> float:
+def update_project(rule: ConvexRule, project: int) -> float:
     evaluator, curve, before = rule.evaluator, rule.curves[0], rule.ends[2 * project].payoff
     for membership in range(2 * project, 2 * project + 2):
         end = rule.ends[membership]
@@ -82,7 +82,7 @@ def update_convex(rule: ConvexRule, project: int) -> float:
 
 
 @kernel
-def respond_convex(rule: ConvexRule, actor: int, overshoot: float) -> bool:
+def respond(rule: ConvexRule, actor: int, overshoot: float) -> bool:
     ends, first, memberships, planned = rule.ends, rule.first, rule.memberships, rule.planned
     if actor < len(first) - 1:
         mine = memberships[first[actor] : first[actor + 1]]

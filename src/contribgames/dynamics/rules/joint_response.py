@@ -18,12 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.dynamics.rules.unilateral import (
-    UnilateralRule,
-    plan_alone,
-    unilateral_rule,
-    update_unilateral,
-)
+from contribgames.dynamics.rules.unilateral import UnilateralRule, plan_alone, unilateral_rule
+from contribgames.dynamics.rules.unilateral import update_project as update_reward
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.responses.knapsack import solve_knapsack
@@ -62,12 +58,12 @@ def joint_rule(game: IndexedGame, buffers: ResponseBuffers) -> JointRule:
 
 
 @kernel
-def update_joint(rule: JointRule, project: int) -> float:
-    return update_unilateral(rule.alone, project)
+def update_project(rule: JointRule, project: int) -> float:
+    return update_reward(rule.alone, project)
 
 
 @kernel
-def respond_jointly(rule: JointRule, actor: int, overshoot: float) -> bool:
+def respond(rule: JointRule, actor: int, overshoot: float) -> bool:
     project = actor - len(rule.alone.arrays.budgets)
     if project < 0:
         return plan_alone(rule.alone, actor, rule.alone.buffers.precision[0])
@@ -82,11 +78,7 @@ def plan_jointly(rule: JointRule, project: int, tolerance: float) -> int:
     pays more than that.
     """
     arrays, _, buffers, _ = rule.alone
-    efforts, low, high = (
-        buffers.efforts,
-        arrays.evaluator.starts[project],
-        arrays.evaluator.starts[project + 1],
-    )
+    efforts, (low, high) = buffers.efforts, arrays.evaluator.starts[project : project + 2]
     members, flags, outcome = arrays.members[low:high], rule.modularity[project], NOT_FOUND
     copy_efforts(arrays, members, efforts, rule.saved)
     if tolerance > 0 and flags & SUBSTITUTES and high - low == 2:
@@ -131,11 +123,7 @@ def respond_in_turn(rule: UnilateralRule, players: Ints) -> bool:
 def _descend(rule: JointRule, project: int, backwards: int, tolerance: float) -> int:
     """Change the efforts on the project alone, and plan each member's others."""
     arrays, knapsack, buffers, net_rewards = rule.alone
-    efforts, low, high = (
-        buffers.efforts,
-        arrays.evaluator.starts[project],
-        arrays.evaluator.starts[project + 1],
-    )
+    efforts, (low, high) = buffers.efforts, arrays.evaluator.starts[project : project + 2]
     flags, quick, last_work = rule.modularity[project], tolerance == 0, knapsack.work[0] + _MOST_WORK
     falling, opposed = bool(flags & COMPLEMENTS), bool(flags & SUBSTITUTES) and high - low == 2
     for membership in range(low, high):

@@ -35,18 +35,17 @@ def unilateral_rule(game: IndexedGame, buffers: ResponseBuffers, recorded: bool 
 
 
 @kernel
-def update_unilateral(rule: UnilateralRule, project: int) -> float:
+def update_project(rule: UnilateralRule, project: int) -> float:
     evaluator, before = rule.arrays.evaluator, float(rule.net_rewards[project])
     membership = evaluator.starts[project]
     load_item(rule.arrays, rule.knapsack, 0, membership)
-    rule.net_rewards[project] = after = value(
-        evaluator, rule.knapsack.curves[0], evaluator.efforts[membership]
-    )
+    after = value(evaluator, rule.knapsack.curves[0], evaluator.efforts[membership])
+    rule.net_rewards[project] = after
     return after - before
 
 
 @kernel
-def respond_alone(rule: UnilateralRule, actor: int, overshoot: float) -> bool:
+def respond(rule: UnilateralRule, actor: int, overshoot: float) -> bool:
     return plan_alone(rule, actor, rule.buffers.precision[0])
 
 
