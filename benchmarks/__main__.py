@@ -10,7 +10,17 @@ from pathlib import Path
 from benchmarks.harness import Row
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
-MODULES = ("solving", "optima", "searching", "dynamics", "reading", "studies", "startup")
+MODULES = (
+    "solving",
+    "optima",
+    "searching",
+    "dynamics",
+    "closed_forms",
+    "reading",
+    "layout",
+    "studies",
+    "startup",
+)
 COLUMNS = ("Job", "Size", "Measured", "Target", "Met")
 IN_MANUAL = 3  # The manual has the first columns only: targets are for whoever runs the benchmarks.
 

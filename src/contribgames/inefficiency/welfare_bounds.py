@@ -5,9 +5,9 @@ search then tighten them, in that order.
 
 Hypotheses: `SCOPE`; each theorem and search has its own besides.
 
-Correctness: the worst equilibrium is at most any that is found, and the best at least that. Under a theorem's factor, both are at
-least the best state found divided by it. Where welfare is unique, one equilibrium gives
-both.
+Correctness: the worst equilibrium is at most any that is found, and the best at least that. Under a
+theorem's factor, both are at least the best state found divided by it. Where welfare is unique, one
+equilibrium gives both.
 """
 
 import math
