@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from contribgames.files.tables.names import coded_names, matched
 from contribgames.files.tables.open_table import read_table
 from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
-from contribgames.model.construction.numbers import is_number, is_value, number_of
+from contribgames.model.construction.numbers import is_number, is_value, number_of, read_column
 from contribgames.model.construction.values import find_name, quoted, shown
 from contribgames.model.ids import Ids
 
@@ -28,14 +27,13 @@ def resolved_budget(budget: Any, builder: GameBuilder, options: ReadOptions) -> 
         if find_name(budget, [*builder.attributes, *builder.attribute_errors]) is not None:
             return budget
         if not os.path.exists(budget):
-            if (amount := number_of(budget.strip(), options.decimal or ".")) is not None and budget != "-":
+            mark = options.decimal or "."
+            if (amount := number_of(budget.strip(), mark)) is not None and budget != "-":
                 if "," in budget and options.decimal is None:
                     raise InputError(f"the budget {budget!r} is ambiguous; write it without a comma")
                 return amount
             if is_number(budget.strip()):
-                raise InputError(
-                    f"write the budget {budget!r} with the decimal mark {options.decimal or '.'!r}"
-                )
+                raise InputError(f"write the budget {budget!r} with the decimal mark {mark!r}")
             if budget != "-" and not os.path.splitext(budget)[1] and os.sep not in budget:
                 return budget
     if not is_file(budget) and not is_frame(budget):
@@ -74,23 +72,18 @@ def _budgets(table: Table, players: Ids, options: ReadOptions) -> dict[Hashable,
     column = None if wanted is None else table.position(wanted)
     key, names = _player_column(table, players, column)
     column = _number_column(table, key) if column is None else column
-    numbers = replace(table.select([column]), header=["budget"]).fields([-1], options.decimal).numbers()
-    if numbers.errors:
-        raise InputError(numbers.errors["budget"])
-    table.notes.extend(numbers.notes)
+    amounts = read_column("budget", table.columns[column], table.place, options.decimal, table.notes)
     budgets: dict[Hashable, Any] = {}
-    for row, (name, amount) in enumerate(zip(names, numbers.columns["budget"].tolist(), strict=True)):
+    for row, (name, amount) in enumerate(zip(names, amounts.tolist(), strict=True)):
         if row == len(table) - 1 and str(name).casefold() in column_names.TOTALS and name not in players:
             table.notes.append("Skipped the row of totals.")
         elif name == "" and name not in players:
-            raise InputError(f"{table.place(row)}: the row names no player")
+            raise table.error(row, "the row names no player")
         elif not 0 <= amount < np.inf:
             cell = shown(table.columns[column][row])
-            raise InputError(
-                f"{table.place(row)}: the budget of {shown(name)} must be a number, 0 or more, not {cell}"
-            )
+            raise table.error(row, f"the budget of {shown(name)} must be a number, 0 or more, not {cell}")
         elif budgets.setdefault(name, amount) != amount:
-            raise InputError(f"{table.place(row)}: player {shown(name)} has a second, different budget")
+            raise table.error(row, f"player {shown(name)} has a second, different budget")
     return budgets
 
 

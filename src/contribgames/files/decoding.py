@@ -5,12 +5,10 @@ import re
 
 from contribgames.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,200}?encoding\s*=\s*[\"']([\w.-]+)")
 # Python keeps a byte that is no UTF-8 as a lone surrogate.
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
@@ -34,7 +32,7 @@ def decoded(data: bytes, encoding: str | None, notes: list[str]) -> str:
 
 
 def _characters(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    marked = next((name for name, marks in _MARKS.items() if data.startswith(marks)), None)
     if data.startswith(codecs.BOM_UTF8):
         data, encoding = data[3:], None
     if known := marked or encoding or _wide(data) or _declared(data):

@@ -128,12 +128,10 @@ def load_game(
         source = example_from_spec(source.removeprefix(EXAMPLE))
     if isinstance(source, Game) and reward is None and budget is None:
         return source
-    return finished(load_builder(source, options), source, reward, budget, options)
+    return game_of(load_builder(source, options), source, reward, budget, options)
 
 
-def finished(
-    builder: GameBuilder, source: Any, reward: str | None, budget: Any, options: ReadOptions
-) -> Game:
+def game_of(builder: GameBuilder, source: Any, reward: str | None, budget: Any, options: ReadOptions) -> Game:
     budget = resolved_budget(budget, builder, options)
     with naming(name_of(source) if is_file(source) else None):
         return build_game(builder, reward, budget)
@@ -141,9 +139,7 @@ def finished(
 
 def load_builder(source: Any, options: ReadOptions) -> GameBuilder:
     """Read a network with all its numeric columns, before any reward is compiled."""
-    options = replace(
-        options, format=None if options.format is None else registry.reader_name(options.format)
-    )
+    options = replace(options, format=registry.reader_name(options.format))
     if isinstance(source, str) and source.startswith(EXAMPLE):
         source = example_from_spec(source.removeprefix(EXAMPLE))
     with naming(name_of(source)), _without_collection():

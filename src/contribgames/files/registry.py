@@ -10,11 +10,11 @@ from contribgames.runtime.text import listed, suggestion
 
 
 class Reader(NamedTuple):
-    """`module` has a function `read`. `sign` matches the start of such a file, and of no other."""
+    """`module` has a function `read`. `signature` matches the start of such a file, and of no other."""
 
     module: str
     suffixes: str = ""
-    sign: str = ""
+    signature: str = ""
 
     def load(self) -> Any:
         return pkgutil.resolve_name(f"contribgames.files.readers.{self.module}:read")
@@ -31,9 +31,13 @@ class Writer(NamedTuple):
 # Here and in the readers, groups repeat inside (?>...): before Python 3.11.5, a possessive group could
 # end at the wrong place.
 _XML = r"\s*+(?>(?:<[?!](?:--.*?-->|DOCTYPE[^\[>]*+\[.*?\]\s*+>|[^>]*+>)\s*+)*)<(?:[\w.-]+:)?"
-_REMARKS = r"(?>(?:\s++|[#%][^\n]*+)*)"
+_COMMENTS = r"(?>(?:\s++|[#%][^\n]*+)*)"
 _VERTICES = r"(?:[^\n]*+\n)*?[ \t]*+\* ?vertices(?>(?:[ \t]++\d++){0,2})[ \t]*+(?:[\n%]|\Z)"
-_PAJEK = _REMARKS + r"\*network\s|" + _VERTICES
+_PAJEK = _COMMENTS + r"\*network\s|" + _VERTICES
+_UNREADABLE = (
+    _COMMENTS + r"(?:/\*.*?\*/\s*)?(?:LEDA\.GRAPH|(?:strict )?(?:di)?graph\b[^\n,;]*\{"
+    r"|dl\s+n\s*=|nodedef>|\*node data|p (?:cnf|edge) \d|version https://git-lfs)"
+)
 
 READERS = {
     "graphml": Reader("graphml", ".graphml .graphmlz", _XML + r"graphml\b"),
@@ -43,9 +47,11 @@ READERS = {
     "konect": Reader("konect", "", r"\s*% *(?:sym|asym|bip)(?: +[a-z]+)? *\n"),
     "pajek": Reader("pajek", ".paj", _PAJEK),
     "gml": Reader(
-        "gml", ".gml", _REMARKS + r'(?:\w++[ \t]++(?:"[^"]*+"|[^\s\[]++)' + _REMARKS + r")*?graph\s*+\["
+        "gml", ".gml", _COMMENTS + r'(?:\w++[ \t]++(?:"[^"]*+"|[^\s\[]++)' + _COMMENTS + r")*?graph\s*+\["
     ),
-    "networkx-edges": Reader("networkx_edges", "", _REMARKS + r"[^\n{\"]+[ ,;\t]\{(?:'[^\n]*)?\} *(?:\n|\Z)"),
+    "networkx-edges": Reader(
+        "networkx_edges", "", _COMMENTS + r"[^\n{\"]+[ ,;\t]\{(?:'[^\n]*)?\} *(?:\n|\Z)"
+    ),
     "table": Reader("table"),
     "edges": Reader("table"),
     "matrix": Reader("table"),
@@ -82,31 +88,22 @@ _OTHER_NAMES = {
 _LOOKALIKES = {".adjlist": "a list of neighbours", ".lgl": "LGL", ".sif": "Cytoscape's SIF"}
 
 
-def reader_name(format: Any) -> str:
+def reader_name(format: Any) -> str | None:
     name = _spelled(format)
-    return _known(_OTHER_NAMES.get(name, name), READERS, "read")
+    return None if format is None else _known(_OTHER_NAMES.get(name, name), READERS, "read")
 
 
 def recognised(start: str, suffix: str) -> str:
     """The content decides; the name only says how to complain about content that fits no format."""
     for name, reader in READERS.items():
-        if reader.sign and re.match(reader.sign, start, re.IGNORECASE | re.DOTALL):
+        if reader.signature and re.match(reader.signature, start, re.IGNORECASE | re.DOTALL):
             return name
-    if re.match(r"\s*<(?:[?!]|html|graph\b|svg)", start, re.IGNORECASE) and suffix not in (
-        ".graphml",
-        ".gexf",
-    ):
+    is_markup = re.match(r"\s*<(?:[?!]|html|graph\b|svg)", start, re.IGNORECASE)
+    if is_markup and suffix not in (".graphml", ".gexf"):
         raise InputError("it is XML or a web page, but neither GraphML nor GEXF")
-    if foreign := re.match(
-        _REMARKS
-        + r"(?:/\*.*?\*/\s*)?(?:LEDA\.GRAPH|(?:strict )?(?:di)?graph\b[^\n,;]*\{"
-        + r"|dl\s+n\s*=|nodedef>|\*node data|p (?:cnf|edge) \d|version https://git-lfs)",
-        start,
-        re.IGNORECASE,
-    ):
-        raise InputError(
-            f"it starts with {foreign[0].split(chr(10))[-1]!r}, which is of no format that can be read"
-        )
+    if foreign := re.match(_UNREADABLE, start, re.IGNORECASE):
+        last_line = foreign[0].rpartition("\n")[2]
+        raise InputError(f"it starts with {last_line!r}, which is of no format that can be read")
     if suffix in _LOOKALIKES:
         raise InputError(
             f"its name says that it is {_LOOKALIKES[suffix]}, which cannot be read; "
@@ -118,6 +115,8 @@ def recognised(start: str, suffix: str) -> str:
 def writer_name(path: str, format: Any) -> str:
     if format is not None:
         return _known({"game": "json"}.get(_spelled(format), _spelled(format)), WRITERS, "write")
+    if path == "-":
+        return "json"
     for name, writer in WRITERS.items():
         if path.lower().removesuffix(".gz").endswith(tuple(writer.suffixes.split())):
             return name
@@ -131,8 +130,6 @@ def _spelled(format: Any) -> str:
 
 def _known(name: str, known: Iterable[str], verb: str) -> str:
     if name not in known:
-        names = listed(list(known), most=30)
-        raise InputError(
-            f"cannot {verb} the format {name!r}; the formats are {names}.{suggestion(name, known)}"
-        )
+        names, hint = listed(list(known), most=30), suggestion(name, known)
+        raise InputError(f"cannot {verb} the format {name!r}; the formats are {names}.{hint}")
     return name

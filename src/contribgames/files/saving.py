@@ -10,7 +10,7 @@ from typing import Any
 from contribgames.errors import InputError
 from contribgames.files import registry
 from contribgames.files.atomic import replacing
-from contribgames.files.loading import finished, load_builder
+from contribgames.files.loading import game_of, load_builder
 from contribgames.files.options import ReadOptions
 from contribgames.files.writers.request import WriteRequest
 from contribgames.model.construction.values import shown
@@ -84,7 +84,7 @@ def convert(
     options = ReadOptions(**reading)
     builder = load_builder(source, options)
     bare = reward is None and not any(builder.rewards or ()) and len(builder.members) > 0
-    game = finished(builder, source, "0" if bare else reward, budget, options)
+    game = game_of(builder, source, "0" if bare else reward, budget, options)
     notes = list(game.notes)
     if bare and game._indexed.network.all_pairs and not game._indexed.network.is_simple_graph:
         notes.append("Without a reward, parallel projects read back as one, unless you give --repeats keep.")
@@ -95,9 +95,7 @@ def check_format(path: str | os.PathLike[str], format: str | None = None, table:
     """Return the format that `save` would write, so that a wrong name is refused before any long work."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path must be text or a Path, not {shown(path)}")
-    name = registry.writer_name(
-        os.fspath(path), "json" if format is None and os.fspath(path) == "-" else format
-    )
+    name = registry.writer_name(os.fspath(path), format)
     check_table(table)
     if table is not None and name not in _TABULAR:
         raise InputError(f"a table is written as CSV, TSV, xlsx or Parquet, not as {name}")
@@ -123,9 +121,8 @@ def _write(
         _print(data)
     else:
         with replacing(os.path.expanduser(path)) as temporary:
-            temporary.write_bytes(
-                gzip.compress(data, 6, mtime=0) if temporary.suffix.lower() == ".gz" else data
-            )
+            packed = temporary.suffix.lower() == ".gz"
+            temporary.write_bytes(gzip.compress(data, 6, mtime=0) if packed else data)
     return tuple(request.notes)
 
 

@@ -22,7 +22,6 @@ from contribgames.model.construction.values import shown
 from contribgames.runtime.text import suggestion
 
 _PACKINGS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
-_PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 
 
 @dataclass
@@ -34,7 +33,8 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return suffix_of(self.name)
+        stem, suffix = os.path.splitext(self.name.lower())
+        return os.path.splitext(stem)[1] if suffix in (".gz", ".bz2", ".xz") else suffix
 
     @cached_property
     def text(self) -> str:
@@ -70,9 +70,6 @@ class Source:
         except ValueError:
             raise InputError("it has a number with thousands of digits") from None
 
-    def line(self, number: int) -> str:
-        return f"{self.name}, line {number}"
-
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
@@ -81,11 +78,6 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             if value is not found[key] and value != found[key]:
                 raise InputError(f"a JSON object has the key {shown(key)} twice, with different values")
     return found
-
-
-def suffix_of(name: str) -> str:
-    stem, suffix = os.path.splitext(name.lower())
-    return os.path.splitext(stem)[1] if suffix in _PACKED_SUFFIXES else suffix
 
 
 def is_file(source: Any) -> bool:
@@ -119,9 +111,9 @@ def opened(source: Any, options: ReadOptions) -> Source:
     """Read a path, "-" for standard input, or an open file."""
     try:
         if not isinstance(source, str | os.PathLike):
-            data = _drained(source, options)
+            data = _read_all(source, options)
         elif source == "-":
-            data = _drained(getattr(sys.stdin, "buffer", sys.stdin) or io.BytesIO(), options)
+            data = _read_all(getattr(sys.stdin, "buffer", sys.stdin) or io.BytesIO(), options)
         else:
             data = _contents(Path(os.path.expanduser(source)), options)
     except InputError:
@@ -140,10 +132,10 @@ def _contents(path: Path, options: ReadOptions) -> bytes:
     if path.stat().st_size > limits.MOST_BYTES:
         raise limits.too_large(limits.MOST_BYTES)
     with path.open("rb") as stream:
-        return _drained(stream, options)
+        return _read_all(stream, options)
 
 
-def _drained(stream: IO[Any], options: ReadOptions, packed: IO[bytes] | None = None) -> bytes:
+def _read_all(stream: IO[Any], options: ReadOptions, packed: IO[bytes] | None = None) -> bytes:
     parts, size = [], 0
     while part := stream.read(2**22):
         if isinstance(part, str):
@@ -163,7 +155,7 @@ def _unpacked(data: bytes, options: ReadOptions) -> bytes:
     module, packed = importlib.import_module(packing), io.BytesIO(data)
     try:
         with module.open(packed) as stream:
-            return _drained(stream, options, packed)
+            return _read_all(stream, options, packed)
     except EOFError:
         raise InputError("the packed data ends too early, so the file is cut off") from None
     except (OSError, zlib.error, getattr(module, "LZMAError", OSError)) as error:

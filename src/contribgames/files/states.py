@@ -1,6 +1,6 @@
 """Reads a state: rows in JSON or a table, a saved result, or a graph with efforts."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from contribgames.files.tables.open_table import read_table
 from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.documents import check_version
-from contribgames.model.construction.numbers import is_value, read_numbers
+from contribgames.model.construction.numbers import is_value, read_column
 from contribgames.model.construction.values import quoted, shown
 from contribgames.model.game import Game
 from contribgames.model.ids import Ids
@@ -88,7 +88,7 @@ def read_state(game: Game, given: Any, options: ReadOptions) -> tuple[State, lis
         raise InputError(f"load_state needs the game first, not {shown(game)}")
     if isinstance(given, str) and given.startswith(EXAMPLE):
         return state_from_spec(game, given.removeprefix(EXAMPLE)), []
-    options.format = None if options.format is None else registry.reader_name(options.format)
+    options.format = registry.reader_name(options.format)
     with naming(name_of(given)):
         if is_frame(given):
             return _of_table(game, read_frame(given, name_of(given), options.decimal), options)
@@ -107,9 +107,9 @@ def read_state(game: Game, given: Any, options: ReadOptions) -> tuple[State, lis
 
 
 def _has_rows(document: Any) -> bool:
-    return isinstance(document, list | tuple) or (
-        isinstance(document, Mapping) and bool(document.keys() & {"state", "status", "kind"})
-    )
+    if isinstance(document, Mapping):
+        return bool(document.keys() & {"state", "status", "kind"})
+    return isinstance(document, list | tuple)
 
 
 def _of_document(game: Game, document: Any, notes: list[str]) -> tuple[State, list[str]]:
@@ -147,16 +147,11 @@ def _of_table(game: Game, table: Table, options: ReadOptions) -> tuple[State, li
         raise InputError(f"a state needs the columns 'project', 'player' and 'effort', and this has {has}")
     if "formula" in table.names:  # The table of a whole game also lists the players without a project.
         table = table.take(np.flatnonzero(~table.columns[columns[0]].equal("")))
-    numbers = read_numbers({"effort": table.columns[columns[2]]}, table.place, options.decimal)
-    if numbers.errors:
-        raise InputError(numbers.errors["effort"])
-    efforts = numbers.columns["effort"]
+    efforts = read_column("effort", table.columns[columns[2]], table.place, options.decimal, table.notes)
     if np.isnan(efforts).any():
-        raise InputError(
-            f"{table.place(int(np.argmax(np.isnan(efforts))))}: the effort is missing; write 0 for none"
-        )
+        raise table.error(np.argmax(np.isnan(efforts)), "the effort is missing; write 0 for none")
     projects, players = _ids(table, columns[0], game._projects), _ids(table, columns[1], game._players)
-    return _state(game, projects, players, efforts.tolist(), table.place), table.notes + numbers.notes
+    return _state(game, zip(projects, players, efforts.tolist(), strict=True), table.place), table.notes
 
 
 def _ids(table: Table, column: int, ids: Ids) -> list[Hashable]:
@@ -172,23 +167,11 @@ def _of_builder(game: Game, builder: GameBuilder) -> State:
         raise InputError("it holds a game or a network, but no efforts on named projects")
     project_of = np.repeat(np.arange(len(builder.projects)), np.diff(builder.starts)).tolist()
     projects, players = matched(builder.projects, game._projects), matched(builder.players, game._players)
-    return _state(
-        game,
-        [projects[project] for project in project_of],
-        [players[player] for player in builder.members.tolist()],
-        builder.efforts.tolist(),
-        lambda membership: f"project {shown(projects[project_of[membership]])}",
-    )
+    memberships = zip(project_of, builder.members.tolist(), builder.efforts.tolist(), strict=True)
+    rows = ((projects[project], players[player], effort) for project, player, effort in memberships)
+    return _state(game, rows, lambda membership: f"project {shown(projects[project_of[membership]])}")
 
 
-def _state(
-    game: Game,
-    projects: list[Hashable],
-    players: list[Hashable],
-    efforts: list[float],
-    place: Callable[[int], str],
-) -> State:
-    rows = (
-        {"project": e, "player": v, "effort": x} for e, v, x in zip(projects, players, efforts, strict=True)
-    )
-    return State(game, efforts_of_records(game, rows, place))
+def _state(game: Game, rows: Iterable[tuple[Any, Any, float]], place: Callable[[int], str]) -> State:
+    records = ({"project": project, "player": player, "effort": effort} for project, player, effort in rows)
+    return State(game, efforts_of_records(game, records, place))

@@ -9,14 +9,11 @@ from contribgames.model.construction.values import shown
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 _FOREIGN_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)([^\W\d][\w.:-]{0,80};)")
-_CUT_OFF = {
-    expat.errors.codes[message]
-    for message in (
-        expat.errors.XML_ERROR_NO_ELEMENTS,
-        expat.errors.XML_ERROR_UNCLOSED_TOKEN,
-        expat.errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
-    )
-}
+_CUT_OFF = (
+    expat.errors.XML_ERROR_NO_ELEMENTS,
+    expat.errors.XML_ERROR_UNCLOSED_TOKEN,
+    expat.errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
+)
 
 
 class Walker:
@@ -38,9 +35,12 @@ class Walker:
     def line(self) -> int:
         return self._parser.CurrentLineNumber
 
+    def error(self, cause: str) -> InputError:
+        return InputError(f"line {self.line}: {cause}")
+
     def needed(self, attributes: dict[str, str], name: str, tag: str) -> str:
         if name not in attributes:
-            raise InputError(f"line {self.line}: <{tag}> has no {name!r}")
+            raise self.error(f"<{tag}> has no {name!r}")
         return attributes[name]
 
     def walk(self, text: str) -> None:
@@ -55,11 +55,9 @@ class Walker:
         try:
             parser.Parse(text, True)
         except expat.ExpatError as error:
-            cause = (
-                "it ends too early, so it seems cut off"
-                if error.code in _CUT_OFF
-                else expat.ErrorString(error.code)
-            )
+            cause = expat.ErrorString(error.code)
+            if cause in _CUT_OFF:
+                cause = "it ends too early, so it seems cut off"
             if "&" in text.split("\n", error.lineno)[error.lineno - 1][: error.offset + 1][-40:]:
                 cause += "; a bare & must be written as &amp;"
             raise InputError(f"line {error.lineno}: not valid XML: {cause}") from None
@@ -83,8 +81,6 @@ class Walker:
     def _doctype(self, _name: str, _system: str | None, _public: str | None, has_subset: bool) -> None:
         # With a DTD that is not fetched, the parser would drop an unknown entity without a word.
         if has_subset:
-            raise InputError(
-                f"line {self.line}: its DOCTYPE defines entities or defaults, which are never expanded"
-            )
+            raise self.error("its DOCTYPE defines entities or defaults, which are never expanded")
         if entity := _FOREIGN_ENTITY.search(self._document):
             raise InputError(f"it uses the entity {shown(entity[0])}, which XML does not define")

@@ -19,7 +19,7 @@ from contribgames.model.construction.numbers import Numbers, is_number, is_value
 from contribgames.model.construction.values import quoted, shown
 from contribgames.model.ids import Ids
 
-_PROMISE = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})\b")
+_DECLARED_EDGES = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})\b")
 _OPTIONS = "name them with --source-column and --target-column"
 _TEAMS = "if each line is a team, give --format hyperedges"
 
@@ -31,29 +31,26 @@ def read(table: Table, options: ReadOptions) -> GameBuilder:
     named = _named_ends(table, options)
     ends = named or _likely_ends(table)
     table = without_totals(table, ends)
-    names, codes = coded_names(table, table.columns[ends[0]].woven(table.columns[ends[1]]), ends)
+    names, codes = coded_names(table, table.columns[ends[0]].interleaved(table.columns[ends[1]]), ends)
     if "" in names:
         row = int(np.argmax(codes == names.index(""))) // 2
         cells = shown(", ".join(table.row(row)))
-        raise InputError(f"{table.place(row)}: an edge needs two players, but the row {cells} lacks one")
+        raise table.error(row, f"an edge needs two players, but the row {cells} lacks one")
     if not named and options.format != "edges":
         _check_guess(table, ends, names)
     note_lookalikes(table, names)
     fields = table.fields(ends, options.decimal)
     if not named:
         table.notes.append(_reading(table, ends, list(fields.columns)))
-    if fields.has("type") and "directed" in {
-        text.lower() for text in table.columns[table.position("type")].head()
-    }:
+    if fields.has("type") and "directed" in map(str.lower, table.columns[table.position("type")].head()):
         table.notes.append(UNDIRECTED)
     for own in ("project", "formula"):
         if fields.has(own):
             at = table.position(own)
-            texts, places = coded_names(table, table.columns[at], [at] * (own == "project"))
-            fields.columns[table.names[at]] = [texts[place] for place in places.tolist()]
-    return edges_with(Ids.of(names), codes.reshape(-1, 2), fields, Numbers(), table.notes).builder(
-        options.repeats
-    )
+            texts, positions = coded_names(table, table.columns[at], [at] * (own == "project"))
+            fields.columns[table.names[at]] = [texts[position] for position in positions.tolist()]
+    edges = edges_with(Ids.of(names), codes.reshape(-1, 2), fields, Numbers(), table.notes)
+    return edges.builder(options.repeats)
 
 
 def _named_ends(table: Table, options: ReadOptions) -> tuple[int, int] | None:
@@ -93,9 +90,9 @@ def _reading(table: Table, ends: tuple[int, int], others: list[str]) -> str:
 def _check_complete(table: Table) -> None:
     """SNAP's files say how many edges they have."""
     for comment in table.comments:
-        if (promise := _PROMISE.match(comment)) and len(table) < int(promise[1]) != 2 * len(table):
+        if (size := _DECLARED_EDGES.match(comment)) and len(table) < int(size[1]) != 2 * len(table):
             raise InputError(
-                f"a comment promises {int(promise[1]):,} edges, but there are {len(table):,}, so it seems "
+                f"a comment promises {int(size[1]):,} edges, but there are {len(table):,}, so it seems "
                 "cut off; if it is meant to be shorter, delete that comment"
             )
 
@@ -117,12 +114,9 @@ def _check_guess(table: Table, ends: tuple[int, int], names: Sequence[Hashable])
         raise InputError(
             f"it looks like a matrix whose first column does not label its rows; or else {_OPTIONS}"
         )
-    if (
-        amounts
-        or (set(first).isdisjoint(second) and _has_likelier_ends(table, ends))
-        or numbers_beside_words
-        or (lone and table.width > 2 and not mostly_numbers(table.columns[2].head()))
-    ):
+    likelier = set(first).isdisjoint(second) and _has_likelier_ends(table, ends)
+    third_may_be_end = lone and table.width > 2 and not mostly_numbers(table.columns[2].head())
+    if amounts or likelier or numbers_beside_words or third_may_be_end:
         among = f" among {quoted(table.names)}" if table.header else ""
         raise InputError(
             f"it is not clear which two columns{among} hold the players; {_OPTIONS}, "
@@ -151,14 +145,8 @@ def _check_even(table: Table, ids: Sequence[str]) -> None:
         return
     last = [cell for cell in table.columns[-1].take(np.flatnonzero(~short)).head() if cell]
     may_be_title = short[0] and not short[1:].any() and not recurs(table, 0)
-    if (
-        table.width == 3
-        and not may_be_title
-        and all(map(is_number, last))
-        and not all(map(str.isdecimal, [*ids, *last]))
-    ):
+    last_are_weights = all(map(is_number, last)) and not all(map(str.isdecimal, [*ids, *last]))
+    if table.width == 3 and last_are_weights and not may_be_title:
         return
-    row = int(np.argmax(short != short[0]))
-    raise InputError(
-        f"{table.place(row)}: the rows differ in length; {_TEAMS}; a name with the delimiter needs quotes"
-    )
+    row = np.argmax(short != short[0])
+    raise table.error(row, f"the rows differ in length; {_TEAMS}; a name with the delimiter needs quotes")

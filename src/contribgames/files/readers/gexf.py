@@ -32,9 +32,7 @@ def read(source: Source) -> GameBuilder:
 class _Reader(Walker):
     def __init__(self, name: str) -> None:
         super().__init__()
-        lines: list[int] = []
-        self.lines = lines
-        self.graph = GraphRecords(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
+        self.graph = GraphRecords(name=name)
         self.titles: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.open: list[tuple[str, dict[str, str], dict[str, Any]]] = []
@@ -91,5 +89,4 @@ class _Reader(Walker):
             values["weight"] = "1"
             self.unweighted += 1
         ends = self.needed(attributes, "source", kind), self.needed(attributes, "target", kind)
-        self.graph.edges.append((*ends, values))
-        self.lines.append(self.line)
+        self.graph.add_edge(*ends, values, self.line)

@@ -27,19 +27,15 @@ _RECORDS = ("node", "edge")
 
 
 def read(source: Source) -> GameBuilder:
-    lines: list[int] = []
-    name = source.name
-    graph = GraphRecords(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
+    graph = GraphRecords(name=source.name)
     for kind, values, line in _records(source.text, graph):
         try:
             if kind == "node":
                 # A node without an id is valid: no edge can name it.
-                graph.add_node(
-                    values.pop("id", None) or values.get("label") or f"(node {len(graph.nodes) + 1})", values
-                )
+                name = values.pop("id", None) or values.get("label") or f"(node {len(graph.nodes) + 1})"
+                graph.add_node(name, values)
             else:
-                graph.edges.append((values.pop("source"), values.pop("target"), values))
-                lines.append(line)
+                graph.add_edge(values.pop("source"), values.pop("target"), values, line)
         except KeyError as error:
             raise InputError(f"line {line}: the edge has no {error.args[0]}") from None
         except InputError as error:
@@ -73,10 +69,10 @@ def _records(text: str, graph: GraphRecords) -> Iterator[tuple[str, dict[str, An
             path.pop()
         elif ends is None:
             raise _syntax_error(text, match)
-    if path or not graphs:
-        raise InputError(
-            "a bracket is not closed, so the file seems cut off" if path else "it has no 'graph [ ... ]'"
-        )
+    if path:
+        raise InputError("a bracket is not closed, so the file seems cut off")
+    if not graphs:
+        raise InputError("it has no 'graph [ ... ]'")
     if graphs > 1:
         graph.notes.append(f"Read the first of {graphs} graphs.")
 
@@ -100,6 +96,5 @@ def _unescaped(string: str) -> str:
 def _syntax_error(text: str, match: re.Match[str]) -> InputError:
     line = text.count("\n", 0, match.end()) + 1
     cut = "; the file seems cut off" if "]" not in text[match.end() :] and not match[1] else ""
-    return InputError(
-        f"line {line}: not valid GML: expected a key and its value at {shown(match[1] or match[7])}{cut}"
-    )
+    found = shown(match[1] or match[7])
+    return InputError(f"line {line}: not valid GML: expected a key and its value at {found}{cut}")

@@ -1,6 +1,5 @@
 """GraphML, with or without its namespace."""
 
-from collections.abc import Hashable
 from typing import Any
 
 from contribgames.errors import InputError
@@ -58,9 +57,7 @@ class _Reader(Walker):
             self.graphs += not self.open
             self.directed |= self.graphs == 1 and attributes.get("edgedefault") == "directed"
         elif tag == "locator":
-            raise InputError(
-                f"line {self.line}: a part of the graph lies in another file, which is not fetched"
-            )
+            raise self.error("a part of the graph lies in another file, which is not fetched")
 
     def end(self, tag: str, text: str) -> None:
         parent = self.path[-1]
@@ -98,31 +95,23 @@ class _Reader(Walker):
     def graph(self) -> GraphRecords:
         if not self.graphs:
             raise InputError("it has no <graph>")
-        name, lines = self.name, [edge.line for edge in self.records["edge"]]
-        graph = GraphRecords(
-            directed=self.directed, origin=lambda edge: f"{name}, line {lines[edge]}", name=name
-        )
+        graph = GraphRecords(directed=self.directed, name=self.name)
         if self.graphs > 1:
             graph.notes.append(f"Read the first of {self.graphs} graphs.")
         for node, values in zip(self.records["node"], self.values("node"), strict=True):
             graph.add_node(node.attributes["id"], values)
         edges = list(zip(self.records["edge"], self.values("edge"), strict=True))
         if not self.records["hyperedge"]:
-            graph.edges = [
-                (edge.attributes["source"], edge.attributes["target"], values) for edge, values in edges
-            ]
+            for edge, values in edges:
+                graph.add_edge(edge.attributes["source"], edge.attributes["target"], values, edge.line)
             return graph
-        lines.clear()
         graph.notes.append("It has hyperedges, so each edge and hyperedge is a project of its own.")
         teams = edges + list(zip(self.records["hyperedge"], self.values("hyperedge"), strict=True))
         named = len({values.get("id") for _, values in teams} - {None}) == len(teams)
         for number, (team, values) in enumerate(teams, 1):
-            hub: Hashable = ("project", number)
-            graph.nodes[hub] = values | {
-                "kind": "project",
-                "project": values["id"] if named else f"e{number}",
-            }
+            project = values["id"] if named else f"e{number}"
+            graph.nodes["project", number] = values | {"kind": "project", "project": project}
             ends = [team.attributes[end] for end in ("source", "target") if end in team.attributes]
-            graph.edges += [(member, hub, {}) for member in team.members or ends]
-            lines += [team.line] * len(team.members or ends)
+            for member in team.members or ends:
+                graph.add_edge(member, ("project", number), {}, team.line)
         return graph

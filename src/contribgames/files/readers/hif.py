@@ -22,38 +22,33 @@ from contribgames.model.ids import Ids
 
 _KEYS = frozenset({"$schema", "network-type", "metadata", "incidences", "nodes", "edges"})
 _TYPES = ("undirected", "directed", "asc")
+_Described = dict[Hashable, dict[str, Any]]
 
 
 def builder_of(document: Any, name: str, options: ReadOptions) -> GameBuilder:
     kind, metadata = _heading(document)
     nodes, edges = _described(document, "node"), _described(document, "edge")
-    incidences = _entries(document, "incidences", ("edge", "node"), ("direction",))
+    incidences = _entries(document, "incidences", ("edge", "node"), "direction")
     for entry in incidences:
         nodes.setdefault(entry["node"], {})
         edges.setdefault(entry["edge"], {})
-    players, projects = list(nodes), list(edges)
-    fields = _fields(edges, metadata, "edge", name, options)
+    fields = _fields(edges, _defaults(metadata, "edges"), f"{name}, edge", options.decimal)
     rewards = fields.formulas()
-    parameters = fields.numbers()
-    own_parameters(parameters, rewards is not None)
-    memberships = Fields(
-        {"effort": [_values(entry).get("effort") for entry in incidences]}, lambda at: name
-    ).numbers()
-    efforts = memberships.columns.get("effort")
+    parameters = own_parameters(fields.numbers(), rewards is not None)
+    attributes = _fields(nodes, _defaults(metadata, "nodes"), f"{name}, node", options.decimal).numbers()
+    given = [_values(entry).get("effort") for entry in incidences]
+    efforts = Fields({"effort": given}, lambda at: name).numbers().columns.get("effort")
+    if efforts is not None and incidences and np.isnan(efforts).all():
+        efforts = None
     notes = ["The direction of memberships is ignored."] * (kind == "directed")
     if any(entry.get("weight") not in (None, 1) for entry in incidences):
         notes.append("The weights of incidences are not used.")
-    player_at, project_at = ({key: at for at, key in enumerate(names)} for names in (players, projects))
+    players, projects = Ids.of(list(nodes)), list(edges)
+    player_at, project_at = ({key: at for at, key in enumerate(names)} for names in (nodes, edges))
+    player_of = np.array([player_at[entry["node"]] for entry in incidences], np.int32)
+    project_of = np.array([project_at[entry["edge"]] for entry in incidences], np.int32)
     return TeamRecords(
-        Ids.of(players),
-        projects,
-        np.array([player_at[entry["node"]] for entry in incidences], np.int32),
-        np.array([project_at[entry["edge"]] for entry in incidences], np.int32),
-        parameters,
-        _fields(nodes, metadata, "node", name, options).numbers(),
-        rewards,
-        None if efforts is None or (incidences and np.isnan(efforts).all()) else efforts,
-        notes,
+        players, projects, player_of, project_of, parameters, attributes, rewards, efforts, notes
     ).builder()
 
 
@@ -68,9 +63,7 @@ def _heading(document: Any) -> tuple[str, Mapping[str, Any]]:
     return kind, metadata
 
 
-def _entries(
-    document: Any, key: str, ids: tuple[str, ...], extra: tuple[str, ...] = ()
-) -> list[Mapping[str, Any]]:
+def _entries(document: Any, key: str, ids: tuple[str, ...], *extra: str) -> list[Mapping[str, Any]]:
     allowed = frozenset({*ids, *extra, "weight", "attrs"})
     entries = list(checked_list(document.get(key, []), repr(key)))
     for number, entry in enumerate(entries, 1):
@@ -95,9 +88,9 @@ def _values(entry: Mapping[str, Any]) -> dict[str, Any]:
     return attributes if entry.get("weight") is None else attributes | {"weight": entry["weight"]}
 
 
-def _described(document: Any, noun: str) -> dict[Hashable, dict[str, Any]]:
+def _described(document: Any, noun: str) -> _Described:
     """Return the values of each node or edge. It may be listed twice, but not with different values."""
-    described: dict[Hashable, dict[str, Any]] = {}
+    described: _Described = {}
     for entry in _entries(document, f"{noun}s", (noun,)):
         values = described.setdefault(entry[noun], {})
         for key, value in _values(entry).items():
@@ -107,17 +100,14 @@ def _described(document: Any, noun: str) -> dict[Hashable, dict[str, Any]]:
     return described
 
 
-def _fields(
-    described: dict[Hashable, dict[str, Any]],
-    metadata: Mapping[str, Any],
-    noun: str,
-    name: str,
-    options: ReadOptions,
-) -> Fields:
+def _defaults(metadata: Mapping[str, Any], kind: str) -> dict[str, Any]:
     """HyperNetX states default values in the metadata."""
     defaults = metadata.get("default_attrs")
-    defaults = defaults.get(f"{noun}s") if isinstance(defaults, dict) else None
-    defaults = {key: v for key, v in defaults.items() if v is not None} if isinstance(defaults, dict) else {}
+    defaults = defaults.get(kind) if isinstance(defaults, dict) else None
+    return {key: v for key, v in defaults.items() if v is not None} if isinstance(defaults, dict) else {}
+
+
+def _fields(described: _Described, defaults: dict[str, Any], unit: str, decimal: str | None) -> Fields:
     check_spread(len(defaults) * len(described), len(defaults) + len(described))
     ids, records = list(described), [defaults | values for values in described.values()]
-    return Fields.of(records, lambda at: f"{name}, {noun} {shown(ids[at])}", options.decimal)
+    return Fields.of(records, lambda at: f"{unit} {shown(ids[at])}", decimal)

@@ -17,19 +17,15 @@ from contribgames.runtime.text import counted
 
 def read(source: Source) -> GameBuilder:
     table, rows = _rows(source)
-    lines = table.numbers
     if source.options.header:
-        rows, lines = rows[1:], lines[1:]
+        table, rows = table.take(slice(1, None)), rows[1:]
     teams = [[name for name in map(str.strip, row) if name] for row in rows]
     players, player_of = coded_names(table, Cells([name for team in teams for name in team]))
     note_lookalikes(table, players)
+    projects = Ids.numbered(len(teams), "e")
+    project_of = np.repeat(np.arange(len(teams)), np.array([len(team) for team in teams], int))
     return TeamRecords(
-        Ids.of(players),
-        Ids.numbered(len(teams), "e"),
-        player_of,
-        np.repeat(np.arange(len(teams)), np.array([len(team) for team in teams], int)),
-        notes=table.notes,
-        origin=lambda team: f"{table.unit} {lines[team]}",
+        Ids.of(players), projects, player_of, project_of, notes=table.notes, origin=table.place
     ).builder()
 
 
@@ -43,8 +39,7 @@ def _rows(source: Source) -> tuple[Table, list[list[str]]]:
         content = [line for line in text.split("\n") if not line.startswith(("#", "%"))]
         marks = [mark for mark in ";,\t" if any(mark in line.strip() for line in content)]
         splitter = Splitter(marks[0] if marks else " ")
-    comments: list[tuple[int, str]] = []
-    rows = list(splitter.rows(text.split("\n"), None if source.options.comments is False else comments))
+    rows, comments = splitter.rows(text, source.options.comments)
     notes = [f"Skipped {counted(len(comments), 'comment line')} (see --no-comments)."] if comments else []
     numbers = np.array([number for number, _ in rows], np.int64)
     return Table([], numbers, f"{source.name}, line", escaped=True, notes=notes), [row for _, row in rows]

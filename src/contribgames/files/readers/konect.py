@@ -4,7 +4,7 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.files import limits
-from contribgames.files.readers.numbered import node_numbers, rows_of, teams_of, weights_of
+from contribgames.files.readers.numbered import node_numbers, read_entries, teams_of, weights_of
 from contribgames.files.source import Source
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.edges import EdgeRecords
@@ -14,7 +14,7 @@ from contribgames.runtime.arrays import Ints
 
 
 def read(source: Source) -> GameBuilder:
-    table = rows_of(source)
+    table = read_entries(source)
     kind, sizes = ([*(line.lstrip("% ").lower().split() for line in table.comments), [], []])[:2]
     sizes = sizes if sizes and all(map(str.isdecimal, sizes)) else []
     if "dynamic" in kind:
@@ -34,16 +34,14 @@ def read(source: Source) -> GameBuilder:
         return teams_of(players, projects, rows, columns, table.notes)
     players, ends = _side(np.stack([first, second], axis=1), max(counts))
     notes = [UNDIRECTED] * ("asym" in kind) + ["Timestamps are ignored."] * (table.width > 3)
-    return EdgeRecords(players, ends, weights, notes=notes, origin=table.place).builder(
-        source.options.repeats
-    )
+    edges = EdgeRecords(players, ends, weights, notes=notes, origin=table.place)
+    return edges.builder(source.options.repeats)
 
 
 def _side(numbers: Ints, declared: int) -> tuple[Ids, Ints]:
     """Keep every declared node if the numbers fit; otherwise those that occur."""
     if numbers.max(initial=-1) < declared:
         return Ids.numbered(declared, ""), numbers
-    used, places = np.unique(numbers, return_inverse=True)
-    return Ids(len(used), lambda: [str(number + 1) for number in used.tolist()]), places.reshape(
-        numbers.shape
-    )
+    used, positions = np.unique(numbers, return_inverse=True)
+    ids = Ids(len(used), lambda: [str(number + 1) for number in used.tolist()])
+    return ids, positions.reshape(numbers.shape)

@@ -13,9 +13,9 @@ from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.cells import Cells
 from contribgames.model.construction.edges import EdgeRecords
-from contribgames.model.construction.numbers import Numbers, is_value, read_numbers
+from contribgames.model.construction.numbers import Numbers, is_value, read_column
 from contribgames.model.construction.teams import TeamRecords
-from contribgames.model.construction.values import positions_of, shown
+from contribgames.model.construction.values import places, positions_of, shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Bools, Floats, Ints
 
@@ -36,21 +36,15 @@ def read_adjacency(table: Table, options: ReadOptions) -> GameBuilder:
     unknown = np.isnan(entries)
     if (gaps := _gaps(unknown)).size:
         row, column = gaps[0].tolist()
-        raise InputError(
-            f"{table.place(row)}: the entry for {shown(names[column])} is missing; 0 means no edge"
-        )
+        raise table.error(row, f"the entry for {shown(names[column])} is missing; 0 means no edge")
     entries[unknown] = 0
     if table.ragged and len(table) > 1 and _extent(table, -1) < _extent(table, -2) - 1:
-        raise InputError(
-            f"{table.place(len(table) - 1)}: the last row is too short, so the file seems cut off"
-        )
+        raise table.error(len(table) - 1, "the last row is too short, so the file seems cut off")
     table.notes.append("Read an adjacency matrix: an entry is 'weight', and 0 or nothing means no edge.")
     ends = np.argwhere(entries)
-    unit, lines = table.unit, table.numbers[ends[:, 0]]
+    origin = places(table.unit, table.numbers[ends[:, 0]])
     weights = Numbers({"weight": entries[entries != 0]})
-    edges = EdgeRecords(
-        Ids.of(names), ends, weights, notes=table.notes, origin=lambda at: f"{unit} {lines[at]}"
-    )
+    edges = EdgeRecords(Ids.of(names), ends, weights, notes=table.notes, origin=origin)
     return edges.builder(options.repeats)
 
 
@@ -61,7 +55,7 @@ def read_incidence(table: Table, options: ReadOptions) -> GameBuilder:
     if (odd := np.argwhere((entries != 0) & (entries != 1))).size:
         row, column = odd[0].tolist()
         cell = table.columns[column + labelled][row]
-        raise InputError(f"{table.place(row)}: a matrix of people by groups holds 0 and 1, not {shown(cell)}")
+        raise table.error(row, f"a matrix of people by groups holds 0 and 1, not {shown(cell)}")
     players = rows or [str(number) for number in range(1, len(entries) + 1)]
     projects = columns or [f"e{number}" for number in range(1, entries.shape[1] + 1)]
     positions_of(players, "player")
@@ -86,12 +80,12 @@ def _extent(table: Table, row: int) -> int:
 
 def _order(rows: list[Hashable], columns: list[Hashable]) -> list[int]:
     key = str if set(map(str, rows)) == set(map(str, columns)) else label_key
-    places = positions_of([key(name) for name in columns], "column")
+    positions = positions_of([key(name) for name in columns], "column")
     for name in rows:
-        if key(name) not in places:
+        if key(name) not in positions:
             raise InputError(f"the matrix has a row for {shown(name)}, but no column")
     positions_of([key(name) for name in rows], "row")
-    return [places[key(name)] for name in rows]
+    return [positions[key(name)] for name in rows]
 
 
 def _parts(
@@ -101,17 +95,14 @@ def _parts(
     body = table.columns[labelled:]
     if not body or not len(table):
         raise InputError("the matrix has no entries")
-    texts, codes = body[0].woven(*body[1:]).coded()
+    texts, codes = body[0].interleaved(*body[1:]).coded()
     cells = Cells([TICKS.get(text.lower(), text) or "0" for text in texts])
-    numbers = read_numbers(
-        {"the matrix": cells},
-        lambda at: table.place(int(np.argmax(codes == at)) // len(body)),
-        options.decimal,
-    )
-    if numbers.errors:
-        raise InputError(numbers.errors["the matrix"])
-    table.notes.extend(numbers.notes)
-    entries = numbers.columns["the matrix"][codes].reshape(len(table), len(body))
+
+    def place(text: int) -> str:
+        return table.place(int(np.argmax(codes == text)) // len(body))
+
+    values = read_column("the matrix", cells, place, options.decimal, table.notes)
+    entries = values[codes].reshape(len(table), len(body))
     rows = _labels(table, table.columns[0], "row") if labelled else []
     columns = _labels(table, Cells(table.names[labelled:]), "column") if table.header is not None else []
     if rows and str(rows[-1]).casefold() in TOTALS and (_is_total(entries) or set(rows[:-1]) == set(columns)):

@@ -1,28 +1,28 @@
-"""Matrix Market, also as the Network Repository bends it."""
+"""Matrix Market, also in the Network Repository's looser form."""
 
 import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.files import limits
-from contribgames.files.readers.numbered import node_numbers, rows_of, teams_of, weights_of
+from contribgames.files.readers.numbered import node_numbers, read_entries, teams_of, weights_of
 from contribgames.files.source import Source
 from contribgames.files.tables.table import Table
 from contribgames.model.construction.builder import GameBuilder
 from contribgames.model.construction.edges import EdgeRecords
-from contribgames.model.construction.numbers import Numbers
+from contribgames.model.construction.numbers import Numbers, read_column
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
 
+_Matrix = tuple[tuple[int, int], Ints, Numbers, Table]  # The shape, and each entry's ends, weight and row.
+
 
 def read(source: Source) -> GameBuilder:
-    table = rows_of(source)
+    table = read_entries(source)
     banner = table.comments[0].lower().split() if table.comments else []
     if odd := {"complex", "hermitian", "skew-symmetric"}.intersection(banner):
         raise InputError(f"a {odd.pop()} matrix is no network")
-    if "array" in banner:
-        shape, ends, weights, table = _dense(table, "symmetric" in banner, source.options.decimal)
-    else:
-        shape, ends, weights, table = _sparse(table, "symmetric" in banner, source.options.decimal)
+    read_matrix = _dense if "array" in banner else _sparse
+    shape, ends, weights, table = read_matrix(table, "symmetric" in banner, source.options.decimal)
     if shape[0] != shape[1]:
         used = weights.columns.get("weight", np.ones(len(ends))) != 0
         players, projects = Ids.numbered(shape[0], ""), Ids.numbered(shape[1], "")
@@ -31,9 +31,7 @@ def read(source: Source) -> GameBuilder:
     return edges.builder(source.options.repeats)
 
 
-def _sparse(
-    table: Table, symmetric: bool, decimal: str | None
-) -> tuple[tuple[int, int], Ints, Numbers, Table]:
+def _sparse(table: Table, symmetric: bool, decimal: str | None) -> _Matrix:
     first = [cell for cell in table.row(0) if cell] if len(table) else []
     remark = list(table.commented_header)
     has_size = len(first) == 3 and all(map(str.isdecimal, first)) and (not symmetric or first[0] == first[1])
@@ -55,9 +53,7 @@ def _sparse(
     return shape, ends, weights_of(table, decimal), table
 
 
-def _dense(
-    table: Table, symmetric: bool, decimal: str | None
-) -> tuple[tuple[int, int], Ints, Numbers, Table]:
+def _dense(table: Table, symmetric: bool, decimal: str | None) -> _Matrix:
     if not len(table) or table.width != 2:
         raise InputError("an array needs a line with its two sizes, and then one entry to a line")
     rows, columns = (limits.declared(cell, "rows or columns") for cell in table.row(0))
@@ -67,11 +63,9 @@ def _dense(
         raise InputError(
             f"it declares {expected:,} entries, one to a line, and has {len(table):,}; it may be cut off"
         )
-    numbers = weights_of(table.select([1, 1, 0]), decimal)
-    if numbers.errors:
-        raise InputError(numbers.errors["weight"])
+    entries = read_column("weight", table.columns[0], table.place, decimal, [])
     # The entries run down the columns, from the diagonal on if the matrix is symmetric.
     column_of, row_of = np.triu_indices(rows) if symmetric else np.divmod(np.arange(expected), max(rows, 1))
-    used = np.flatnonzero(numbers.columns["weight"])
-    weights = Numbers({"weight": numbers.columns["weight"][used]})
+    used = np.flatnonzero(entries)
+    weights = Numbers({"weight": entries[used]})
     return (rows, columns), np.stack([row_of[used], column_of[used]], axis=1), weights, table.take(used)

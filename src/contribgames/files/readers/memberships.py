@@ -34,10 +34,9 @@ def read(table: Table, options: ReadOptions) -> GameBuilder:
     fields = table.fields([player_column, *project_columns], options.decimal)
     formulas = fields.formulas()
     numbers = fields.numbers()
-    parameters = _shared(numbers, project_of, len(projects), fields.place, "project")
+    parameters = _per_owner(numbers, project_of, len(projects), fields.place, "project")
     parameters.notes = numbers.notes
     parameters.columns.pop("budget", None)
-    own_parameters(parameters, formulas is not None)
     first_rows = np.unique(project_of, return_index=True)[1][int((project_of < 0).any()) :]
     memberships = (player_of >= 0) & (project_of >= 0)
     efforts, place = numbers.columns.get("effort"), fields.place
@@ -46,8 +45,8 @@ def read(table: Table, options: ReadOptions) -> GameBuilder:
         projects,
         player_of[memberships],
         project_of[memberships],
-        parameters,
-        _shared(numbers, player_of, len(players), place, "player"),
+        own_parameters(parameters, formulas is not None),
+        _per_owner(numbers, player_of, len(players), place, "player"),
         formulas and _rewards(table, formulas, project_of, len(projects)),
         None if efforts is None else efforts[memberships],
         table.notes,
@@ -76,9 +75,8 @@ def _columns(table: Table, options: ReadOptions) -> tuple[int, list[int]]:
         raise InputError("a table of memberships needs --player-column and another --project-column")
     if options.player_column is None or not options.project_columns:
         names = [table.names[at] or f"column {at + 1}" for at in (player, *projects)]
-        table.notes.append(
-            f"Read memberships: {shown(names[0])} is the player, and {quoted(names[1:])} the project."
-        )
+        roles = f"{shown(names[0])} is the player, and {quoted(names[1:])} the project"
+        table.notes.append(f"Read memberships: {roles}.")
     return player, projects
 
 
@@ -88,10 +86,10 @@ def _ids(table: Table, columns: list[int]) -> tuple[list[Hashable], Ints]:
     empty: Hashable = ""
     if len(columns) > 1:
         parts = [coded_names(table, table.columns[at]) for at in columns]
-        places: dict[Hashable, int] = {}
+        positions: dict[Hashable, int] = {}
         rows = zip(*([texts[code] for code in codes.tolist()] for texts, codes in parts), strict=True)
-        codes = np.array([places.setdefault(row, len(places)) for row in rows], np.int32)
-        names, empty = list(places), ("",) * len(columns)
+        codes = np.array([positions.setdefault(row, len(positions)) for row in rows], np.int32)
+        names, empty = list(positions), ("",) * len(columns)
     if empty in names:
         at = names.index(empty)
         del names[at]
@@ -100,19 +98,21 @@ def _ids(table: Table, columns: list[int]) -> tuple[list[Hashable], Ints]:
     return joined if len(set(joined)) == len(names) else names, codes
 
 
-def _shared(numbers: Numbers, owner_of: Ints, count: int, place: Callable[[int], str], noun: str) -> Numbers:
+def _per_owner(
+    numbers: Numbers, owner_of: Ints, count: int, place: Callable[[int], str], noun: str
+) -> Numbers:
     """Keep the columns that have one value for each owner; it may stand in only one of its rows."""
-    shared = Numbers(errors=dict(numbers.errors))
+    kept = Numbers(errors=dict(numbers.errors))
     rows = np.flatnonzero(owner_of >= 0)
     for name, column in numbers.columns.items():
         values = np.full(count, np.nan)
         np.fmax.at(values, owner_of[rows], column[rows])
         if (differs := column[rows] < values[owner_of[rows]]).any():
             row = int(rows[np.argmax(differs)])
-            shared.errors[name] = f"{place(row)}: {shown(name)} differs between the rows of this {noun}"
+            kept.errors[name] = f"{place(row)}: {shown(name)} differs between the rows of this {noun}"
         else:
-            shared.columns[name] = values
-    return shared
+            kept.columns[name] = values
+    return kept
 
 
 def _rewards(table: Table, formulas: list[str | None], project_of: Ints, count: int) -> list[str | None]:

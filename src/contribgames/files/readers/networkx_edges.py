@@ -18,9 +18,7 @@ _LONGEST_DICTIONARY = 100_000
 
 
 def read(source: Source) -> GameBuilder:
-    lines: list[int] = []
-    name = source.name
-    graph = GraphRecords(origin=lambda edge: f"{name}, line {lines[edge]}", name=name)
+    graph = GraphRecords(name=source.name)
     for number, line in enumerate(source.lined_text.split("\n"), 1):
         ends, brace, rest = line.strip().partition("{")
         if not brace and ends[:1] in ("", "#", "%"):
@@ -29,8 +27,7 @@ def read(source: Source) -> GameBuilder:
         values = _values(brace + rest) if brace else {}
         if len(names) != 2 or not all(names) or not isinstance(values, dict):
             raise InputError(f"line {number}: expected two names and a dictionary, not {shown(line)}")
-        graph.edges.append((names[0], names[1], values))
-        lines.append(number)
+        graph.add_edge(names[0], names[1], values, number)
     return graph.builder(source.options.repeats)
 
 

@@ -21,10 +21,7 @@ def builder_of(document: Any, name: str, options: ReadOptions) -> GameBuilder:
     graph = GraphRecords(directed=document.get("directed") is True, name=name)
     graph.origin = lambda edge: f"{name}, edge number {edge + 1}"
     key = next((key for key in ("id", "key", "name", "label") if nodes and key in nodes[0]), None)
-    ids = [
-        position if key is None else checked_id(node.get(key), f"a node's {key}")
-        for position, node in enumerate(nodes)
-    ]
+    ids = [checked_id(node.get(key), f"a node's {key}") if key else at for at, node in enumerate(nodes)]
     sources, targets = _ends(links, "source", "from"), _ends(links, "target", "to")
     known, used = set(ids), {*sources, *targets}
     # D3's links name nodes by their position in the list.
@@ -54,10 +51,8 @@ def _ends(links: Sequence[dict[str, Any]], key: str, other: str) -> list[Hashabl
     ends: list[Any] = [link.get(key) for link in links]
     if set(map(type, ends)) <= {str, int}:
         return ends
-    return [
-        checked_id(end.get("id") if isinstance(end, dict) else end, f"the {key} of edge number {number}")
-        for number, end in enumerate(ends, 1)
-    ]
+    ends = [end.get("id") if isinstance(end, dict) else end for end in ends]
+    return [checked_id(end, f"the {key} of edge number {number}") for number, end in enumerate(ends, 1)]
 
 
 def _respelled(
@@ -73,7 +68,6 @@ def _respelled(
 def _values(entry: dict[str, Any], structure: Sequence[str]) -> dict[str, Any]:
     values = entry.copy()
     for key in structure:
-        if key in values:
-            del values[key]
+        values.pop(key, None)
     nested = values.get("attributes")  # Where Graphology and Gephi Lite put them.
     return values | nested if isinstance(nested, dict) else values

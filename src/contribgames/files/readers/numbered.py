@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.source import Source
 from contribgames.files.tables.delimited import read_delimited
@@ -17,7 +16,7 @@ from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
 
 
-def rows_of(source: Source) -> Table:
+def read_entries(source: Source) -> Table:
     last = source.lined_text[-200:].strip().rpartition("\n")[2]
     delimiter = source.options.delimiter or ("," if "," in last and len(last.split()) == 1 else " ")
     source.options = replace(source.options, delimiter=delimiter, comments=True)
@@ -29,14 +28,14 @@ def node_numbers(table: Table, column: int, count: int | None) -> Ints:
     if not len(table):
         return np.zeros(0, np.int32)
     if column >= table.width:
-        raise InputError(f"{table.place(0)}: an entry needs two node numbers")
+        raise table.error(0, "an entry needs two node numbers")
     cells, most = table.columns[column], limits.MOST_DECLARED if count is None else count
     numbers = cells.plain_numbers()
     if numbers is None:
         numbers = np.array([float(text) if text.isdecimal() else np.nan for text in cells.texts()])
     if (wrong := ~((numbers >= 1) & (numbers <= most) & (numbers == np.floor(numbers)))).any():
         row = int(np.argmax(wrong))
-        raise InputError(f"{table.place(row)}: {shown(cells[row])} is no node number from 1 to {most:,}")
+        raise table.error(row, f"{shown(cells[row])} is no node number from 1 to {most:,}")
     return numbers.astype(np.int32) - 1
 
 

@@ -56,17 +56,13 @@ def _of_xgi(hypergraph: Any) -> GameBuilder:
     fields = Fields.of([hypergraph.edges[edge] for edge in edges], lambda at: f"edge {shown(edges[at])}")
     people = Fields.of([hypergraph.nodes[node] for node in nodes], lambda at: f"node {shown(nodes[at])}")
     rewards = fields.formulas()
-    parameters = fields.numbers()
-    own_parameters(parameters, rewards is not None)
-    return TeamRecords(
-        Ids.of([checked_id(node, "a node") for node in nodes]),
-        [checked_id(edge, "an edge") for edge in edges],
-        np.array([player for team in teams for player in team], np.int32),
-        np.array([project for project, team in enumerate(teams) for _ in team], np.int32),
-        parameters,
-        people.numbers(),
-        rewards,
-    ).builder()
+    parameters = own_parameters(fields.numbers(), rewards is not None)
+    players = Ids.of([checked_id(node, "a node") for node in nodes])
+    projects = [checked_id(edge, "an edge") for edge in edges]
+    player_of = np.array([player for team in teams for player in team], np.int32)
+    project_of = np.array([project for project, team in enumerate(teams) for _ in team], np.int32)
+    records = TeamRecords(players, projects, player_of, project_of, parameters, people.numbers(), rewards)
+    return records.builder()
 
 
 def _of_matrix(matrix: Any, options: ReadOptions) -> GameBuilder:
@@ -85,9 +81,8 @@ def _of_matrix(matrix: Any, options: ReadOptions) -> GameBuilder:
         entries.sum_duplicates()
         entries.eliminate_zeros()
         rows, columns, weights = entries.row, entries.col, entries.data
+    players = Ids.of(range(height))
     if height != width or options.format == "incidence":
-        return teams_of(Ids.of(range(height)), Ids.of(range(width)), rows, columns, [])
+        return teams_of(players, Ids.of(range(width)), rows, columns, [])
     parameters = Numbers({"weight": weights.astype(np.float64)})
-    return EdgeRecords(Ids.of(range(height)), np.stack([rows, columns], axis=1), parameters).builder(
-        options.repeats
-    )
+    return EdgeRecords(players, np.stack([rows, columns], axis=1), parameters).builder(options.repeats)

@@ -1,7 +1,8 @@
 """Pajek's networks (.net) and projects (.paj)."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -13,13 +14,13 @@ from contribgames.model.construction.cells import Cells
 from contribgames.model.construction.edges import EdgeRecords
 from contribgames.model.construction.graphs import UNDIRECTED
 from contribgames.model.construction.numbers import is_value, number_of, read_numbers
-from contribgames.model.construction.values import shown
+from contribgames.model.construction.values import places, shown
 from contribgames.model.ids import Ids
 from contribgames.runtime.text import counted
 
 _WORD = re.compile(r'"((?>(?:[^"]|"(?!\s|$))*))"?|(\S+)')
 _SECTION = re.compile(r"\*\s*([A-Za-z]*)(.*)")
-_LOOKS = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "ic", "bc", "x_fact", "y_fact")
+_DRAWING_WORDS = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "ic", "bc", "x_fact", "y_fact")
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 _OTHERS = ("partition", "vector", "permutation", "cluster", "hierarchy", "description")
 
@@ -59,9 +60,8 @@ def _sections(text: str, notes: list[str]) -> Iterator[tuple[str, str, int, Line
         elif kind in _LINKS and started:
             yield kind, rest, number, lines
         elif kind in _LINKS or (started and kind not in (*_OTHERS, "vertices", "network", "end")):
-            raise InputError(
-                f"line {number}: the section *{kind} is {'unknown' if started else 'above *Vertices'}"
-            )
+            fault = "unknown" if started else "above *Vertices"
+            raise InputError(f"line {number}: the section *{kind} is {fault}")
         previous = kind
     if not started:
         raise InputError("it has no *Vertices line")
@@ -92,20 +92,20 @@ class _Network:
         for self.line, line in lines:
             number, *rest = _words(line)
             vertex, label = self.numbered(number), rest[0] if rest else ""
-            if rest and '"' not in line:  # Without quotes, a label runs up to the coordinates or the looks.
-                length = next(
-                    (at for at, word in enumerate(rest) if at and (is_value(word) or word in _LOOKS)),
-                    len(rest),
-                )
-                label = " ".join(rest[:length])
+            if rest and '"' not in line:  # Without quotes, a label runs up to coordinates or options.
+                more = takewhile(lambda word: not is_value(word) and word not in _DRAWING_WORDS, rest[1:])
+                label = " ".join([label, *more])
             elif line.count('"') == 1:
                 raise InputError("a quote opens and is not closed")
             if self.labels.setdefault(vertex, label.strip()) != label.strip():
                 raise InputError(f"vertex {number} is listed twice")
             self.by_label[label] = None if label in self.by_label else vertex
 
+    def is_vertex_number(self, word: str) -> bool:
+        return word.isdecimal() and len(word) < 20 and 0 <= int(word) - self.base < self.count
+
     def numbered(self, word: str) -> int:
-        if word.isdecimal() and len(word) < 20 and 0 <= int(word) - self.base < self.count:
+        if self.is_vertex_number(word):
             self.known[word] = int(word) - self.base
             return self.known[word]
         labelled = self.by_label.get(word)
@@ -139,15 +139,12 @@ class _Network:
                 raise InputError("an edge needs two vertices; the file may be cut off")
             else:
                 # A word or a time span in third place starts the drawing options.
-                weighted = len(words) > 2 and (
-                    not (words[2][:1].isalpha() or words[2][:1] == "[") or is_value(words[2])
-                )
-                self.add(words[0], words[1], words[2] if weighted else "1")
+                third = words[2] if len(words) > 2 else "1"
+                is_option = (third[:1].isalpha() or third[:1] == "[") and not is_value(third)
+                self.add(words[0], words[1], "1" if is_option else third)
 
     def read_matrix(self, lines: Lines) -> None:
-        rows, columns = (
-            (self.first_mode, self.count - self.first_mode) if self.first_mode else (self.count,) * 2
-        )
+        rows, columns = self.first_mode or self.count, self.count - self.first_mode
         entries = [(number, word) for number, line in lines for word in line.split()]
         if len(entries) != rows * columns:
             raise InputError(
@@ -160,32 +157,19 @@ class _Network:
 
     def players(self) -> Ids:
         count, base, labels = self.count, self.base, {v: label for v, label in self.labels.items() if label}
-        taken = any(
-            label.isdecimal()
-            and len(label) < 20
-            and 0 <= int(label) - base < count
-            and int(label) - base not in labels
-            for label in labels.values()
-        )
+        numbers = filter(self.is_vertex_number, labels.values())
+        taken = any(int(number) - base not in labels for number in numbers)
         if taken or len(set(labels.values())) < len(labels):
             self.notes.append("The vertices' labels are not unique, so their numbers name the players.")
             labels = {}
-
-        def names() -> list[Hashable]:
-            return [labels.get(vertex) or str(vertex + base) for vertex in range(count)]
-
-        return Ids(count, names)
+        return Ids(count, lambda: [labels.get(vertex) or str(vertex + base) for vertex in range(count)])
 
     def edges(self, source: Source) -> EdgeRecords:
         if not self.sections and (self.count or self.labels):
             raise InputError("it has no *Edges, *Arcs or *Matrix section, so it seems cut off")
         if self.sections > 1 and self.weights:
             self.notes.append(f"The edges of all {counted(self.sections, 'section')} count.")
-        name, lines = source.name, np.array(self.lines)
-
-        def origin(edge: int) -> str:
-            return f"{name}, line {lines[edge]}"
-
+        origin = places(f"{source.name}, line", np.array(self.lines))
         weights = read_numbers({"weight": Cells(self.weights)}, origin, source.options.decimal)
         ends = np.array(self.ends, np.int32).reshape(-1, 2)
         return EdgeRecords(self.players(), ends, weights, notes=self.notes, origin=origin)

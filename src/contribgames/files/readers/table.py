@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import compress
 
 from contribgames.errors import InputError
 from contribgames.files.options import ReadOptions
@@ -16,9 +17,8 @@ from contribgames.model.construction.numbers import is_number, is_value
 
 
 def read(source: Source) -> GameBuilder:
-    return builder_of_table(
-        read_table(source, partial(_is_known, source.options), ("projects", "edges", "links")), source.options
-    )
+    table = read_table(source, partial(_is_known, source.options), ("projects", "edges", "links"))
+    return builder_of_table(table, source.options)
 
 
 def builder_of_table(table: Table, options: ReadOptions) -> GameBuilder:
@@ -28,7 +28,7 @@ def builder_of_table(table: Table, options: ReadOptions) -> GameBuilder:
     if not table.width:
         raise InputError("it holds no data")
     if options.format in (None, "table", "matrix") and not _is_known(options, table.names):
-        table = matrices.with_shared_labels(table, options.format == "matrix")
+        table = matrices.with_common_labels(table, options.format == "matrix")
     layout = options.format if options.format in _LAYOUTS else _layout(table, options)
     return _LAYOUTS[layout](table, options)
 
@@ -44,9 +44,8 @@ _LAYOUTS = {
 def _layout(table: Table, options: ReadOptions) -> str:
     if options.team_columns:
         return "memberships"
-    if options.end_columns or (
-        column_names.named_ends(table.names) and not matrices.is_labelled_square(table)
-    ):
+    has_ends = column_names.named_ends(table.names) is not None
+    if options.end_columns or (has_ends and not matrices.is_labelled_square(table)):
         return "edges"
     if (team := column_names.team_columns(table.names)) and not _has_partners(table, *team):
         return "memberships"
@@ -58,9 +57,8 @@ def _has_partners(table: Table, player: int, project: int) -> bool:
     if {player, 1 - player} != {0, 1} or project < 2:
         return False
     names, others = table.columns[player].head(), table.columns[1 - player].head()
-    return any(
-        name in names and name != own and not is_value(name) for name, own in zip(others, names, strict=True)
-    )
+    pairs = zip(others, names, strict=True)
+    return any(name in names and name != own and not is_value(name) for name, own in pairs)
 
 
 def _without_preface(table: Table) -> Table:
@@ -110,13 +108,10 @@ def _seems_header(options: ReadOptions, table: Table) -> bool:
     if any(map(is_number, first[:3])) or recurs(table, 0):
         return False
     numeric = [mostly_numbers(column.head()) for column in body.columns[:50]]
-    if any(
-        is_numeric and not is_value(cell) for cell, is_numeric in zip(first[2:], numeric[2:], strict=False)
-    ):
+    if not all(map(is_value, compress(first[2:], numeric[2:]))):
         return True
-    if (all(numeric[:2]) and not is_value(first[0])) or any(
-        cell.casefold() in column_names.AMOUNTS for cell in first
-    ):
+    names_amount = any(cell.casefold() in column_names.AMOUNTS for cell in first)
+    if names_amount or (all(numeric[:2]) and not is_value(first[0])):
         return True
     if paired := column_names.paired_ends(first):
         ids = [*body.columns[paired[0]].head(), *body.columns[paired[1]].head()]

@@ -2,15 +2,18 @@
 
 import re
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
 from contribgames.errors import InputError
+from contribgames.files.limits import MOST_COLUMNS
 from contribgames.files.source import Source
-from contribgames.files.tables.table import Table, columns_of, without_empty_rows
-from contribgames.files.tables.tokenizer import Splitter, delimiter_of
+from contribgames.files.tables.table import Table
+from contribgames.files.tables.tokenizer import Comments, Rows, Splitter, delimiter_of
+from contribgames.model.construction.cells import Cells
 from contribgames.model.construction.numbers import is_number
-from contribgames.model.construction.values import shown
+from contribgames.model.construction.values import check_spread, shown
 from contribgames.runtime.arrays import Ints
 from contribgames.runtime.text import counted
 
@@ -21,9 +24,6 @@ HEAD = 200
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\n])"?[,;]*(?=\n)', re.IGNORECASE)
 _ROW_NUMBER = re.compile(r'"(\d+)".(?!"\d+")')
 _TAG = re.compile(r"[#%][^\s#%]")
-
-Rows = list[tuple[int, list[str]]]
-Comments = list[tuple[int, str]]
 
 
 def splitter_and_text(source: Source) -> tuple[Splitter, str]:
@@ -43,7 +43,7 @@ def read_delimited(source: Source) -> Table:
         if len(rows) > 1 and not text.endswith("\n") and len(rows[-1][1]) < len(rows[-2][1]):
             raise InputError(f"line {rows[-1][0]}: the last line is too short, so the file seems cut off")
         table = _table(source, splitter, rows, comments)
-    return without_empty_rows(table)
+    return table.without([""] * table.width)
 
 
 def _has_quoted_row_numbers(splitter: Splitter, text: str) -> bool:
@@ -57,24 +57,19 @@ def _has_quoted_row_numbers(splitter: Splitter, text: str) -> bool:
 
 
 def rows_and_comments(source: Source, splitter: Splitter, text: str) -> tuple[Rows, Comments]:
-    lines = text.split("\n")
-    comments: Comments = []
-    rows = list(splitter.rows(lines, None if source.options.comments is False else comments))
+    rows, comments = splitter.rows(text, source.options.comments)
     doubtful = [] if source.options.comments else _like_records(splitter, rows, comments)
     if not doubtful:
         return rows, comments
     number, line = doubtful[0]
-    if not any(
-        cell.strip()[:1] == line[0] for _, cells in rows + _split(splitter, doubtful) for cell in cells[1:2]
-    ):
+    rows += _split(splitter, doubtful)
+    if not any(cell.strip()[:1] == line[0] for _, cells in rows for cell in cells[1:2]):
         raise InputError(
             f"line {number}: {shown(line)} may be a comment or a record; give --comments or --no-comments"
         )
     source.notes.append(f"Names start with {line[0]!r} here, so such lines are records (see --comments).")
     kept = dict(doubtful)
-    return sorted(rows + _split(splitter, doubtful)), [
-        comment for comment in comments if comment[0] not in kept
-    ]
+    return sorted(rows), [comment for comment in comments if comment[0] not in kept]
 
 
 def _split(splitter: Splitter, lines: Comments) -> Rows:
@@ -90,11 +85,9 @@ def _like_records(splitter: Splitter, rows: Rows, comments: Comments) -> Comment
     numeric = [at for at, cell in enumerate(model) if at and is_number(cell.strip())]
 
     def fits(number: int, cells: list[str]) -> bool:
-        if (
-            len(cells) != len(model)
-            or len(cells) < 2
-            or not all(is_number(cells[at].strip()) for at in numeric if at > 1)
-        ):
+        if len(cells) != len(model) or len(cells) < 2:
+            return False
+        if not all(is_number(cells[at].strip()) for at in numeric if at > 1):
             return False
         if _TAG.match(cells[1].strip()):
             return True
@@ -118,9 +111,8 @@ def _head(text: str) -> str:
 def _in_bulk(source: Source, splitter: Splitter, text: str) -> Table | None:
     """Read the first lines as those of a small file, and let Polars split the rest if that is regular."""
     head = _head(text)
-    comments: Comments = []
     try:
-        rows = list(splitter.rows(head.split("\n"), None if source.options.comments is False else comments))
+        rows, comments = splitter.rows(head, source.options.comments)
     except InputError:
         return None
     if not rows or _like_records(splitter, rows, comments):
@@ -131,13 +123,12 @@ def _in_bulk(source: Source, splitter: Splitter, text: str) -> Table | None:
     if (longer := polars_table.extended(table.columns, width, tail, splitter)) is not None:
         later: Ints = np.arange(len(longer[0]) - len(table))
     else:
-        tail, later, remarks = polars_table.without_remarks(tail, source.options.comments is not False)
+        tail, later, remarks = polars_table.without_comments(tail, source.options.comments is not False)
         if (longer := polars_table.extended(table.columns, width, tail, splitter)) is None:
             return None
         table = replace(table, notes=_skipped(len(comments) + remarks))
-    return replace(
-        table, columns=longer, numbers=np.concatenate([table.numbers, head.count("\n") + 1 + later])
-    )
+    lines = np.concatenate([table.numbers, head.count("\n") + 1 + later])
+    return replace(table, columns=longer, numbers=lines)
 
 
 def _skipped(comments: int) -> list[str]:
@@ -146,10 +137,13 @@ def _skipped(comments: int) -> list[str]:
 
 def _table(source: Source, splitter: Splitter, rows: Rows, comments: Comments) -> Table:
     cells = [row for _, row in rows]
+    if (width := max(map(len, cells), default=0)) > MOST_COLUMNS:
+        raise InputError(f"a row has {width:,} cells, and the limit is {MOST_COLUMNS:,}")
+    check_spread(len(cells) * width, sum(map(len, cells)))
     above = [line for number, line in comments if not rows or number < rows[0][0]]
     last = splitter.cells(above[-1].lstrip("#% ")) if above else None
     return Table(
-        columns_of(cells),
+        [Cells(list(map(str.strip, column))) for column in zip_longest(*cells, fillvalue="")],
         np.array([number for number, _ in rows], np.int64),
         f"{source.name}, line",
         comments=above,

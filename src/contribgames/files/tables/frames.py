@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.tables.table import Table, without_empty_rows
+from contribgames.files.tables.table import Table
 from contribgames.model.construction.cells import Cells, text_of
 
 
@@ -24,7 +24,8 @@ def read_frame(frame: Any, name: str, decimal: str | None) -> Table:
     unnamed = names in ([str(at) for at in range(count)], [f"column_{at + 1}" for at in range(count)])
     rows = np.arange(1, len(columns[0]) + 1 if columns else 0)
     marked = frozenset([*whole, *[""] * (unnamed and set(names[:2]) <= set(whole))])
-    return without_empty_rows(Table(columns, rows, f"{name}, row", None if unnamed else names, whole=marked))
+    table = Table(columns, rows, f"{name}, row", None if unnamed else names, whole=marked)
+    return table.without([""] * count)
 
 
 def _of_pandas(frame: Any) -> tuple[list[str], list[Cells], list[str]]:
@@ -35,17 +36,12 @@ def _of_pandas(frame: Any) -> tuple[list[str], list[Cells], list[str]]:
     if not numbered or (set(index) == set(frame.columns) and len(index) > 3):
         levels = [index.get_level_values(level) for level in range(index.nlevels)]
         series = [(text_of(level.name), level) for level in levels] + series
-    columns = [
-        Cells(
-            ["" if gap else text_of(value) for value, gap in zip(values.tolist(), values.isna(), strict=True)]
-        )
-        for _, values in series
-    ]
-    return (
-        [name for name, _ in series],
-        columns,
-        [name for name, values in series if values.dtype.kind in "iu"],
-    )
+    columns = []
+    for _, values in series:
+        entries = zip(values.tolist(), values.isna(), strict=True)
+        columns.append(Cells(["" if gap else text_of(value) for value, gap in entries]))
+    whole = [name for name, values in series if values.dtype.kind in "iu"]
+    return [name for name, _ in series], columns, whole
 
 
 def _of_polars(frame: Any, decimal: str | None) -> tuple[list[str], list[Cells], list[str]]:

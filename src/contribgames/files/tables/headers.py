@@ -17,12 +17,11 @@ from contribgames.runtime.text import counted
 _MOST_TITLE_ROWS = 30
 _RULE = re.compile(r":?-{3,}:?")
 
+IsHeader = Callable[[Sequence[str]], bool]
+
 
 def headed(
-    table: Table,
-    header: bool | None,
-    is_known: Callable[[Sequence[str]], bool],
-    seems_header: Callable[[Table], bool],
+    table: Table, header: bool | None, is_known: IsHeader, seems_header: Callable[[Table], bool]
 ) -> Table:
     """Return the data under its header, if it has one, without titles and empty columns.
 
@@ -133,11 +132,12 @@ def _under_first_row(table: Table) -> Table:
     elif body.ragged and names and not names[-1]:
         extra = ~body.columns[-1].equal("")
         if body.width != 3 or not extra.all():
-            raise InputError(
-                f"{body.place(int(np.argmax(extra)))}: the row has more cells than the header; a name or "
-                "a number that holds the delimiter needs quotes"
-            )
-    return _without_repeated_header(body)
+            advice = "a name or a number that holds the delimiter needs quotes"
+            raise body.error(np.argmax(extra), f"the row has more cells than the header; {advice}")
+    rest = body.without(body.names)
+    if len(rest) < len(body):
+        body.notes.append(f"Skipped {counted(len(body) - len(rest), 'repetition')} of the header.")
+    return rest
 
 
 def _has_row_names(body: Table) -> bool:
@@ -154,13 +154,3 @@ def _has_row_names(body: Table) -> bool:
     entries = {cell for column in body.columns[1:4] for cell in column.head()}
     is_matrix = set(first) <= set(body.names) and all(map(is_value, entries))
     return is_matrix or (entries <= {"0", "1"} and not any(map(is_number, first)))
-
-
-def _without_repeated_header(body: Table) -> Table:
-    again = np.ones(len(body), bool)
-    for name, column in zip(body.names, body.columns, strict=True):
-        again &= column.equal(name)
-        if not again.any():
-            return body
-    body.notes.append(f"Skipped {counted(int(again.sum()), 'repetition')} of the header.")
-    return body.take(np.flatnonzero(~again))

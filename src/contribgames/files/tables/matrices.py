@@ -54,7 +54,7 @@ def is_header(first: Sequence[str], body: Table) -> bool:
     return square and all(_is_zero(column[at]) for at, column in enumerate(body.columns))
 
 
-def with_shared_labels(table: Table, is_matrix: bool) -> Table:
+def with_common_labels(table: Table, is_matrix: bool) -> Table:
     """pandas and R number the side of a matrix that has no names; give that side the other's labels."""
     if table.header is None or table.names[0] or table.width != len(table) + 1 or len(table) < 3:
         return table
@@ -102,8 +102,8 @@ def kind_of(table: Table) -> str | None:
     if table.width < 3 or not len(table):
         return None
     flags, first = mostly_flags(_sample(table, 1)), table.columns[0].head()
-    shared = set(map(label_key, first)) & set(map(label_key, table.names[1:]))
-    if table.header is not None and len(table) <= 2 * table.width and 2 * len(shared) > len(first):
+    common = set(map(label_key, first)) & set(map(label_key, table.names[1:]))
+    if table.header is not None and len(table) <= 2 * table.width and 2 * len(common) > len(first):
         return "matrix"
     if _is_square(table):
         return "matrix"

@@ -13,31 +13,26 @@ from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
 
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffd-\uffff]")
-_ACTIVE = re.compile(r"'*[=+\-@\t\r]")
+_FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 
 
 def escape(text: str) -> str:
     """Keep a spreadsheet that opens a CSV file from running the text as a formula."""
-    return "'" + text if _ACTIVE.match(text) else text
+    return "'" + text if _FORMULA_START.match(text) else text
 
 
 def unescape(text: str) -> str:
-    return text[1:] if text.startswith("'") and _ACTIVE.match(text) else text
+    return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text
 
 
 def tidy(text: str) -> str:
     """Give one spelling to texts that look the same: accents are composed, and spaces plain."""
-    return (
-        unicodedata.normalize("NFC", text)
-        .replace("\u00a0", " ")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-        .strip()
-    )
+    composed = unicodedata.normalize("NFC", text)
+    return composed.replace("\u00a0", " ").replace("\r\n", "\n").replace("\r", "\n").strip()
 
 
 def coded_names(table: Table, cells: Cells, columns: Sequence[int] = ()) -> tuple[list[Hashable], Ints]:
-    """Return the distinct ids in cells from these columns, and each cell's place among them."""
+    """Return the distinct ids in cells from these columns, and each cell's position among them."""
     texts, codes = cells.coded()
     if columns and table.whole >= {table.names[at] for at in columns} and "" not in texts:
         return [int(text) for text in texts], codes
@@ -67,12 +62,10 @@ def _loose(name: Hashable) -> str:
 
 def matched(names: Sequence[Hashable], ids: Ids) -> list[Hashable]:
     """Respell a table's names as the game spells them, since a cell cannot hold every id as it is."""
-    positions = [ids.position(name) for name in names]
-    if None in positions:
+    found = [ids.position(name) for name in names]
+    if None in found:
         spellings: dict[Hashable, int | None] = {}
         for position, known in enumerate(ids):
             spellings[_loose(known)] = None if _loose(known) in spellings else position
-        positions = [
-            spellings.get(_loose(n)) if at is None else at for n, at in zip(names, positions, strict=True)
-        ]
-    return [name if at is None else ids[at] for name, at in zip(names, positions, strict=True)]
+        found = [spellings.get(_loose(n)) if at is None else at for n, at in zip(names, found, strict=True)]
+    return [name if at is None else ids[at] for name, at in zip(names, found, strict=True)]

@@ -33,10 +33,10 @@ class PolarsCells(Cells):
     def equal(self, text: str) -> Bools:
         return (self._series == text).to_numpy()
 
-    def woven(self, *others: Cells) -> Cells:
+    def interleaved(self, *others: Cells) -> Cells:
         parts = [cells._series for cells in (self, *others) if isinstance(cells, PolarsCells)]
         if len(parts) <= len(others):
-            return super().woven(*others)
+            return super().interleaved(*others)
         order = np.arange(len(self) * len(parts), dtype=np.uint32).reshape(len(parts), -1).T.ravel()
         return PolarsCells(pl.concat(parts, rechunk=True).gather(order))
 
@@ -88,7 +88,7 @@ def extended(columns: Sequence[Cells], width: int, text: str, splitter: Splitter
     ]
 
 
-def without_remarks(text: str, comments: bool) -> tuple[str, Ints, int]:
+def without_comments(text: str, comments: bool) -> tuple[str, Ints, int]:
     """Drop the empty lines and plain comments. Return the rest, its lines from 0, and the comments' count."""
     lines = pl.Series([text]).str.split("\n").item()
     remarks = lines.str.contains(r"^[#%](?:[ \t#%]|$)") & comments

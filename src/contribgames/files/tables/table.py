@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
 
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.files.limits import MOST_COLUMNS
 from contribgames.model.construction.cells import Cells
 from contribgames.model.construction.fields import Fields
-from contribgames.model.construction.values import check_spread, find_name, quoted, shown
+from contribgames.model.construction.values import find_name, places, quoted, shown
 from contribgames.runtime.arrays import Ints
 from contribgames.runtime.text import suggestion
 
@@ -51,14 +49,22 @@ class Table:
 
     @property
     def place(self) -> Callable[[int], str]:
-        """Names a row. It does not hold on to the cells."""
-        unit, numbers = self.unit, self.numbers
-        return lambda row: f"{unit} {numbers[row]}"
+        return places(self.unit, self.numbers)
+
+    def error(self, row: int | np.integer, cause: str) -> InputError:
+        return InputError(f"{self.place(int(row))}: {cause}")
 
     def take(self, rows: Ints | slice) -> "Table":
-        return replace(
-            self, columns=[column.take(rows) for column in self.columns], numbers=self.numbers[rows]
-        )
+        return replace(self, columns=[cells.take(rows) for cells in self.columns], numbers=self.numbers[rows])
+
+    def without(self, row: Sequence[str]) -> "Table":
+        """Drop every row that has exactly these cells."""
+        same = np.ones(len(self), bool)
+        for text, column in zip(row, self.columns, strict=True):
+            same &= column.equal(text)
+            if not same.any():
+                return self
+        return self.take(np.flatnonzero(~same))
 
     def select(self, columns: Sequence[int]) -> "Table":
         header = None if self.header is None else [self.header[at] for at in columns]
@@ -72,9 +78,8 @@ class Table:
         if str(wanted) in map(str, range(1, self.width + 1)):
             return int(wanted) - 1
         has = f"it has {quoted(self.header)}" if self.header else f"it has {self.width} without a header"
-        raise InputError(
-            f"there is no column {shown(wanted)}; {has}.{suggestion(str(wanted), self.header or ())}"
-        )
+        hint = suggestion(str(wanted), self.header or ())
+        raise InputError(f"there is no column {shown(wanted)}; {has}.{hint}")
 
     def fields(self, used: Sequence[int], decimal: str | None) -> Fields:
         """Return the other columns. The first is `weight` if it is third and has no name, or pandas' 0."""
@@ -87,20 +92,3 @@ class Table:
                     raise InputError(f"two different columns are called {shown(label)}")
                 columns[label] = self.columns[at]
         return Fields(dict(columns), self.place, decimal)
-
-
-def columns_of(rows: Sequence[Sequence[str]]) -> list[Cells]:
-    width = max(map(len, rows), default=0)
-    if width > MOST_COLUMNS:
-        raise InputError(f"a row has {width:,} cells, and the limit is {MOST_COLUMNS:,}")
-    check_spread(len(rows) * width, sum(map(len, rows)))
-    return [Cells(list(map(str.strip, column))) for column in zip_longest(*rows, fillvalue="")]
-
-
-def without_empty_rows(table: Table) -> Table:
-    empty = np.ones(len(table), bool)
-    for column in table.columns:
-        empty &= column.equal("")
-        if not empty.any():
-            return table
-    return table.take(np.flatnonzero(~empty))

@@ -1,7 +1,7 @@
 """Finds out what separates the cells of a text, and splits its lines there."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from contribgames.errors import InputError
 from contribgames.model.construction.numbers import is_number
@@ -17,6 +17,9 @@ _BARE = {WHITESPACE: r"[^ \t\n]*+", PADDING: r"(?>(?:[^ \t\n]++| (?![ \t]))*)"}
 _MARKS = "\t;,|"
 _QUOTED_CELL = re.compile(r'(?<![^\s,;|])"(?>(?:[^"]++|"")*)"')
 _COMMA_IN_A_CELL = re.compile(r"(?<=\d),(?=\d)|, ")
+
+Rows = list[tuple[int, list[str]]]
+Comments = list[tuple[int, str]]
 
 
 class Splitter:
@@ -53,20 +56,17 @@ class Splitter:
             position = match.end()
         return None
 
-    def rows(
-        self, lines: Iterable[str], comments: list[tuple[int, str]] | None
-    ) -> Iterator[tuple[int, list[str]]]:
-        """Yield each row with its line number. Comment lines go to `comments`, unless that is `None`."""
-        numbered = enumerate(lines, 1)
+    def rows(self, text: str, has_comments: bool | None) -> tuple[Rows, Comments]:
+        """Return the rows and, unless `has_comments` is false, the comment lines, with their numbers."""
+        rows, comments, numbered = [], [], enumerate(text.split("\n"), 1)
         for number, line in numbered:
             start = line.lstrip()[:1]
-            if not start:
-                continue
-            if start in COMMENT_MARKS and comments is not None:
+            if start in COMMENT_MARKS and has_comments is not False:
                 comments.append((number, line.strip()))
-                continue
-            cells = self.cells(line)
-            yield number, self._continued(number, line, numbered) if cells is None else cells
+            elif start:
+                cells = self.cells(line)
+                rows.append((number, self._continued(number, line, numbered) if cells is None else cells))
+        return rows, comments
 
     def _continued(self, number: int, line: str, following: Iterator[tuple[int, str]]) -> list[str]:
         for later, more in following:
@@ -83,14 +83,9 @@ def delimiter_of(lines: Sequence[str]) -> str:
     lines = [line[:100_000] for line in lines if line.strip()]
     lines = [line for line in lines if not line.lstrip().startswith(COMMENT_MARKS)] or lines
     lines = _QUOTED_CELL.sub("q", "\n".join(lines)).split("\n")
-    counts = {
-        mark: sum(mark in (line.strip() if mark == "\t" else line) for line in lines) for mark in _MARKS
-    }
-    # A title may be longer than a small table, but it is never below it.
+    counts = {m: sum(m in (line.strip() if m == "\t" else line) for line in lines) for m in _MARKS}
     most = max(counts.values())
-    marks = [
-        m for m in _MARKS if counts[m] == most > 0 and (2 * most >= len(lines) or _ends_in(lines, m, most))
-    ]
+    marks = [m for m in _MARKS if counts[m] == most > 0 and _is_delimiter(m, most, lines)]
     if not marks:
         return _spacing(lines)
     lines = [line for line in lines if marks[0] in line]
@@ -101,8 +96,9 @@ def delimiter_of(lines: Sequence[str]) -> str:
     return WHITESPACE if marks == [","] and _has_decimal_commas(lines) else marks[0]
 
 
-def _ends_in(lines: Sequence[str], mark: str, count: int) -> bool:
-    return count > 1 and all(mark in line for line in lines[-count:])
+def _is_delimiter(mark: str, count: int, lines: Sequence[str]) -> bool:
+    # A title may be longer than a small table, but it is never below it.
+    return 2 * count >= len(lines) or (count > 1 and all(mark in line for line in lines[-count:]))
 
 
 def _widths(lines: Sequence[str], delimiter: str) -> set[int]:
@@ -135,8 +131,7 @@ def _only_numbers(lines: Sequence[str]) -> bool:
 def _has_decimal_commas(lines: Sequence[str]) -> bool:
     """Tell "a b 1,5" from a line that commas separate."""
     rows = [line.split() for line in lines]
-    if any(
-        len(row) < 3 or not all(is_number(w) and w.strip(",") == w for w in row if "," in w) for row in rows
-    ):
+    with_commas = [word for row in rows for word in row if "," in word]
+    if any(len(row) < 3 for row in rows) or not all(is_number(w) and w.strip(",") == w for w in with_commas):
         return False
     return _only_numbers(lines) or all("," not in row[0] + row[1] or is_number(row[1]) for row in rows)

@@ -28,7 +28,6 @@ from contribgames.model.construction.cells import Cells, text_of
 from contribgames.model.construction.values import check_spread, quoted, shown
 
 W = TypeVar("W", bound=Walker)
-_Merge = tuple[int, int, int]  # A column, its top row and its bottom row.
 
 _REFERENCE = re.compile(r"([A-Z]{1,3})([0-9]{1,7})")
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff]|FFF[EF])_")
@@ -45,7 +44,7 @@ def read_sheets(source: Source) -> Iterator[tuple[str, Table]]:
     for entry in _chosen(book, source.options.sheet):
         name, link = entry.get("name", ""), next((v for key, v in entry.items() if key.endswith(":id")), "")
         sheet = package.walked(parts.get(link, ""), _Sheet(strings))
-        yield name, _table(sheet.cells, sheet.merged, f"{source.name}, sheet {shown(name)}, row")
+        yield name, sheet.table(f"{source.name}, sheet {shown(name)}, row")
 
 
 def _chosen(book: list[dict[str, str]], wanted: str | int | None) -> list[dict[str, str]]:
@@ -58,16 +57,6 @@ def _chosen(book: list[dict[str, str]], wanted: str | int | None) -> list[dict[s
     return chosen[:1]
 
 
-def _fill_merged(cells: dict[int, dict[int, str]], rows: list[int], merged: list[_Merge]) -> None:
-    """A cell that is merged downwards stands for each of its rows, as in pandas' grouped tables."""
-    done = 0, 0
-    for at, top, bottom in sorted(merged):
-        if (at, top) > done and top in cells.get(at, ()):
-            for row in rows[bisect_right(rows, top) : bisect_right(rows, bottom)]:
-                cells[at].setdefault(row, cells[at][top])
-            done = at, bottom
-
-
 def _place(reference: re.Match[str]) -> tuple[int, int]:
     """Return the row and the column of a cell such as B7."""
     column = 0
@@ -76,29 +65,21 @@ def _place(reference: re.Match[str]) -> tuple[int, int]:
     return int(reference[2]), column
 
 
-def _table(cells: dict[int, dict[int, str]], merged: list[_Merge], unit: str) -> Table:
-    rows = sorted({row for column in cells.values() for row in column})
-    check_spread(len(rows) * len(cells), sum(map(len, cells.values())))
-    _fill_merged(cells, rows, merged)
-    columns = [Cells([cells[at].get(row, "") for row in rows]) for at in sorted(cells)]
-    return Table(columns, np.array(rows, np.int64), unit)
-
-
 class _Package:
     def __init__(self, data: bytes) -> None:
         try:
             self.archive = zipfile.ZipFile(io.BytesIO(data))
         except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
             raise InputError("it starts like a workbook, but is damaged or cut off") from None
-        self.limit = self.allowance = limits.unpacked_limit(len(data))
+        self.limit = self.remaining = limits.unpacked_limit(len(data))
         if "xl/workbook.xml" not in self.archive.namelist():
             raise InputError("it is a zip archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
 
     def walked(self, part: str, walker: W) -> W:
         try:
             entry = self.archive.getinfo(posixpath.normpath(part).lstrip("/"))
-            self.allowance -= entry.file_size
-            if self.allowance < 0:
+            self.remaining -= entry.file_size
+            if self.remaining < 0:
                 raise limits.too_large(self.limit)
             if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise KeyError(part)
@@ -130,7 +111,7 @@ class _Sheet(Walker):
         super().__init__()
         self.strings = strings
         self.cells: dict[int, dict[int, str]] = {}
-        self.merged: list[_Merge] = []
+        self.merged: list[tuple[int, int, int]] = []  # A column, its top row and its bottom row.
         self.row = self.column = 0
         self.kind, self.has_formula = "", False
         self.parts: list[str] = []
@@ -160,6 +141,19 @@ class _Sheet(Walker):
             self.strings.append(self._text())
         elif tag == "c" and (value := self._value()):
             self.cells.setdefault(self.column, {})[self.row] = value
+
+    def table(self, unit: str) -> Table:
+        cells, done = self.cells, (0, 0)
+        rows = sorted({row for column in cells.values() for row in column})
+        check_spread(len(rows) * len(cells), sum(map(len, cells.values())))
+        # A cell that is merged downwards stands for each of its rows, as in pandas' grouped tables.
+        for at, top, bottom in sorted(self.merged):
+            if (at, top) > done and top in cells.get(at, ()):
+                for row in rows[bisect_right(rows, top) : bisect_right(rows, bottom)]:
+                    cells[at].setdefault(row, cells[at][top])
+                done = at, bottom
+        columns = [Cells([cells[at].get(row, "") for row in rows]) for at in sorted(cells)]
+        return Table(columns, np.array(rows, np.int64), unit)
 
     def _text(self) -> str:
         return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), "".join(self.parts)).strip()

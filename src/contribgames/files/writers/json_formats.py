@@ -8,7 +8,7 @@ from contribgames.errors import InputError
 from contribgames.files.states import RESULT_FORMAT, STATE_FORMAT
 from contribgames.files.writers.request import WriteRequest
 from contribgames.model.construction.documents import STAMP, VERSION
-from contribgames.model.export.view import Columns, GameView, has_parallel_links, nodes_and_links, records
+from contribgames.model.export.view import Columns, GameView, has_parallel_links, nodes_and_links, rows_of
 from contribgames.model.game import Game
 from contribgames.model.state import State
 
@@ -27,12 +27,8 @@ def _document(thing: Any) -> dict[str, Any]:
         return thing.to_dict()
     if isinstance(thing, State):
         return {"format": STATE_FORMAT, "version": VERSION, "state": thing.to_records()}
-    document = {
-        "format": RESULT_FORMAT,
-        "version": VERSION,
-        "kind": type(thing).__name__.lower(),
-        **thing.to_dict(),
-    }
+    kind = type(thing).__name__.lower()
+    document = {"format": RESULT_FORMAT, "version": VERSION, "kind": kind, **thing.to_dict()}
     # A verdict's own JSON has no state, and that of a deviation has only the movers' rows.
     if isinstance(getattr(thing, "state", None), State) and ("state" not in document or "after" in document):
         document["state"] = thing.state.to_records()
@@ -95,7 +91,7 @@ def _hif_id(name: Hashable) -> Hashable:
 
 def _hif_entries(columns: Columns, ids: dict[str, str]) -> list[dict[str, Any]]:
     entries = []
-    for row in records(columns):
+    for row in rows_of(columns):
         entry: dict[str, Any] = {key: _hif_id(row.pop(column)) for key, column in ids.items()}
         entries.append(entry | {"attrs": row} if row else entry)
     return entries

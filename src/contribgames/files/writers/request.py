@@ -7,8 +7,7 @@ from typing import Any
 
 from contribgames.errors import InputError
 from contribgames.model.construction.values import quoted, shown
-from contribgames.model.export.methods import find_view, table_of, view_of
-from contribgames.model.export.view import Columns, GameView
+from contribgames.model.export.view import Columns, GameView, find_view, table_of, view_of
 from contribgames.runtime.text import counted
 
 

@@ -8,8 +8,8 @@ from contribgames.errors import InputError
 from contribgames.files.tables.names import escape, tidy
 from contribgames.files.writers.request import WriteRequest
 from contribgames.model.construction.documents import STAMP
-from contribgames.model.export.methods import are_whole, polars_frame, records_of
-from contribgames.model.export.view import TABLES, Columns
+from contribgames.model.export.methods import are_whole, polars_frame
+from contribgames.model.export.view import TABLES, Columns, simulation_tables
 
 _NEEDS_QUOTES = re.compile(r'^[#%*]|[",;|\t\r\n{]')
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
@@ -63,11 +63,11 @@ def write_xlsx(request: WriteRequest, stream: IO[bytes]) -> None:
 
 
 def _all_tables(request: WriteRequest) -> dict[str, Columns]:
-    records = records_of(request.thing)
-    if records and not request.has_game:
-        return records
+    recorded = simulation_tables(request.thing)
+    if recorded and not request.has_game:
+        return recorded
     names = ("projects", "players") if request.view.efforts is None else TABLES
-    return {name: request.columns(name) for name in names} | records
+    return {name: request.columns(name) for name in names} | recorded
 
 
 def _fill(sheet: Any, columns: Columns, bold: Any) -> None:
@@ -87,6 +87,5 @@ def _fill(sheet: Any, columns: Columns, bold: Any) -> None:
                 raise InputError(f"a cell cannot hold a name of more than {_LONGEST_TEXT:,} characters")
             else:
                 # XlsxWriter would pass text of this shape on as markup.
-                sheet.write_string(
-                    row, column, text + " " * (text.startswith("<r>") and text.endswith("</r>"))
-                )
+                is_markup = text.startswith("<r>") and text.endswith("</r>")
+                sheet.write_string(row, column, text + " " * is_markup)

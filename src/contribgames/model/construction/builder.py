@@ -136,13 +136,13 @@ class GameBuilder:
         budgets, others = np.full(len(self.players), np.nan), {}
         for name, value in table.items():
             amount = checked_number(value, f"the budget of player {shown(name)}")
-            player = self.players.position(checked_id(name, "a player's id"))
-            if player is None:
-                others[checked_id(name, "a player's id")] = amount
+            key = checked_id(name, "a player's id")
+            if (player := self.players.position(key)) is None:
+                others[key] = amount
             else:
                 budgets[player] = amount
-        strangers = f"; the budgets name {quoted(others)}, whom the network lacks" if others else ""
-        self._complete(budgets, f"no budget{strangers}")
+        unknown = f"; the budgets name {quoted(others)}, whom the network lacks" if others else ""
+        self._complete(budgets, f"no budget{unknown}")
         added = f"Added {counted(len(others), 'player')} with a budget but no project: {quoted(others)}."
         return replace(
             self,

@@ -32,24 +32,23 @@ class Cells:
         return self.take(slice(count)).texts()
 
     def take(self, rows: Ints | slice) -> "Cells":
-        return Cells(
-            self._texts[rows] if isinstance(rows, slice) else [self._texts[r] for r in rows.tolist()]
-        )
+        texts = self._texts
+        return Cells(texts[rows] if isinstance(rows, slice) else [texts[row] for row in rows.tolist()])
 
     def equal(self, text: str) -> Bools:
         if text not in self._texts:
             return np.zeros(len(self), bool)
         return np.fromiter(map(text.__eq__, self._texts), bool, len(self))
 
-    def woven(self, *others: "Cells") -> "Cells":
+    def interleaved(self, *others: "Cells") -> "Cells":
         """Return these columns as one, row after row."""
         return Cells(list(chain.from_iterable(zip(*(c.texts() for c in (self, *others)), strict=True))))
 
     def coded(self) -> tuple[list[str], Ints]:
-        """Return the distinct texts in the order of their first use, and each cell's place among them."""
-        places: dict[str, int] = {}
-        codes = [places.setdefault(text, len(places)) for text in self._texts]
-        return list(places), np.array(codes, np.int32)
+        """Return the distinct texts in the order of their first use, and each cell's position among them."""
+        positions: dict[str, int] = {}
+        codes = [positions.setdefault(text, len(positions)) for text in self._texts]
+        return list(positions), np.array(codes, np.int32)
 
     def plain_numbers(self) -> Floats | None:
         """Return the numbers if every cell is one in the plainest spelling, or is empty (NaN)."""

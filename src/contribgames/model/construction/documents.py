@@ -81,10 +81,8 @@ def _players(entries: Sequence[Any]) -> tuple[Ids, dict[str, Floats]]:
         checked_object(entry, f"player number {position + 1}", ("id",), _PLAYER_KEYS)
         names.append(checked_id(entry["id"], "a player's id"))
         if "budget" in entry:
-            budget = budgets[position] = checked_number(
-                entry["budget"], f"the budget of player {names[-1]!r}"
-            )
-            if math.isnan(budget):
+            budgets[position] = checked_number(entry["budget"], f"the budget of player {names[-1]!r}")
+            if math.isnan(budgets[position]):
                 raise InputError(f"player {shown(names[-1])} has the budget nan; it must be 0 or more")
     positions_of(names, "player")
     return Ids.of(names), {} if np.isnan(budgets).all() else {"budget": budgets}
@@ -104,11 +102,9 @@ def _members(listed: Any, project: Hashable, players: Ids) -> list[int]:
 
 def _parameters(entries: Sequence[Mapping[str, Any]], names: Sequence[Hashable]) -> dict[str, Floats]:
     columns: dict[str, Floats] = {}
-    given = len(entries) + sum(
-        len(own) for entry in entries if isinstance(own := entry.get("parameters"), Mapping)
-    )
-    for project, entry in enumerate(entries):
-        parameters = entry.get("parameters", {})
+    by_project = [entry.get("parameters", {}) for entry in entries]
+    given = len(entries) + sum(len(own) for own in by_project if isinstance(own, Mapping))
+    for project, parameters in enumerate(by_project):
         if not isinstance(parameters, Mapping):
             raise InputError(f"the parameters of project {shown(names[project])} must map names to numbers")
         for key, value in parameters.items():
@@ -127,20 +123,14 @@ def document_of(data: GameData) -> dict[str, Any]:
     projects: list[dict[str, Any]] = [
         {"id": name, "members": members[starts[e] : starts[e + 1]]} for e, name in enumerate(data.projects)
     ]
-    shared = len(formulas.texts) == 1
-    if not shared:
+    common = len(formulas.texts) == 1
+    if not common:
         for project, text in zip(projects, formulas.text_of.tolist(), strict=True):
             project["reward"] = formulas.texts[text]
     for key, column in formulas.parameters.items():
         for project, value in zip(projects, column.tolist(), strict=True):
             if math.isfinite(value):
                 project.setdefault("parameters", {})[key] = value
-    return {
-        "format": FORMAT,
-        "version": VERSION,
-        **({"reward": formulas.texts[0]} if shared else {}),
-        "players": [
-            {"id": name, "budget": b} for name, b in zip(players, network.budgets.tolist(), strict=True)
-        ],
-        "projects": projects,
-    }
+    reward = {"reward": formulas.texts[0]} if common else {}
+    budgets = [{"id": name, "budget": b} for name, b in zip(players, network.budgets.tolist(), strict=True)]
+    return {"format": FORMAT, "version": VERSION, **reward, "players": budgets, "projects": projects}

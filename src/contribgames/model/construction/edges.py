@@ -1,28 +1,34 @@
-"""Turns records of edges into projects: drops self-loops, and merges parallel edges."""
+"""Turns records of edges into projects: drops self-loops and reciprocals, and merges parallel edges."""
 
-from collections.abc import Callable, Hashable, Sequence
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.model.construction.builder import GameBuilder
+from contribgames.model.construction.cells import Cells
 from contribgames.model.construction.fields import Fields, own_parameters
 from contribgames.model.construction.numbers import Numbers
-from contribgames.model.construction.reciprocal_edges import without_reciprocals
 from contribgames.model.construction.values import checked_id, quoted, shown
 from contribgames.model.ids import Ids
-from contribgames.runtime.arrays import Floats, Ints
+from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.text import counted, listed, suggestion
 
-REPEATS = {
+_MERGED = {
     "sum": "summed",
     "max": "reduced to the largest",
     "mean": "averaged",
     "first": "those of the first",
-    "keep": "",
-    "error": "",
 }
+REPEATS = (*_MERGED, "keep", "error")
+_ROW_NUMBER = re.compile(
+    r"(?:edge|link|row|record)?[\W_]*(?:id|index|no|nr)|row|x|#|unnamed: \d+|level_0", re.IGNORECASE
+)
+_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
+# A computed matrix, such as one of correlations, is symmetric only up to rounding.
+_ROUNDING = 1e-12
 
 
 @dataclass
@@ -46,7 +52,12 @@ class EdgeRecords:
     def builder(self, repeats: str | None = None) -> GameBuilder:
         check_repeats(repeats)
         rows = _EdgeMerger(self)
-        rows.apply(repeats)
+        rows.drop_loops()
+        if (repeats is not None or not self.are_projects) and rows.has_repeats():
+            if repeats != "sum":
+                rows.drop_reciprocals()
+            if rows.has_repeats():
+                rows.merge(repeats or "sum")
         return GameBuilder(
             self.players,
             np.arange(0, rows.ends.size + 1, 2),
@@ -70,27 +81,16 @@ def edges_with(
     rewards, ids, names = fields.formulas(), _names(fields.pop("id")), _names(fields.pop("project"))
     if sources := fields.pop("source_player"):
         # An undirected graph forgets which end was the source.
-        turned = [
-            players.position(name) == end for name, end in zip(sources, ends[:, 1].tolist(), strict=True)
-        ]
-        ends = np.where(np.array(turned)[:, None], ends[:, ::-1], ends)
-    parameters = fields.numbers()
-    efforts = _by_end(parameters, "effort", keep=not rewards)
-    budgets = _by_end(parameters, "budget", keep=False)
-    if budgets is not None:
-        attributes.columns["budget"] = _budgets(players, ends, budgets, fields.place)
-    own_parameters(parameters, bool(rewards))
+        swapped = np.array([players.position(name) for name in sources]) == ends[:, 1]
+        ends = np.where(swapped[:, None], ends[:, ::-1], ends)
+    numbers, place = fields.numbers(), fields.place
+    efforts = _by_end(numbers, "effort", keep=not rewards)
+    if (budgets := _by_end(numbers, "budget", keep=False)) is not None:
+        attributes.columns["budget"] = _budgets(players, ends, budgets, place)
+    parameters = own_parameters(numbers, bool(rewards))
+    are_projects = bool(rewards and names and len(set(names)) == len(names))
     return EdgeRecords(
-        players,
-        ends,
-        parameters,
-        attributes,
-        names or ids,
-        rewards,
-        efforts,
-        bool(rewards and names and len(set(names)) == len(names)),
-        notes,
-        fields.place,
+        players, ends, parameters, attributes, names or ids, rewards, efforts, are_projects, notes, place
     )
 
 
@@ -116,9 +116,8 @@ def _budgets(players: Ids, ends: Ints, given: Floats, place: Callable[[int], str
     np.fmax.at(budgets, ends, given)
     if (differs := np.argwhere(given < budgets[ends])).size:
         row, end = differs[0].tolist()
-        raise InputError(
-            f"{place(row)}: player {shown(players[int(ends[row, end])])} has two different budgets"
-        )
+        player = shown(players[int(ends[row, end])])
+        raise InputError(f"{place(row)}: player {player} has two different budgets")
     return budgets
 
 
@@ -137,24 +136,11 @@ class _EdgeMerger:
         self.rewards = None if edges.rewards is None else list(edges.rewards)
         self.records: Ints | None = None  # The record behind each row, once rows have been dropped.
 
-    def apply(self, repeats: str | None) -> None:
-        self.drop_loops()
-        if self.has_repeats():
-            if repeats is None and self.edges.are_projects:
-                return
-            if repeats != "sum":
-                self.drop_reciprocals()
-            if self.has_repeats():
-                self.merge(repeats or "sum")
-
     def keep(self, rows: Ints) -> None:
         self.records = rows if self.records is None else self.records[rows]
         self.ends = self.ends.take(rows, axis=0)
         self.rewards = self.rewards and [self.rewards[row] for row in rows.tolist()]
         self.parameters = {name: values[rows] for name, values in self.parameters.items()}
-
-    def kept_records(self) -> Sequence[int]:
-        return range(len(self.ends)) if self.records is None else self.records.tolist()
 
     def pair_keys(self, ends: Ints) -> Ints:
         keys: Ints = np.minimum(ends[:, 0], ends[:, 1]).astype(np.int64)
@@ -177,7 +163,7 @@ class _EdgeMerger:
     def drop_reciprocals(self) -> None:
         """If every record has its reciprocal, keep the half that holds each pair's first record."""
         rising = self.ends[:, 0] < self.ends[:, 1]
-        rows = without_reciprocals(self.pair_keys(self.ends), rising, self.parameters, self.rewards)
+        rows = _without_reciprocals(self.pair_keys(self.ends), rising, self.parameters, self.rewards)
         if rows is not None:
             self.notes.append("Every edge is listed in both directions, so each pair counts once.")
             self.keep(rows)
@@ -198,10 +184,14 @@ class _EdgeMerger:
             self.notes.append(f"{pairs}; each record is a project of its own.")
             return
         if repeats == "error":
-            raise self.refusal(int(rows[0]), "has several records; --repeats says how to merge them")
-        if repeats != "first":
-            self.drop_conflicting_rewards(rows, starts)
-        values = f", whose values are {REPEATS[repeats]}" if self.parameters else ""
+            place = f"{self.origin(int(rows[0]))}: " if self.edges.origin else ""
+            pair = quoted(self.edges.players[int(v)] for v in self.ends[rows[0]])
+            raise InputError(f"{place}the pair {pair} has several records; --repeats says how to merge them")
+        if repeats != "first" and self.rewards is not None:
+            for group in np.split(rows, starts[1:]):
+                if len({self.rewards[row] for row in group}) > 1:
+                    self.rewards[group[0]] = None
+        values = f", whose values are {_MERGED[repeats]}" if self.parameters else ""
         self.notes.append(f"{pairs}; each pair is one project{values} (see --repeats).")
         merged = {name: _combined(column[rows], starts, repeats) for name, column in self.parameters.items()}
         stays = np.ones(len(self.ends), bool)
@@ -212,18 +202,6 @@ class _EdgeMerger:
         for name, column in merged.items():
             self.parameters[name][np.searchsorted(kept, rows[starts])] = column
 
-    def drop_conflicting_rewards(self, rows: Ints, starts: Ints) -> None:
-        if self.rewards is not None:
-            for group in np.split(rows, starts[1:]):
-                if len({self.rewards[row] for row in group}) > 1:
-                    self.rewards[group[0]] = None
-
-    def refusal(self, row: int, cause: str) -> InputError:
-        place = f"{self.origin(row)}: " if self.edges.origin else ""
-        return InputError(
-            f"{place}the pair {quoted(self.edges.players[int(v)] for v in self.ends[row])} {cause}"
-        )
-
     def origin(self, row: int) -> str:
         """Name the records of the row's pair, those with a missing value first."""
         edges = self.edges
@@ -232,15 +210,15 @@ class _EdgeMerger:
         records = np.flatnonzero(self.pair_keys(edges.ends) == same).tolist()
         records.sort(key=lambda r: -sum(np.isnan(column[r]) for column in edges.parameters.columns.values()))
         first, *others = [edges.origin(record) for record in records[:4]]
-        return (
-            f"{first} (also {listed([place.rpartition(', ')[2] for place in others])})" if others else first
-        )
+        also = listed([place.rpartition(", ")[2] for place in others])
+        return f"{first} (also {also})" if others else first
 
     def project_ids(self) -> Ids | None:
         """Use the records' own names if they tell the projects apart."""
         if self.edges.names is None:
             return None
-        names = [self.edges.names[record] for record in self.kept_records()]
+        kept = range(len(self.ends)) if self.records is None else self.records.tolist()
+        names = [self.edges.names[record] for record in kept]
         distinct = set(names)
         complete = self.edges.are_projects or "" not in distinct
         return Ids.of(names) if complete and len(distinct) == len(names) else None
@@ -254,3 +232,53 @@ def _combined(values: Floats, starts: Ints, repeats: str) -> Floats:
             return np.maximum.reduceat(values, starts)
         total = np.add.reduceat(values, starts)
     return total / np.diff(starts, append=len(values)) if repeats == "mean" else total
+
+
+def _without_reciprocals(
+    pairs: Ints, rising: Bools, parameters: Mapping[str, Floats], rewards: Sequence[str | None] | None
+) -> Ints | None:
+    """Return the earlier of each record and its reciprocal, or `None` if some record has none.
+
+    `pairs` numbers each record's pair of players, and `rising` gives its direction.
+    """
+    if 2 * int(rising.sum()) != len(rising):
+        return None
+    codes = [pairs] if rewards is None else [pairs, Cells([text or "" for text in rewards]).coded()[1]]
+    values = {
+        name: column
+        for name, column in parameters.items()
+        if not (_ROW_NUMBER.fullmatch(name) and len(np.unique(column)) == len(column))
+    }
+    earlier = _earlier(codes, list(values.values()), rising)
+    if earlier is None and (swapped := _swapped(values, rising)):
+        return _earlier(codes, list((values | swapped).values()), rising)
+    return earlier
+
+
+def _earlier(codes: Sequence[Ints], values: Sequence[Floats], rising: Bools) -> Ints | None:
+    up, down = (_sorted_rows([*codes, *values], half) for half in (rising, ~rising))
+    reciprocal = all(np.array_equal(column[up], column[down]) for column in codes) and all(
+        np.allclose(column[up], column[down], _ROUNDING, 0, equal_nan=True) for column in values
+    )
+    return np.sort(np.minimum(up, down)) if reciprocal else None
+
+
+def _swapped(values: Mapping[str, Floats], rising: Bools) -> dict[str, Floats]:
+    """Let columns such as source_age and target_age change places where the ends do."""
+    swapped = {}
+    by_words = {tuple(re.findall(r"[^\W_]+", name.casefold())): name for name in values}
+    for words, name in by_words.items():
+        for first, second in _ENDS:
+            other = by_words.get(tuple(second if word == first else word for word in words), name)
+            if other != name and len(words) > 1:
+                own, far = values[name], values[other]
+                swapped[name], swapped[other] = np.where(rising, own, far), np.where(rising, far, own)
+    return swapped
+
+
+def _sorted_rows(columns: Sequence[Ints | Floats], chosen: Bools) -> Ints:
+    rows = np.flatnonzero(chosen)
+    rows = rows[np.argsort(columns[0][rows])]
+    if (np.diff(columns[0][rows]) == 0).any():
+        rows = rows[np.lexsort([rows, *(column[rows] for column in reversed(columns))])]
+    return rows

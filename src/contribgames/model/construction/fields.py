@@ -13,9 +13,7 @@ from contribgames.model.construction.values import check_spread, find_name
 # What our writers put beside a project's parameters. A parameter of such a name gets the prefix.
 OUTCOMES = ("reward", "effort", "source_effort", "target_effort", "utility")
 LABELS = ("id", "project", "formula", "source_player", "kind", "label")
-RESERVED = frozenset(
-    {*OUTCOMES, *LABELS, "source", "target", "player", "budget", "source_budget", "target_budget"}
-)
+RESERVED = {*OUTCOMES, *LABELS, "source", "target", "player", "budget", "source_budget", "target_budget"}
 PREFIX = "parameter_"
 
 
@@ -82,11 +80,12 @@ class Fields:
         return numbers
 
 
-def own_parameters(numbers: Numbers, has_formulas: bool) -> None:
+def own_parameters(numbers: Numbers, has_formulas: bool) -> Numbers:
     """Undo what our writers add to the parameters."""
-    numbers.columns = {
+    columns = {
         name.removeprefix(PREFIX) if written_name(name.removeprefix(PREFIX)) == name else name: column
         for name, column in numbers.columns.items()
         if not (has_formulas and name in OUTCOMES)
     }
-    numbers.errors = {name: error for name, error in numbers.errors.items() if name not in numbers.columns}
+    errors = {name: error for name, error in numbers.errors.items() if name not in columns}
+    return Numbers(columns, errors, numbers.notes)

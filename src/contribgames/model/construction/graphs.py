@@ -14,9 +14,9 @@ from contribgames.model.construction.cells import text_of
 from contribgames.model.construction.edges import edges_with
 from contribgames.model.construction.fields import Fields, own_parameters
 from contribgames.model.construction.teams import TeamRecords
-from contribgames.model.construction.values import checked_id, quoted, shown
+from contribgames.model.construction.values import checked_id, places, quoted, shown
 from contribgames.model.ids import Ids
-from contribgames.runtime.arrays import Ints
+from contribgames.runtime.arrays import Bools, Ints
 from contribgames.runtime.text import counted
 
 UNDIRECTED = "The direction of edges is ignored."
@@ -25,7 +25,10 @@ _SERIAL = re.compile(r"n?\d+")
 
 @dataclass
 class GraphRecords:
-    """Nodes by id, and edges as `(source, target, values)`. `origin(r)` says where edge r stands."""
+    """Nodes by id, and edges as `(source, target, values)`.
+
+    Edge r stands on line `lines[r]` of the file `name`; without lines, `origin(r)` says where.
+    """
 
     nodes: dict[Hashable, Mapping[str, Any]] = field(default_factory=dict)
     edges: list[tuple[Hashable, Hashable, Mapping[str, Any]]] = field(default_factory=list)
@@ -33,10 +36,15 @@ class GraphRecords:
     notes: list[str] = field(default_factory=list)
     origin: Callable[[int], str] = lambda record: f"edge number {record + 1}"
     name: str = "the graph"
+    lines: list[int] = field(default_factory=list)
 
     def add_node(self, name: Hashable, values: Mapping[str, Any]) -> None:
         if self.nodes.setdefault(name, values) != values:
             raise InputError(f"two different nodes have the id {shown(name)}")
+
+    def add_edge(self, source: Hashable, target: Hashable, values: Mapping[str, Any], line: int) -> None:
+        self.edges.append((source, target, values))
+        self.lines.append(line)
 
     def builder(
         self, repeats: str | None, *, labelled: bool = False, decimal: str | None = None
@@ -45,7 +53,8 @@ class GraphRecords:
         notes = [*self.notes, *[UNDIRECTED] * self.directed]
         ids, ends = self._numbered(notes)
         values = [*self.nodes.values(), *[{}] * (len(ids) - len(self.nodes))]
-        links = Fields.of([edge[2] for edge in self.edges], self.origin, decimal)
+        origin = places(f"{self.name}, line", self.lines) if self.lines else self.origin
+        links = Fields.of([edge[2] for edge in self.edges], origin, decimal)
 
         def nodes_at(chosen: Sequence[int]) -> Fields:
             return Fields.of([values[v] for v in chosen], lambda at: self._node(ids[chosen[at]]), decimal)
@@ -57,7 +66,8 @@ class GraphRecords:
         named = Ids.of(_labels(names, people, notes) if labelled else names)
         if not projects:
             return edges_with(named, ends, links, people.numbers(), notes).builder(repeats)
-        return _teams(named, people, nodes_at(projects), links, stands_for_project, ends, notes).builder()
+        teams = nodes_at(projects)
+        return _teams(named, people, teams, links, _memberships(ends, stands_for_project, origin), notes)
 
     def _node(self, name: Hashable) -> str:
         return f"{self.name}, node {shown(name)}"
@@ -90,9 +100,7 @@ def _labels(ids: list[Hashable], nodes: Fields, notes: list[str]) -> list[Hashab
     labels = [text_of(label) for label in nodes.pop(key) or ()]
     if not any(labels):
         return ids
-    names = [
-        name if label in ("", str(name).strip()) else label for name, label in zip(ids, labels, strict=True)
-    ]
+    names = [v if label in ("", str(v).strip()) else label for v, label in zip(ids, labels, strict=True)]
     if len(set(map(str, names))) < len(names):
         notes.append(f"The nodes' {key}s are not unique, so their ids name the players.")
         return ids
@@ -101,39 +109,29 @@ def _labels(ids: list[Hashable], nodes: Fields, notes: list[str]) -> list[Hashab
     return names
 
 
-def _teams(
-    players: Ids,
-    people: Fields,
-    projects: Fields,
-    links: Fields,
-    is_project: Any,
-    ends: Ints,
-    notes: list[str],
-) -> TeamRecords:
+def _memberships(ends: Ints, is_project: Bools, place: Callable[[int], str]) -> tuple[Ints, Ints]:
+    """Return the player and the project of each edge, each numbered among its own kind."""
     sides = is_project[ends]
     if (alike := sides[:, 0] == sides[:, 1]).any():
-        place = links.place(int(np.argmax(alike)))
-        raise InputError(f"{place}: some nodes are projects, so every edge must join a player and a project")
+        where = place(int(np.argmax(alike)))
+        raise InputError(f"{where}: some nodes are projects, so every edge must join a player and a project")
     rank = np.where(is_project, np.cumsum(is_project), np.cumsum(~is_project)) - 1
+    return rank[ends[~sides]], rank[ends[sides]]
+
+
+def _teams(
+    players: Ids, people: Fields, projects: Fields, links: Fields, pairs: tuple[Ints, Ints], notes: list[str]
+) -> GameBuilder:
     names = [checked_id(name, "a project's id") for name in projects.pop("project") or ()]
     if len(set(names)) < len(names):
         raise InputError("two nodes stand for the same project")
     rewards = projects.formulas()
     for label in ("kind", "label", "id"):
         projects.pop(label)
-    parameters = projects.numbers()
-    own_parameters(parameters, rewards is not None)
+    parameters = own_parameters(projects.numbers(), rewards is not None)
     # igraph and others give every node every attribute, with NaN where it has none.
     parameters.columns = {name: c for name, c in parameters.columns.items() if not np.isnan(c).all()}
+    efforts = links.numbers().columns.get("effort")
     return TeamRecords(
-        players,
-        names,
-        rank[ends[~sides]],
-        rank[ends[sides]],
-        parameters,
-        people.numbers(),
-        rewards,
-        links.numbers().columns.get("effort"),
-        notes,
-        projects.place,
-    )
+        players, names, *pairs, parameters, people.numbers(), rewards, efforts, notes, projects.place
+    ).builder()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from contribgames.errors import InputError
 from contribgames.model.construction.cells import Cells
 from contribgames.model.construction.values import shown
 from contribgames.runtime.arrays import Floats
@@ -80,6 +81,17 @@ def read_numbers(columns: Mapping[str, Cells], place: Callable[[int], str], deci
     return numbers
 
 
+def read_column(
+    name: str, cells: Cells, place: Callable[[int], str], decimal: str | None, notes: list[str]
+) -> Floats:
+    """Read one column that must hold numbers."""
+    numbers = read_numbers({name: cells}, place, decimal)
+    if numbers.errors:
+        raise InputError(numbers.errors[name])
+    notes.extend(numbers.notes)
+    return numbers.columns[name]
+
+
 class _Spelled:
     """A column's distinct texts, read with either decimal mark."""
 
@@ -106,8 +118,7 @@ class _Spelled:
 
     def error(self, mark: str | None) -> tuple[int, str] | None:
         points, commas = self.values.values()
-        wrong = [at for at, a in enumerate(points) if a is None and commas[at] is None]
-        if wrong:
+        if wrong := [at for at, a in enumerate(points) if a is None and commas[at] is None]:
             return self._row(wrong[0]), "is not a number"
         if mark is None and not self.marks:
             at = max(self.doubtful, key=lambda at: "," in self.texts[at])
@@ -116,9 +127,8 @@ class _Spelled:
         if mark is None:
             return self._row(points.index(None)), "has a decimal comma, but other cells have a decimal point"
         if None in self.values[mark]:
-            return self._row(
-                self.values[mark].index(None)
-            ), f"is no number with a decimal {_MARK_NAMES[mark]}"
+            row = self._row(self.values[mark].index(None))
+            return row, f"is no number with a decimal {_MARK_NAMES[mark]}"
         return None
 
     def _row(self, code: int) -> int:

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.runtime.arrays import Floats
+from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.text import listed, suggestion
 
 _MOST_CELLS_PER_VALUE = 50
@@ -119,3 +119,8 @@ def find_name(wanted: str, names: Iterable[str]) -> str | None:
     """Return the name as the input spells it; letter case counts only where it tells names apart."""
     alike = [name for name in names if name.casefold() == wanted.casefold()]
     return wanted if wanted in alike else alike[0] if len(alike) == 1 else None
+
+
+def places(unit: str, numbers: Sequence[int] | Ints) -> Callable[[int], str]:
+    """Name the records of an input as in "a.csv, line 7", without holding on to their content."""
+    return lambda record: f"{unit} {numbers[record]}"

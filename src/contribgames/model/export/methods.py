@@ -2,18 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
-from contribgames.errors import ContribGamesError, InputError
-from contribgames.model.construction.values import shown
-from contribgames.model.export.view import (
-    RECORDS,
-    Columns,
-    GameView,
-    check_table,
-    has_parallel_links,
-    nodes_and_links,
-)
+from contribgames.errors import ContribGamesError
+from contribgames.model.export.view import Columns, has_parallel_links, nodes_and_links, table_of, view_of
 
 
 class Exportable:
@@ -75,7 +65,20 @@ class Exportable:
         ContribGamesError
             If pandas is not installed.
         """
-        return pandas_frame(table_of(self, table))
+        columns = table_of(self, table)
+        try:
+            import pandas as pd
+        except ImportError:
+            raise ContribGamesError(
+                "to_pandas needs pandas, which is not installed; to_polars needs nothing more"
+            ) from None
+        # Left to itself, pandas would turn whole-number ids into floats beside a missing one.
+        ids = {
+            name: pd.Series(values, dtype="Int64" if None in values and are_whole(values) else None)
+            for name, values in columns.items()
+            if isinstance(values, list)
+        }
+        return pd.DataFrame(columns | ids)
 
     def to_polars(self, table: str | None = None) -> Any:
         """Return a table as a Polars data frame.
@@ -105,61 +108,6 @@ class Exportable:
         [('a', 2.0), ('b', 2.0)]
         """
         return polars_frame(table_of(self, table))
-
-
-def find_view(thing: Any) -> GameView | None:
-    """Return what a table or a graph of a game, a state or a result shows.
-
-    Of the prices, that is the worst equilibrium.
-    """
-    if isinstance(thing, GameView):
-        return thing
-    shows = thing if hasattr(thing, "_view") else getattr(thing, "state", getattr(thing, "worst_state", None))
-    return None if shows is None else shows._view()
-
-
-def view_of(thing: Any) -> GameView:
-    if (view := find_view(thing)) is None:
-        status = f" of status {shown(str(thing.status))}" if hasattr(thing, "status") else ""
-        raise InputError(f"this {type(thing).__name__}{status} has no state, so only JSON can hold it")
-    return view
-
-
-def records_of(thing: Any) -> dict[str, Columns]:
-    """Return the tables in which a simulation has recorded its moves or its runs."""
-    tables = thing._tables() if hasattr(thing, "_tables") else {}
-    return {
-        name: {key: v if key in ("player", "project", "status") else np.array(v) for key, v in table.items()}
-        for name, table in tables.items()
-    }
-
-
-def table_of(thing: Any, name: str | None) -> Columns:
-    check_table(name)
-    if name in RECORDS or (name is None and hasattr(thing, "_tables") and not hasattr(thing, "state")):
-        tables = records_of(thing)
-        if name is not None and name not in tables:
-            raise InputError(f"this {type(thing).__name__} has no table of {name}")
-        return tables[name or next(iter(tables))]
-    return view_of(thing).table(name)
-
-
-def pandas_frame(columns: Columns) -> Any:
-    try:
-        import pandas as pd
-    except ImportError:
-        raise ContribGamesError(
-            "to_pandas needs pandas, which is not installed; to_polars needs nothing more"
-        ) from None
-    # Left to itself, pandas would turn whole-number ids into floats beside a missing one.
-    return pd.DataFrame(
-        {
-            name: pd.Series(values, dtype="Int64" if None in values and are_whole(values) else None)
-            if isinstance(values, list)
-            else values
-            for name, values in columns.items()
-        }
-    )
 
 
 def polars_frame(columns: Columns) -> Any:

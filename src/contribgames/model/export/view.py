@@ -18,7 +18,7 @@ from contribgames.runtime.arrays import Floats, Ints
 Columns = dict[str, Floats | list[Any]]
 
 TABLES = ("efforts", "players", "projects")
-RECORDS = ("moves", "welfare", "runs")
+SIMULATION_TABLES = ("moves", "welfare", "runs")
 Nodes = list[tuple[Hashable, dict[str, Any]]]
 Links = list[tuple[Hashable, Hashable, dict[str, Any]]]
 
@@ -33,10 +33,6 @@ class GameView:
     formulas: Formulas
     efforts: Floats | None = None
     with_rewards: bool = True
-
-    @property
-    def is_graph(self) -> bool:
-        return self.indexed.network.all_pairs
 
     def players(self) -> Columns:
         indexed = self.indexed
@@ -77,7 +73,7 @@ class GameView:
         if name == "players":
             return self.players()
         if name == "projects" or (name is None and self.efforts is None):
-            return self._edge_list() if self.is_graph else self._memberships()
+            return self._edge_list() if self.indexed.network.all_pairs else self._memberships()
         if self.efforts is None:
             raise InputError("a game has no table of efforts; a state or a result has")
         return taken(self.memberships(), np.flatnonzero(self.efforts))
@@ -99,11 +95,9 @@ class GameView:
         """A row for each membership, and one with no project for each player who has none."""
         network, isolated = self.indexed.network, self.isolated()
         columns = self.memberships() | taken(self.projects(), network.project_of)
+        nones, nans = [None] * len(isolated), np.full(len(isolated), np.nan)
         for name, values in columns.items():
-            gap = [None] * len(isolated)
-            columns[name] = (
-                values + gap if isinstance(values, list) else np.append(values, np.array(gap, float))
-            )
+            columns[name] = values + nones if isinstance(values, list) else np.append(values, nans)
         players = np.concatenate([network.members, isolated])
         return columns | {"player": self._named(players), "budget": network.budgets[players]}
 
@@ -113,8 +107,8 @@ class GameView:
 
 
 def check_table(name: str | None) -> None:
-    if name is not None and name not in TABLES + RECORDS:
-        raise InputError(f"the tables are {quoted(TABLES + RECORDS)}, not {shown(name)}")
+    if name is not None and name not in TABLES + SIMULATION_TABLES:
+        raise InputError(f"the tables are {quoted(TABLES + SIMULATION_TABLES)}, not {shown(name)}")
 
 
 def taken(columns: Columns, rows: Ints) -> Columns:
@@ -125,24 +119,18 @@ def taken(columns: Columns, rows: Ints) -> Columns:
     }
 
 
-def records(columns: Columns) -> list[dict[str, Any]]:
+def rows_of(columns: Columns) -> list[dict[str, Any]]:
     """Return the rows, without their missing values."""
     lists = [values if isinstance(values, list) else values.tolist() for values in columns.values()]
-    return [
-        {
-            name: value
-            for name, value in zip(columns, row, strict=True)
-            if value is not None and value == value
-        }
-        for row in zip(*lists, strict=True)
-    ]
+    rows = (zip(columns, row, strict=True) for row in zip(*lists, strict=True))
+    return [{name: value for name, value in row if value is not None and value == value} for row in rows]
 
 
 def nodes_and_links(view: GameView) -> tuple[Nodes, Links]:
     """A project of two is an edge. If any project has another size, each is a node, joined to its members."""
-    nodes: Nodes = [(row.pop("player"), row) for row in records(view.players())]
-    if view.is_graph:
-        links: Links = [(row.pop("source"), row.pop("target"), row) for row in records(view.edges())]
+    nodes: Nodes = [(row.pop("player"), row) for row in rows_of(view.players())]
+    if view.indexed.network.all_pairs:
+        links: Links = [(row.pop("source"), row.pop("target"), row) for row in rows_of(view.edges())]
         if view.efforts is not None:
             for source, _, row in links:
                 row["source_player"] = source
@@ -150,11 +138,52 @@ def nodes_and_links(view: GameView) -> tuple[Nodes, Links]:
     prefix = "project:"
     while any(str(name).startswith(prefix) for name, _ in nodes):
         prefix = "_" + prefix
-    hubs = {project: f"{prefix}{number}" for number, project in enumerate(view.project_ids, 1)}
+    node_of = {project: f"{prefix}{number}" for number, project in enumerate(view.project_ids, 1)}
     nodes = [(name, row | {"kind": "player"}) for name, row in nodes]
-    nodes += [(hubs[row["project"]], row | {"kind": "project"}) for row in records(view.projects())]
-    return nodes, [(row.pop("player"), hubs[row.pop("project")], row) for row in records(view.memberships())]
+    nodes += [(node_of[row["project"]], row | {"kind": "project"}) for row in rows_of(view.projects())]
+    return nodes, [
+        (row.pop("player"), node_of[row.pop("project")], row) for row in rows_of(view.memberships())
+    ]
 
 
 def has_parallel_links(links: Links) -> bool:
     return len({frozenset(link[:2]) for link in links}) < len(links)
+
+
+def find_view(thing: Any) -> GameView | None:
+    """Return what a table or a graph of a game, a state or a result shows.
+
+    Of the prices, that is the worst equilibrium.
+    """
+    if isinstance(thing, GameView):
+        return thing
+    shows = thing if hasattr(thing, "_view") else getattr(thing, "state", getattr(thing, "worst_state", None))
+    return None if shows is None else shows._view()
+
+
+def view_of(thing: Any) -> GameView:
+    if (view := find_view(thing)) is None:
+        status = f" of status {shown(str(thing.status))}" if hasattr(thing, "status") else ""
+        raise InputError(f"this {type(thing).__name__}{status} has no state, so only JSON can hold it")
+    return view
+
+
+def simulation_tables(thing: Any) -> dict[str, Columns]:
+    """Return the tables in which a simulation has recorded its moves or its runs."""
+    tables = thing._tables() if hasattr(thing, "_tables") else {}
+    return {
+        name: {key: v if key in ("player", "project", "status") else np.array(v) for key, v in table.items()}
+        for name, table in tables.items()
+    }
+
+
+def table_of(thing: Any, name: str | None) -> Columns:
+    check_table(name)
+    if name in SIMULATION_TABLES or (
+        name is None and hasattr(thing, "_tables") and not hasattr(thing, "state")
+    ):
+        tables = simulation_tables(thing)
+        if name is not None and name not in tables:
+            raise InputError(f"this {type(thing).__name__} has no table of {name}")
+        return tables[name or next(iter(tables))]
+    return view_of(thing).table(name)
