@@ -27,7 +27,9 @@ def at_the_third_report():
     trigger, level = Trigger(), progress.logger.level
     progress.logger.setLevel(logging.INFO)
     progress.logger.addHandler(trigger)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     yield lambda action: setattr(trigger, "action", action)
+    signal.signal(signal.SIGINT, handler)
     progress.logger.removeHandler(trigger)
     progress.logger.setLevel(level)
 
