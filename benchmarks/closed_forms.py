@@ -9,7 +9,7 @@ import numpy as np
 import contribgames as cg
 from benchmarks.harness import Edges, Row, faster, random_graph, timed
 from contribgames.dynamics import rules
-from contribgames.equilibria import progressive_filling
+from contribgames.equilibria import concave_minimum_filling
 from contribgames.runtime.deadline import Deadline
 
 
@@ -40,7 +40,7 @@ def _responses(reward: str, edges: Edges) -> Row:
 
 def _filling(reward: str, edges: Edges) -> Row:
     game, never = _game(reward, edges)._indexed, Deadline.after(None)
-    ours, closed = timed(partial(progressive_filling._common_efforts, game, never))
-    theirs, general = timed(partial(progressive_filling._fill_in_general, game, never))
+    ours, closed = timed(partial(concave_minimum_filling._common_efforts, game, never))
+    theirs, general = timed(partial(concave_minimum_filling._fill_in_general, game, never))
     assert np.allclose(closed, general, atol=1e-8)
     return faster(f"Progressive filling, `{reward}`", edges.size, ours, "the general form", theirs, 2)

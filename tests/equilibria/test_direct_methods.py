@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import contribgames as cg
-from contribgames.equilibria import progressive_filling as filling
+from contribgames.equilibria import concave_minimum_filling as filling
 from contribgames.runtime.deadline import Deadline
 from contribgames.runtime.sorting import descending
 from contribgames.stability.certificates import marginal_value

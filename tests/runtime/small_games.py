@@ -52,7 +52,7 @@ def answers():
 
 
 def summaries():
-    with mock.patch("contribgames.equilibria.progressive_filling._PROJECTS_WORTH_A_CACHE", 0):
+    with mock.patch("contribgames.equilibria.concave_minimum_filling._PROJECTS_WORTH_A_CACHE", 0):
         return [[answer.status, answer.to_dict()["welfare"]] for answer in answers()]
 
 

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+import contribgames as cg
 from contribgames.runtime.deadline import Deadline
 from contribgames.solvers.minlp import MINLP, Outcome
 
@@ -37,3 +38,13 @@ def test_the_weaker_of_two_claims_counts(default, alternate, status, bound, monk
     monkeypatch.setattr(MINLP, "solve", lambda *_, alternate, **__: answers[alternate])
     outcome, _ = MINLP(NEVER).solve_confirmed(lambda: None, NEVER)
     assert (outcome.status, outcome.bound) == (status, bound)
+
+
+def test_a_pairs_best_response_survives_one_failed_solve(monkeypatch):
+    solve = MINLP.solve
+    monkeypatch.setattr(
+        MINLP, "solve", lambda *given, **how: solve(*given, **how) if how["alternate"] else FAILED
+    )
+    game = cg.Game.from_arrays(["a"], ["b"], reward="x*y")
+    response = cg.best_response(game, cg.State.from_records(game, []), "a", "b")
+    assert (response.status, response.gain) == ("bounded", pytest.approx(1))

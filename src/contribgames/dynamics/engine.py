@@ -1,12 +1,13 @@
 """The one improvement loop: give actors their turns, make their moves, and activate who sees them.
 
 The schedule says who has a turn, and the rule what they do with it. `simulate` runs this loop under the
-paper's schedules, and `solve`, `prices` and `optimum` run it through `best_response_iteration`. It is
-compiled as a whole, and can stop between any two turns and go on later.
+paper's schedules, where all actors of a round plan against the same state before any of them moves.
+`solve`, `prices` and `optimum` run it through `best_response_iteration`, where each move is made at once.
+It is compiled as a whole, and can stop between any two turns and go on later.
 
-Correctness: all actors of a round plan against the same state before any of them moves. An inactive actor
-has declined in a state that is the same on all its players' projects, so `AT_REST` means that the rule
-finds no move for anyone. Whether that is an equilibrium is for the check to say.
+Correctness: since an inactive actor declined a turn, or made its best response alone, nothing has changed
+on its players' projects. So once nobody is active the rule has no move left. Whether that is an equilibrium
+is for the check to say.
 
 Cost: a turn costs the rule's response; a move also visits the members of each project that it changes.
 """

@@ -84,10 +84,8 @@ class CuttingPlaneSearch:
                 master.program.maximize(self.direction * master.net_welfare(), unit)
             first = limits.UNCONFIRMED_WELFARE_BOUND if self.direction else limits.ALL
             self.bound = min(self.bound, confirm(partial(self._add_cuts, master), deadline, first))
-        except OutOfTime:
-            self.unknown_reason = limits.OUT_OF_TIME
-        except NumericalTrouble as trouble:
-            self.unknown_reason = str(trouble)
+        except (OutOfTime, NumericalTrouble) as error:
+            self.unknown_reason = _reason(error)
         otherwise = limits.OUT_OF_TIME if deadline.expired else _IMPRECISE
         self.unknown_reason = "" if self.is_decided else self.unknown_reason or otherwise
 
@@ -100,7 +98,7 @@ class CuttingPlaneSearch:
     def _margin(self) -> float:
         return 1.1 * _GAP * abs(self.score) + 1e-12 * float(self.game.rewards.full_reward.max())
 
-    def _add_cuts(self, master: MasterProblem, deadline: Deadline, alternate: bool) -> float:
+    def _add_cuts(self, master: MasterProblem, deadline: Deadline, alternate: bool) -> float | None:
         """Solve, check and cut until the gap closes or progress ends; return the bound, if it is news."""
         bound = self.bound
         try:
@@ -123,9 +121,11 @@ class CuttingPlaneSearch:
                 new_cuts = sum(master.add_deviation_cut(state, move) for move in moves)
                 if not new_cuts and self.score == score:
                     break
-        except OutOfTime:
-            self.unknown_reason = limits.OUT_OF_TIME
-        return bound if bound < self.bound else math.inf
+        except (OutOfTime, NumericalTrouble) as error:
+            if not alternate:
+                raise
+            self.unknown_reason = _reason(error)  # What has been confirmed so far still holds.
+        return bound if bound < self.bound else None
 
     def _better_solution(
         self, master: MasterProblem, alternate: bool, deadline: Deadline
@@ -183,3 +183,7 @@ def _solution_without_slack(master: MasterProblem, deadline: Deadline) -> Floats
     with master.program.with_fixed_integers():
         outcome = master.program.solve(deadline.allot(limits.POLISHING), gap=_GAP, nodes=200)
         return master.variables.solution(noise=1e-8) if outcome.has_solution else None
+
+
+def _reason(error: OutOfTime | NumericalTrouble) -> str:
+    return limits.OUT_OF_TIME if isinstance(error, OutOfTime) else str(error)

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from contribgames.equilibria import greedy, linear, max_effort, progressive_filling
+from contribgames.equilibria import concave_minimum_filling, greedy, linear, max_effort
 from contribgames.equilibria.method import Obstruction
 from contribgames.equilibria.solution import Solution
 from contribgames.model.components import Components
@@ -26,7 +26,7 @@ from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.runtime.text import counted, listed
 from contribgames.stability.verify import SEARCH_SCOPE, StabilityCriterion, StabilityResult, verify_state
 
-METHODS = (greedy.METHOD, progressive_filling.METHOD, linear.METHOD, max_effort.METHOD)
+METHODS = (greedy.METHOD, concave_minimum_filling.METHOD, linear.METHOD, max_effort.METHOD)
 
 _FEW_ROUNDS = 12
 _LOCAL_SEARCH, _CUTTING_PLANES = "improvement steps", "exact search"

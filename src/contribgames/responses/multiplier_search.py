@@ -2,10 +2,14 @@
 
 A best response, a dual bound, progressive filling and the dual descent all solve `demand(λ) = budget` for
 a demand that is nonincreasing and may jump. This is Newton's method, safeguarded by a bracket: a step
-that leaves the bracket, or goes too far beyond what has been seen, gives way to bisection of the
-logarithm. While one end is unknown it is approached by a factor that is squared each time, so that any
-order of magnitude is reached in a few steps. The bracket always holds the solution. Near a smooth root
-convergence is quadratic, and at a jump each step halves the bracket.
+that leaves the bracket, or goes too far beyond what has been seen, gives way to the caller's own fallback,
+or else to bisection of the logarithm. While one end is unknown it is approached by a factor that is squared
+each time, so that any order of magnitude is reached in a few steps.
+
+Correctness: each trial replaces the end on its own side, so the bracket always holds the solution.
+
+Cost: convergence is quadratic near a smooth root. Without a fallback, at least every other step after the
+first eight bisects; a caller with one answers for its progress.
 
 The caller evaluates the demand and decides when to stop, since Numba cannot cache a kernel that is handed
 a function:
@@ -23,7 +27,7 @@ import numpy as np
 
 from contribgames.runtime.kernels import inline_kernel
 
-_NEWTON_STEPS = 8  # After these, bisection gets every other step, so that the bracket shrinks for sure.
+_NEWTON_STEPS = 8
 
 
 class MultiplierSearch(NamedTuple):

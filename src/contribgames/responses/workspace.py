@@ -1,7 +1,7 @@
 """A game, a state and one player's problem, in the shape that kernels take.
 
-Kernels read a membership's payoff only through `load_item`, and its upper bound only through `upper_bound`.
-Payoffs here are net ones.
+A kernel finds a membership's payoff through `row_of`, as `load_item` does, and the limit on its effort
+through `upper_bound`. Payoffs here are net ones.
 """
 
 from typing import NamedTuple

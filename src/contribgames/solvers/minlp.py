@@ -49,14 +49,18 @@ class Outcome:
         return "the global solver failed" if self.status == "failed" else limits.OUT_OF_TIME
 
 
-def confirm(search: Callable[[Deadline, bool], float], deadline: Deadline, first: limits.Allowance) -> float:
+def confirm(
+    search: Callable[[Deadline, bool], float | None], deadline: Deadline, first: limits.Allowance
+) -> float:
     """Return a bound on the maximum as far as two differently configured searches agree on it.
 
     Now and then the solver's rounding loses a solution. So `search(deadline, alternate)` runs with the
-    default settings for the allowance `first`, and if it claims a bound, again with the alternate ones.
+    default settings for the allowance `first`, and then with the alternate ones. It returns its bound, or
+    `None` if it claims nothing and needs no second run.
     """
     bound = search(deadline.allot(first), False)
-    return bound if bound == math.inf else max(bound, search(deadline, True))
+    second = None if bound is None else search(deadline, True)
+    return math.inf if bound is None or second is None else max(bound, second)
 
 
 class MINLP:
@@ -244,18 +248,16 @@ class MINLP:
     ) -> tuple[Outcome, list[Solution]]:
         """Solve under `confirm`. Return the outcome, and what `read` made of each solve's solution.
 
-        A solve is not repeated once it has found the `solutions` asked for, or has used up all the time. Its
-        bound then stands alone.
+        A solve is not repeated once it has found the `solutions` asked for, or has given up with all the
+        time at its disposal. Its bound then stands alone.
         """
         outcomes, found = list[Outcome](), list[Solution]()
 
-        def search(turn: Deadline, alternate: bool) -> float:
+        def search(turn: Deadline, alternate: bool) -> float | None:
             outcomes.append(outcome := self.solve(turn, gap=gap, solutions=solutions, alternate=alternate))
             found.extend([read()] if outcome.has_solution else [])
-            final = (solutions > 0 and outcome.has_solution) or (
-                outcome.status == "stopped" and first == limits.ALL
-            )
-            return math.inf if final else outcome.bound
+            gave_up = outcome.status in ("stopped", "failed") and first == limits.ALL
+            return None if gave_up or (solutions > 0 and outcome.has_solution) else outcome.bound
 
         confirm(search, deadline, first)
         return replace(outcomes[-1], bound=max(outcome.bound for outcome in outcomes)), found
