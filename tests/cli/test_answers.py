@@ -123,7 +123,7 @@ def test_convert_prints_the_game_file(run):
             "--player-column who --project-column year --project-column paper",
             4,
         ),
-        (gzip.compress(b"a b 2\n"), "--budget 3", 36),
+        (gzip.compress(b"a b 2\n", mtime=0), "--budget 3", 36),
     ],
 )
 def test_the_reading_flags_reach_the_reader(run, content, flags, welfare):
