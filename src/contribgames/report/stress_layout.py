@@ -8,7 +8,7 @@ alone, and the components are set in rows.
 Cost: O(n²) memory, and O(n²) time for each of a fixed number of rounds, after all shortest paths.
 
 NetworkX's `kamada_kawai_layout` lowers the same stress, and ends with as little or less, since it leaves no
-room for discs and labels. It is faster on Les Misérables, and two to five times slower on 300 to 1,000
+room for discs and labels. It is about as fast on Les Misérables, and several times slower on 300 to 1,000
 points. Its `spring_layout` is faster, but puts up to a third of the points almost on another (see
 benchmarks/layout.py).
 """
