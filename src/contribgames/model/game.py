@@ -18,6 +18,7 @@ from contribgames.model.ids import Ids
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.network import Network
 from contribgames.rewards.compiler import Formulas, compile_rewards
+from contribgames.rewards.doubts import doubts
 from contribgames.rewards.properties import VALID
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.text import counted, listed
@@ -284,11 +285,13 @@ class Game(Exportable):
     @cached_property
     def _assumptions(self) -> tuple[str, ...]:
         """The notes that every result repeats."""
+        doubtful = tuple(doubts(self._formulas.texts, self._formulas.parameters))
         if self._indexed.rewards.all_have(VALID):
-            return ()
+            return doubtful
         unproven = np.flatnonzero(~self._indexed.rewards.have(VALID))
         example = self._formulas.texts[self._formulas.text_of[unproven[0]]]
         return (
+            *doubtful,
             f"The reward of {counted(len(unproven), 'project')}, such as {example!r}, is not proven to be "
             "defined, symmetric and nondecreasing. No sample refuted that, so it is used as it is.",
         )

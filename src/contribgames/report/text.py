@@ -4,7 +4,7 @@ import re
 
 from contribgames.model.concepts import Concept, as_spoken
 from contribgames.model.game import Game
-from contribgames.rewards.parser import tokenize
+from contribgames.rewards.tokens import tokenize
 
 # Controls, halves of surrogate pairs and non-characters break XML or UTF-8; overrides reverse other text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -40,7 +40,7 @@ def formula_of(game: Game, project: int) -> str:
     """Return a project's reward with the values of its parameters filled in."""
     formulas = game._formulas
     text = formulas.texts[formulas.text_of[project]]
-    tokens = tokenize(text)
+    tokens = tokenize(text, formulas.parameters)
     pieces = [text[: tokens[0].position]]
     for at, token in enumerate(tokens[:-1]):
         written = text[token.position : tokens[at + 1].position]

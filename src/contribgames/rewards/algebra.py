@@ -5,7 +5,8 @@ collected, and arguments are sorted, with the constant first. Products of sums a
 equal functions may still have different trees.
 
 Correctness: each rule keeps the value wherever the formula as written is defined. Whether it is defined is
-settled on the formula as written.
+settled on the formula as written. A constant is not moved where it would get an extreme size, at which
+it or the rest could leave the range of floating point.
 """
 
 import functools
@@ -16,7 +17,10 @@ import numpy as np
 
 from contribgames.rewards.evaluation import compute
 from contribgames.rewards.expression import AGGREGATES, ONE, ZERO, Expr, apply, const
+from contribgames.rewards.intervals import ROUNDING
 from contribgames.rewards.primitives import PRIMITIVES, operands
+
+_EXTREME = 1e100
 
 
 def fold_constants(tree: Expr) -> Expr:
@@ -119,8 +123,20 @@ def _collected(pairs: Iterable[tuple[Expr, Expr]]) -> list[tuple[Expr, Expr]]:
     totals: dict[str, tuple[Expr, Expr]] = {}
     for tree, number in pairs:
         earlier = totals.get(tree.key)
-        totals[tree.key] = (tree, const(earlier[1].value + number.value) if earlier else number)
+        totals[tree.key] = (tree, _added(earlier[1].value, number.value) if earlier else number)
     return [totals[key] for key in sorted(totals) if not _is(totals[key][1], 0)]
+
+
+def _added(one: Any, other: Any) -> Expr:
+    """Fractions that cancel up to rounding, as in 0.1 + 0.2 - 0.3, make 0."""
+    total = one + other
+    return const(np.where((np.abs(total) < ROUNDING * np.abs(one)) & (total % 1 != 0), 0.0, total))
+
+
+def _moderate(value: Any, source: Any) -> bool:
+    """Say whether a constant that is made from `source` has a safe size, or one no worse than it had."""
+    size, before = np.abs(np.log(np.abs(value))), np.abs(np.log(np.abs(source)))
+    return bool(np.all(size <= np.maximum(np.log(_EXTREME), before)))
 
 
 def _sum(args: Iterable[Expr]) -> Expr:
@@ -151,7 +167,7 @@ def _product(args: Iterable[Expr]) -> Expr:
 def _power(base: Expr, exponent: Expr) -> Expr:
     if exponent.op != "const":
         if base.op == "const" and np.all(base.value > 0):
-            return apply("exp", _product([const(np.log(base.value)), exponent]))
+            return _folded(apply("exp", _product([const(np.log(base.value)), exponent])))
         return apply("pow", base, exponent)
     if _is(exponent, 0) or _is(exponent, 1):
         return base if _is(exponent, 1) else ONE
@@ -159,7 +175,16 @@ def _power(base: Expr, exponent: Expr) -> Expr:
     inner, inner_exponent = split_exponent(base)
     if inner is not base and (whole or nonnegative(inner)):
         return _power(inner, const(inner_exponent.value * exponent.value))
-    if base.op == "mul" and (whole or all(map(nonnegative, base.args))):
+    if base.op == "add" and base.args[0].op != "const":  # (2x + 2y)^p is 2^p (x + y)^p.
+        _, common, core = split_affine(base)
+        if np.all(common > 0) and np.any(common != 1) and _moderate(common**exponent.value, common):
+            return _product([const(common**exponent.value), _power(simplify(core), exponent)])
+    factor = split_coefficient(base)[0].value
+    if (
+        base.op == "mul"
+        and (whole or all(map(nonnegative, base.args)))
+        and _moderate(factor**exponent.value, factor)
+    ):
         return _product([normal(apply("pow", factor, exponent)) for factor in base.args])
     return apply("pow", base, exponent)
 
@@ -171,7 +196,12 @@ def _extreme(op: str, args: Iterable[Expr]) -> Expr:
         return _joined(op, rest)
     bound = const(compute(op, constants))
     factor, term = split_coefficient(rest[0])
-    if len(rest) == 1 and term is not rest[0] and np.all(factor.value > 0):
+    if (
+        len(rest) == 1
+        and term is not rest[0]
+        and np.all(factor.value > 0)
+        and _moderate(bound.value / factor.value, bound.value)
+    ):
         return _product([factor, _extreme(op, [const(bound.value / factor.value), term])])
     return apply(op, bound, *rest)
 
@@ -184,6 +214,24 @@ def _aggregate(op: str, body: Expr) -> Expr:
     if op == "all_prod" and base is not body and nonnegative(base):
         return _power(apply(op, base), exponent)
     return apply(op, body)
+
+
+def with_equal_coefficients(tree: Expr) -> Expr:
+    """Give one value to coefficients that differ by rounding alone, as in 0.1*3*x + 0.3*y."""
+    seen: list[Any] = []
+
+    def unified(node: Expr) -> Expr:
+        factor, term = split_coefficient(node)
+        if term is node:
+            return node
+        for earlier in seen:
+            if np.all(np.abs(factor.value - earlier) <= ROUNDING * np.abs(earlier)):
+                return apply("mul", const(earlier), *node.args[1:])
+        seen.append(factor.value)
+        return node
+
+    changed = tree.rebuilt(unified)
+    return tree if changed.key == tree.key else simplify(changed)
 
 
 def nonnegative(node: Expr) -> bool:

@@ -2,7 +2,8 @@
 
 The formula is split into offset + coefficient * shape. The shape is normalised (`algebra`), rewritten in
 the least or the greatest effort if it depends on that alone (`min_max_detection`), and matched against the
-closed forms (`forms`). Its direction and curvature are proven in each variable (`curvature`).
+closed forms (`forms`). Its direction and curvature are proven in each variable (`curvature`). Last, it
+is freed of constants that would drown its rise (`cancellation`).
 
 Hypotheses: the formula's constants are folded and finite, and aggregates over one or two members are
 expanded.
@@ -12,64 +13,39 @@ swapped. Definedness is proven on the formula as written, since normalising may 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from contribgames.rewards.algebra import (
+    constant_term,
     normal,
     simplify,
     split_affine,
     split_coefficient,
     split_exponent,
     times,
+    with_equal_coefficients,
 )
-from contribgames.rewards.curvature import SHAPE, Coordinate, ShapeProperty, is_flat_without_another, prove
-from contribgames.rewards.expression import GREATEST, LEAST, ONE, Expr, X, Y, apply, const, templates
+from contribgames.rewards.cancellation import without_cancellation
+from contribgames.rewards.curvature import SHAPE, ShapeProperty, is_flat_without_another, prove
+from contribgames.rewards.domain import EffortDomain
+from contribgames.rewards.expression import (
+    AGGREGATES,
+    GREATEST,
+    LEAST,
+    ONE,
+    Expr,
+    X,
+    Y,
+    apply,
+    const,
+    templates,
+)
 from contribgames.rewards.forms import Aggregator, Form, OuterFunction, form_of
 from contribgames.rewards.min_max_detection import through_one_extreme
 from contribgames.rewards.properties import EVERY_CLASS, Property
-from contribgames.runtime.arrays import Floats, Ints
-
-
-@dataclass(frozen=True)
-class EffortDomain:
-    """The members' budgets on projects that all have one member, all two, or all more."""
-
-    budgets: Floats
-    starts: Ints
-
-    @property
-    def count(self) -> int:
-        return len(self.starts) - 1
-
-    @cached_property
-    def sizes(self) -> Any:
-        first = float(self.starts[1])
-        return const(first if first <= 2 else np.diff(self.starts).astype(float)).value
-
-    @cached_property
-    def equal_budget(self) -> float | None:
-        """The budget, if everybody has the same; what is proven of one project then holds for all."""
-        value = const(self.budgets).value
-        return None if np.ndim(value) else value
-
-    def budget(self, variable: str) -> Any:
-        """Return the largest value that a variable can take on each project."""
-        if self.equal_budget is not None:
-            return self.equal_budget
-        if variable in ("x", "y"):
-            return self.budgets[int(variable == "y") :: 2]
-        return (np.minimum if variable == "least" else np.maximum).reduceat(self.budgets, self.starts[:-1])
-
-    def coordinates(self, template: Expr, columns: list[Floats]) -> list[Coordinate]:
-        """Return the domain as each variable of the formula sees it."""
-        partner = {"x": "y", "y": "x"}
-        return [
-            Coordinate(name, self.budget(name), self.budget(partner.get(name, name)), self.sizes, columns)
-            for name in sorted(template.variables)
-        ]
+from contribgames.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -87,10 +63,10 @@ def analyse(written: Expr, domain: EffortDomain) -> Analysis:
     """Analyse a formula whose constants are folded and finite."""
     offset, coefficient, core = split_affine(written)
     defined = _prove_for_all_members(core, domain, ShapeProperty.DEFINED)
-    shape = simplify(core)
+    shape = with_equal_coefficients(_simplified(core, domain))
     symmetric = shape.key == simplify(shape.substituted({"x": Y, "y": X})).key
     if domain.starts[1] > 1 and (h := through_one_extreme(shape, domain.budget("greatest"))):
-        shape, symmetric = h, True
+        shape, symmetric = _simplified(h, domain), True
     inner_offset, inner_coefficient, shape = split_affine(shape)
     offset, coefficient = offset + times(coefficient, inner_offset), times(coefficient, inner_coefficient)
     if not shape.variables:
@@ -99,9 +75,26 @@ def analyse(written: Expr, domain: EffortDomain) -> Analysis:
         sign = const(-1.0 if np.max(coefficient) <= 0 else np.where(coefficient < 0, -1.0, 1.0))
         shape, coefficient = apply("mul", sign, shape), np.abs(coefficient)
     shape = simplify(shape)
-    form, columns = form_of(shape)
+    accurate = without_cancellation(shape, domain)
+    if accurate is not shape and np.any((start := constant_term(accurate)).value):
+        accurate = normal(apply("add", const(-start.value), accurate))
+        offset = offset + times(coefficient, start.value)
+    if not accurate.variables:  # The series have cancelled, as in log(exp(x)) - x.
+        return Analysis(*form_of(LEAST), offset, np.float64(0.0), np.where(defined, EVERY_CLASS, 0))
+    form, columns = form_of(shape, accurate)
     properties = np.where(defined, _properties(shape, form, columns, domain), 0)
     return Analysis(form, columns, offset, coefficient, properties | (Property.SYMMETRIC * symmetric))
+
+
+def _simplified(tree: Expr, domain: EffortDomain) -> Expr:
+    """Also resolve an aggregate that has lost its efforts, as sum(efforts^0) has. That takes the sizes."""
+
+    def resolve(node: Expr) -> Expr:
+        if node.op in AGGREGATES and not node.args[0].is_per_member:
+            return domain.aggregate_of_equals(node.op, node.args[0])
+        return normal(node)
+
+    return tree.rebuilt(resolve)
 
 
 def _prove_for_all_members(tree: Expr, domain: EffortDomain, wanted: int) -> Any:
@@ -130,8 +123,8 @@ def _properties(shape: Expr, form: Form, columns: list[Floats], domain: EffortDo
         properties = Property.OF_MAXIMUM + of_h + Property.CONVEX * convex
     else:
         vanishing: Any = shape.variables not in ({"x"}, {"y"})
-        for coordinate in domain.coordinates(form.shape, columns):
-            vanishing = vanishing & is_flat_without_another(form.shape, coordinate)
+        for coordinate in domain.coordinates(form.structure, columns):
+            vanishing = vanishing & is_flat_without_another(form.structure, coordinate)
         linear = convex & concave & (form.aggregator == Aggregator.SUM and form.outer == OuterFunction.POWER)
         properties = in_each_effort + Property.VANISHING * vanishing + Property.LINEAR * linear
     return np.where(proven & ShapeProperty.RISING, properties + Property.NONDECREASING, 0)

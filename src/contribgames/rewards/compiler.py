@@ -2,7 +2,8 @@
 
 Projects are batched by their formula without its numbers, and by their size: one member, two, or more. Each
 batch is parsed and analysed once, with an array in place of each number that varies. A reward that is not
-proven symmetric and nondecreasing is searched for a counterexample, and refused if one is found.
+proven symmetric and nondecreasing is searched for a counterexample, and refused if one is found. A batch
+is split where only some of its projects would lose digits by cancellation.
 
 Cost: one parse and one analysis for each batch, in array operations over its projects.
 """
@@ -14,14 +15,17 @@ from typing import Any
 import numpy as np
 
 from contribgames.errors import FormulaError
-from contribgames.rewards.algebra import fold_constants, split_affine, times
-from contribgames.rewards.analysis import Analysis, EffortDomain, analyse
+from contribgames.rewards.algebra import fold_constants, times
+from contribgames.rewards.analysis import Analysis, analyse
+from contribgames.rewards.cancellation import MixedBatch
+from contribgames.rewards.domain import EffortDomain
 from contribgames.rewards.evaluation import Point, evaluate
 from contribgames.rewards.expression import LEAST, Expr, X, Y, const, expand_aggregates
 from contribgames.rewards.forms import CONSTANT_FORM
-from contribgames.rewards.parser import parse, skeleton
+from contribgames.rewards.parser import parse
 from contribgames.rewards.properties import EVERY_CLASS, VALID, Property
 from contribgames.rewards.reward_table import Rewards
+from contribgames.rewards.tokens import skeleton
 from contribgames.rewards.validation import Counterexample, Sampler
 from contribgames.runtime.arrays import Floats, Ints, groups_of, positions_in, starts_of
 from contribgames.runtime.text import counted
@@ -50,10 +54,16 @@ def compile_rewards(
     count = len(starts) - 1
     numbers, skeleton_of = _split_numbers(formulas, locate)
     forms, parts = [CONSTANT_FORM], []
-    for projects, domain in _batches(skeleton_of, formulas.text_of, budgets, starts, sizes):
+    batches = list(_batches(skeleton_of, formulas.text_of, budgets, starts, sizes))[::-1]
+    while batches:
+        projects, domain = batches.pop()
         try:
             with np.errstate(all="ignore"):
                 analysis, arrays = _compile_batch(_bound_tree(formulas, numbers, projects, domain), domain)
+        except MixedBatch as mixed:
+            for part in (np.arange(count)[projects][rows] for rows in (mixed.rows, ~mixed.rows)):
+                batches.append((part, _domain_of(part, budgets, starts, sizes)))
+            continue
         except FormulaError as error:
             raise _located(error, formulas, int(np.arange(count)[projects][0]), locate) from None
         except Counterexample as refusal:
@@ -118,7 +128,7 @@ def _split_numbers(formulas: Formulas, locate: Callable[[int], str]) -> tuple[li
     numbers, skeleton_of = [], []
     for position, text in enumerate(formulas.texts):
         try:
-            rest, values = skeleton(text)
+            rest, values = skeleton(text, formulas.parameters)
         except FormulaError as error:
             raise _located(error, formulas, int(np.argmax(formulas.text_of == position)), locate) from None
         numbers.append(values)
@@ -134,7 +144,11 @@ def _batches(
         yield slice(None), EffortDomain(budgets, starts)
         return
     for projects in groups_of(4 * skeleton_of[text_of] + np.minimum(sizes, 3)):
-        yield projects, EffortDomain(budgets[positions_in(starts, projects)], starts_of(sizes[projects]))
+        yield projects, _domain_of(projects, budgets, starts, sizes)
+
+
+def _domain_of(projects: Ints, budgets: Floats, starts: Ints, sizes: Ints) -> EffortDomain:
+    return EffortDomain(budgets[positions_in(starts, projects)], starts_of(sizes[projects]))
 
 
 def _bound_tree(
@@ -176,9 +190,15 @@ def _compile_batch(written: Expr, domain: EffortDomain) -> tuple[Analysis, dict[
             row = int(np.argmin(np.isfinite(node.value)))
             cause = "a part of it overflows, divides by zero or has no value"
             raise Counterexample(row, f"is undefined whatever the efforts: {cause}")
-    analysis = analyse(written, domain)
-    sampler = Sampler(*split_affine(written), domain)
-    if np.any(analysis.properties & VALID != VALID) and (found := sampler.counterexample()):
+    underflows: list[str] = []
+    with np.errstate(under="call", call=lambda kind, _: underflows.append(kind)):
+        analysis = analyse(written, domain)
+    sampler = Sampler(written, analysis, domain)
+    # Slopes that cancel may have passed for 0 in a proof, and a series shows what is left of them.
+    has_series = analysis.form.shape.key != analysis.form.structure.key
+    if (has_series or np.any(analysis.properties & VALID != VALID)) and (found := sampler.counterexample()):
+        raise found
+    if underflows and (found := sampler.departure()):
         raise found
     base, top = _shape_at_both_ends(analysis, domain)
     full = times(analysis.coefficient, top - base)

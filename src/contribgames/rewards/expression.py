@@ -62,6 +62,11 @@ class Expr:
         return self.op in ("const", "column")
 
     @property
+    def is_per_member(self) -> bool:
+        """Whether it has `effort` outside any aggregate."""
+        return self.op == "effort" or (self.op not in AGGREGATES and any(a.is_per_member for a in self.args))
+
+    @property
     def has_kinks(self) -> bool:
         return any(AGGREGATES.get(node.op, node.op) in ("min", "max") for node in self.nodes())
 

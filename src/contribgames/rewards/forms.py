@@ -35,7 +35,8 @@ class Form:
     """A reward is `offset + coefficient * (shape - shape at no effort)`.
 
     The shape of a minimum-effort reward has the single variable "least", and that of a maximum-effort
-    reward "greatest". `theta` and `cap` are constants or columns.
+    reward "greatest". `theta` and `cap` are constants or columns. `structure` is the shape before any
+    function in it became a series, from which more can be proven; the two differ by a constant.
     """
 
     shape: Expr
@@ -43,9 +44,10 @@ class Form:
     outer: OuterFunction
     theta: Expr
     cap: Expr
+    structure: Expr
 
 
-CONSTANT_FORM = Form(LEAST, Aggregator.MINIMUM, OuterFunction.POWER, ONE, NO_CAP)
+CONSTANT_FORM = Form(LEAST, Aggregator.MINIMUM, OuterFunction.POWER, ONE, NO_CAP, LEAST)
 
 _AGGREGATOR_BY_KEY = {
     LEAST.key: Aggregator.MINIMUM,
@@ -57,8 +59,11 @@ _AGGREGATOR_BY_KEY = {
 }
 
 
-def form_of(shape: Expr) -> tuple[Form, list[Floats]]:
-    """Recognise the closed forms in a normalised shape, and lift its per-project numbers into columns."""
+def form_of(shape: Expr, accurate: Expr | None = None) -> tuple[Form, list[Floats]]:
+    """Recognise the closed forms in a normalised shape, and lift its per-project numbers into columns.
+
+    `accurate` is the tree to evaluate in its place.
+    """
     outer, core, theta = _outer(shape)
     cap = NO_CAP
     if core.op == "min" and len(core.args) == 2 and core.args[0].op == "const" and core.args[1].op == "least":
@@ -68,8 +73,8 @@ def form_of(shape: Expr) -> tuple[Form, list[Floats]]:
         extremes = {frozenset(["least"]): Aggregator.MINIMUM, frozenset(["greatest"]): Aggregator.MAXIMUM}
         aggregator = extremes.get(shape.variables, Aggregator.NONE)
         outer, theta, cap = OuterFunction.OTHER, ONE, NO_CAP
-    (shape, theta, cap), columns = templates(shape, theta, cap)
-    return Form(shape, aggregator, outer, theta, cap), columns
+    (structure, theta, cap, shape), columns = templates(shape, theta, cap, accurate or shape)
+    return Form(shape, aggregator, outer, theta, cap, structure), columns
 
 
 def _outer(shape: Expr) -> tuple[OuterFunction, Expr, Expr]:

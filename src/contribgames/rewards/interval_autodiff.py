@@ -21,8 +21,15 @@ from typing import Any
 import numpy as np
 
 from contribgames.rewards.expression import AGGREGATES, Expr
-from contribgames.rewards.intervals import REAL_LINE, ZERO_INTERVAL, Interval
+from contribgames.rewards.intervals import REAL_LINE, ROUNDING, ZERO_INTERVAL, Interval
 from contribgames.rewards.primitives import PRIMITIVES, Primitive, as_exponential, operands
+
+
+def _total(one: Interval, other: Interval) -> Interval:
+    """Add derivatives. What cancels up to rounding is 0, so that a proof does not depend on the units."""
+    total = one + other
+    low = np.where(np.abs(total.low) < ROUNDING * np.abs(one.low), 0.0, total.low)
+    return Interval(low, np.where(np.abs(total.high) < ROUNDING * np.abs(one.high), 0.0, total.high))
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,9 @@ class Enclosure:
     curvature: Interval = ZERO_INTERVAL
 
     def __add__(self, other: "Enclosure") -> "Enclosure":
-        return Enclosure(self.value + other.value, self.slope + other.slope, self.curvature + other.curvature)
+        return Enclosure(
+            self.value + other.value, _total(self.slope, other.slope), _total(self.curvature, other.curvature)
+        )
 
     def __neg__(self) -> "Enclosure":
         return Enclosure(-self.value, -self.slope, -self.curvature)
@@ -121,7 +130,6 @@ class Box:
         )
 
     def _lesser(self, first: Enclosure, second: Enclosure) -> Enclosure:
-        below = np.less_equal if self.whole else np.less
         both_flat = first.slope.zero & second.slope.zero
         either = Enclosure(
             Interval(
@@ -130,8 +138,16 @@ class Box:
             first.slope.hull(second.slope),
             Interval(np.where(both_flat, 0.0, -np.inf), first.curvature.hull(second.curvature).high),
         )
-        either = second.where(below(second.value.high, first.value.low), either)
-        return first.where(below(first.value.high, second.value.low), either)
+        either = second.where(self._below(second.value, first.value), either)
+        return first.where(self._below(first.value, second.value), either)
+
+    def _below(self, first: Interval, second: Interval) -> Any:
+        """Ends that agree up to rounding count only on the edge, and unless it has hidden the widths."""
+        gap, rounding = second.low - first.high, ROUNDING * np.abs(first.high)
+        if not self.whole:
+            return gap > rounding
+        wide = (first.high - first.low) + (second.high - second.low) >= 1e12 * rounding
+        return (gap > rounding) | (wide & (gap >= -rounding))
 
     def _aggregate(self, op: str, body: Expr) -> Enclosure:
         own, second, other = (

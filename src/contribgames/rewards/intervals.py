@@ -1,6 +1,7 @@
 """Interval arithmetic on arrays. An end may be infinite; NaN marks a value that may be undefined.
 
-Ends are rounded to the nearest number and not outwards, so an interval holds up to rounding.
+Ends are rounded to the nearest number and not outwards, so an interval holds up to rounding. Only an
+underflow is rounded outwards, since a false 0 would prove any sign.
 """
 
 import functools
@@ -9,6 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+
+ROUNDING = 4 * float(np.finfo(float).eps)  # The relative error of a few operations.
+_TINY = float(np.finfo(float).tiny)
 
 
 @dataclass(frozen=True)
@@ -27,13 +31,25 @@ class Interval:
         return Interval(-self.high, -self.low)
 
     def __mul__(self, other: "Interval") -> "Interval":
-        # An infinite end is a limit that is never reached, so 0 times it is 0.
-        ends = [
-            np.where((mine == 0) | (theirs == 0), 0.0, mine * theirs)
-            for mine in (self.low, self.high)
-            for theirs in (other.low, other.high)
-        ]
-        return Interval(functools.reduce(np.minimum, ends), functools.reduce(np.maximum, ends))
+        if all(np.all((f.low >= 0) & (f.high < np.inf)) for f in (self, other)):
+            product = Interval(self.low * other.low, self.high * other.high)
+        else:
+            # An infinite end is a limit that is never reached, so 0 times it is 0.
+            ends = [
+                np.where((mine == 0) | (theirs == 0), 0.0, mine * theirs)
+                for mine in (self.low, self.high)
+                for theirs in (other.low, other.high)
+            ]
+            product = Interval(functools.reduce(np.minimum, ends), functools.reduce(np.maximum, ends))
+        return product.reaching(
+            below=((self.low < 0) & (other.high > 0)) | ((self.high > 0) & (other.low < 0)),
+            above=((self.high > 0) & (other.high > 0)) | ((self.low < 0) & (other.low < 0)),
+        )
+
+    def reaching(self, below: Any, above: Any) -> "Interval":
+        """Move an end off 0 where the interval is known to have numbers below it, or above it."""
+        low = np.where(below & (self.low == 0), -_TINY, self.low) if np.any(below) else self.low
+        return Interval(low, np.where(above & (self.high == 0), _TINY, self.high))
 
     def power(self, exponent: Any) -> "Interval":
         # Adding 0.0 turns -0.0, whose negative powers have the wrong sign, into 0.0.
@@ -42,7 +58,9 @@ class Interval:
         spans_zero = (self.low < 0) & (self.high >= 0)
         low = np.where(spans_zero & (exponent > 0), np.minimum(low, 0.0), low)
         pole = spans_zero & (exponent < 0)
-        return Interval(np.where(pole, -np.inf, low), np.where(pole, np.inf, high))
+        power = Interval(np.where(pole, -np.inf, low), np.where(pole, np.inf, high))
+        negative, odd = self.low < 0, exponent % 2 == 1
+        return power.reaching(below=negative & odd, above=(self.high > 0) | (negative & np.logical_not(odd)))
 
     def image(self, rising: Callable[[Any], Any]) -> "Interval":
         """Apply a nondecreasing function."""
@@ -54,6 +72,10 @@ class Interval:
     def where(self, condition: Any, otherwise: "Interval") -> "Interval":
         low = np.where(condition, self.low, otherwise.low)
         return Interval(low, np.where(condition, self.high, otherwise.high))
+
+    @property
+    def size(self) -> Any:
+        return np.maximum(np.abs(self.low), np.abs(self.high))
 
     @property
     def finite(self) -> Any:

@@ -6,55 +6,19 @@ to the right. The functions of one value are those of `primitives`.
 
 import re
 from collections.abc import Callable, Collection, Iterator
-from typing import NamedTuple
 
 from contribgames.errors import FormulaError
-from contribgames.rewards.expression import AGGREGATES, EFFORT, FOLDS, Expr, X, Y, apply, const
+from contribgames.rewards import hints
+from contribgames.rewards.expression import EFFORT, FOLDS, Expr, X, Y, apply, const
 from contribgames.rewards.primitives import FUNCTIONS, call
-from contribgames.runtime.text import listed, suggestion
+from contribgames.rewards.tokens import ROOTS, Token, syntax_error, tokenize
+from contribgames.runtime.text import comma_hint, listed, lookalike_names, names_like
 
-MAX_LENGTH = 5_000
 MAX_DEPTH = 50
 
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(
-    rf"(?P<number>{_NUMBER})|(?P<name>[^\W\d]\w*)|`(?P<quoted>[^`]+)`|(?P<sign>\*\*|[-+*/^(),])|(?P<other>\S)"
-)
 _VARIABLES = {"x": X, "y": Y, "efforts": EFFORT}
 _FOLD_BY_NAME = {"min": "min", "max": "max", "sum": "add", "mean": "add", "prod": "mul"}
 _MINUS_ONE = const(-1.0)
-
-
-class Token(NamedTuple):
-    kind: str
-    text: str
-    position: int
-
-
-def syntax_error(formula: str, position: int, cause: str) -> FormulaError:
-    shown = formula if len(formula) <= 120 else formula[:117] + "..."
-    return FormulaError(f"cannot read the reward {shown!r} at position {position + 1}: {cause}")
-
-
-def tokenize(formula: str) -> list[Token]:
-    """Return the tokens, closed by one of kind "end"."""
-    if len(formula) > MAX_LENGTH:
-        raise syntax_error(formula, MAX_LENGTH, f"a formula may have at most {MAX_LENGTH:,} characters")
-    tokens = []
-    for match in _TOKEN.finditer(formula):
-        kind = str(match.lastgroup)
-        if kind == "other":
-            cause = f"{match[0]!r} has no meaning in a formula, which is arithmetic and not Python"
-            raise syntax_error(formula, match.start(), cause)
-        tokens.append(Token(kind, match[kind], match.start()))
-    return [*tokens, Token("end", "", len(formula))]
-
-
-def skeleton(formula: str) -> tuple[tuple[tuple[str, str] | None, ...], list[float]]:
-    """Split a formula into its numbers and the rest, which formulas of one form have in common."""
-    tokens = tokenize(formula)
-    rest = tuple([None if token.kind == "number" else token[:2] for token in tokens])
-    return rest, [float(token.text) for token in tokens if token.kind == "number"]
 
 
 def parse(formula: str, known: Collection[str]) -> Expr:
@@ -71,15 +35,11 @@ def parameter_names(formula: str, known: Collection[str]) -> list[str]:
     return list(dict.fromkeys(n.value for n in parse(formula, known).nodes() if n.op == "parameter"))
 
 
-def _per_member(node: Expr) -> bool:
-    return node.op == "effort" or (node.op not in AGGREGATES and any(map(_per_member, node.args)))
-
-
 class _Parser:
     def __init__(self, text: str, known: Collection[str]) -> None:
         self.text = text
         self.known = known
-        self.tokens = list(self._with_products_split(tokenize(text)))
+        self.tokens = list(self._with_products_split(tokenize(text, known)))
         self.at = 0
         self.numbers = 0
         self.depth = 0
@@ -119,16 +79,20 @@ class _Parser:
         tree = self.sum()
         if self.next.kind != "end":
             raise self.unexpected()
-        if _per_member(tree):
+        if tree.is_per_member:
             cause = "'efforts' must stand under min, max, sum, prod or mean, as in min(min(efforts), 2)"
-            raise self.error(cause, next(token for token in self.tokens if token.text == "efforts"))
+            raise self.error(
+                cause + comma_hint(self.text), next(token for token in self.tokens if token.text == "efforts")
+            )
         return tree
 
     def unexpected(self) -> FormulaError:
         if self.next.text == ")":
             return self.error("this bracket was never opened")
         if self.next.text == ",":
-            return self.error("a comma only separates the values of a function; decimals take a point")
+            return self.error(
+                "a comma only separates the values of a function; decimals take a point, not a decimal comma"
+            )
         return self.error(f"an operator is missing before {self.next.text!r}")
 
     def sum(self) -> Expr:
@@ -153,6 +117,8 @@ class _Parser:
     def product_is_implied(self) -> bool:
         """Accept 3xy, 2(x+y) and (x+1)(y+1), but not two words or two numbers in a row."""
         last, following = self.tokens[self.at - 1], self.next
+        if following.kind == "sign" and following.text in ROOTS:
+            return True
         if following.kind not in ("name", "quoted") and following.text != "(":
             return False
         return last.kind in ("number", "sign") or last.text in ("x", "y")
@@ -161,8 +127,19 @@ class _Parser:
         if sign := self.take("+", "-"):
             operand = self.nested(self.signed)
             return operand if sign == "+" else apply("mul", _MINUS_ONE, operand)
+        if root := self.take(*ROOTS):
+            return self.root(ROOTS[root])
         base = self.operand()
         return apply("pow", base, self.nested(self.signed)) if self.take("^", "**") else base
+
+    def root(self, degree: int) -> Expr:
+        """Accept √x and √(xy), but not √xy, whose bar may have been lost."""
+        inside = self.operand()
+        closed = self.tokens[self.at - 1][:2] == ("sign", ")")
+        more = self.next.kind in ("name", "quoted") or self.next.text == "("
+        if self.next.text in ("^", "**") or (more and not closed):
+            raise self.error("it is unclear how far the root reaches; write sqrt(...) or use brackets")
+        return apply("pow", inside, const(1 / degree))
 
     def operand(self) -> Expr:
         token = self.next
@@ -192,9 +169,8 @@ class _Parser:
     def call(self, name: Token) -> Expr:
         function, functions = name.text.lower(), sorted([*FUNCTIONS, *_FOLD_BY_NAME])
         if function not in functions:
-            hint = f" To multiply, write {name.text}*(...)." if name.text in self.known else ""
             cause = f"{name.text!r} is no function; the functions are {listed(functions, most=30)}."
-            raise self.error(cause + (hint or suggestion(name.text, functions)), name)
+            raise self.error(cause + hints.for_function(name.text, functions, self.known), name)
         opening = self.next
         self.take("(")
         args = [self.nested(self.sum)]
@@ -203,24 +179,25 @@ class _Parser:
         self.close(opening)
         if function in FUNCTIONS:
             if len(args) > 1:
-                raise self.error(f"{function} takes one value, not {len(args)}", name)
+                raise self.error(f"{function} takes one value, not {len(args)}{comma_hint(self.text)}", name)
             return call(function, args[0])
         op = _FOLD_BY_NAME[function]
         if len(args) > 1:
             folded, count = apply(op, *args), const(len(args))
-        elif _per_member(args[0]):
+        elif args[0].is_per_member:
             folded, count = apply(FOLDS[op].aggregate, *args), Expr("size")
         else:
             raise self.error(f"{function} takes 'efforts' or several values", name)
         return apply("mul", folded, apply("pow", count, _MINUS_ONE)) if function == "mean" else folded
 
     def parameter(self, token: Token) -> str:
-        if token.text in self.known:
-            return token.text
-        alike = [name for name in self.known if name.casefold() == token.text.casefold()]
+        alike = names_like(token.text, self.known)
         if len(alike) == 1:
             return alike[0]
+        if lookalike_names(alike):
+            spellings = listed([ascii(name) for name in alike])
+            raise self.error(f"{token.text!r} may be any of the parameters {spellings}; rename one", token)
         names = listed([repr(name) for name in self.known], most=20)
         has = f"the input has {names}" if self.known else "the input has no parameters"
-        hint = suggestion(token.text, [*self.known, *_VARIABLES])
+        hint = hints.for_parameter(token.text, self.known)
         raise self.error(f"{token.text!r} is no parameter; {has}.{hint}", token)

@@ -73,6 +73,9 @@ class Primitive:
         The reason given when the solver has no finite bounds on f(u).
     rearranged
         Replaces the trees u and p by others on which `value` and `scalar` lose fewer digits.
+    series
+        Given u, p and n: a unit, and the first n coefficients of f(u + unit * t) - f(u) in powers of t,
+        which must not grow. Without it, a rise that is minute beside f(u) loses its digits.
     named
         Whether a formula calls it by its name.
     """
@@ -88,7 +91,12 @@ class Primitive:
     defined_from: Callable[[float], float] = lambda _: -math.inf
     unbounded: str = "a part of a reward has no finite bound"
     rearranged: Callable[[Expr, Expr], tuple[Expr, Expr]] = lambda u, p: (u, p)
+    series: Callable[[Any, Any, int], tuple[Any, list[Any]]] | None = None
     named: bool = True
+
+
+def _exp_enclosure(u: Interval) -> Interval:
+    return u.image(np.exp).reaching(below=False, above=u.high > -np.inf)
 
 
 def _exp_scalar(u: float, _: float) -> Derivatives:
@@ -124,6 +132,13 @@ def power(base: float, exponent: float) -> float:
     return 1 / base if exponent == -1.0 else float(np.power(base, exponent))
 
 
+def _power_series(u: Any, p: Any, count: int) -> tuple[Any, list[Any]]:
+    steepness, coefficients = np.maximum(np.abs(p), 1.0), [np.power(u, p)]
+    for k in range(count):
+        coefficients.append(coefficients[-1] * ((p - k) / steepness / (k + 1)))
+    return u / steepness, coefficients[1:]
+
+
 def _power_scalar(u: float, p: float) -> Derivatives:
     if u == 0:
         first = p * 0.0 ** (p - 1) if p else 0.0
@@ -137,8 +152,9 @@ TABLE: dict[str, Primitive | Callable[[Expr], Expr]] = {
     "exp": Primitive(
         value=lambda u, _: np.exp(u),
         scalar=_exp_scalar,
-        enclosure=lambda u, _: u.image(np.exp),
-        derivative_enclosures=lambda u, _: (u.image(np.exp), u.image(np.exp)),
+        enclosure=lambda u, _: _exp_enclosure(u),
+        derivative_enclosures=lambda u, _: (_exp_enclosure(u), _exp_enclosure(u)),
+        series=lambda u, _, n: (1.0, [np.exp(u) / math.factorial(k + 1) for k in range(n)]),
         shape=lambda _: Shape(1, convex=True, monotone_everywhere=True),
         derivative=lambda u, _: apply("exp", u),
         term=_exp_term,
@@ -149,6 +165,7 @@ TABLE: dict[str, Primitive | Callable[[Expr], Expr]] = {
         scalar=_log_scalar,
         enclosure=lambda u, _: u.image(np.log),
         derivative_enclosures=lambda u, _: (u.power(-1.0), -u.power(-2.0)),
+        series=lambda u, _, n: (u, [(-1) ** k / (k + 1) for k in range(n)]),
         shape=lambda _: Shape(1, concave=True, monotone_everywhere=True),
         derivative=lambda u, _: apply("pow", u, const(-1.0)),
         term=lambda scip, u, _: SolverTerm(scip.log(u.expression * (1 / u.low)), float(np.log(u.low))),
@@ -165,6 +182,7 @@ TABLE: dict[str, Primitive | Callable[[Expr], Expr]] = {
             Interval.at(p) * u.power(p - 1),
             Interval.at(p * (p - 1)) * u.power(p - 2),
         ),
+        series=_power_series,
         shape=lambda p: Shape(
             np.sign(p),
             convex=(p <= 0) | (p >= 1),

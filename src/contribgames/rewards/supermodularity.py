@@ -41,7 +41,7 @@ def modularity_of(rewards: Rewards) -> Ints:
     for index, form in enumerate(rewards.forms):
         if (chosen := rewards.form_of == index).any():
             complements, substitutes = _of_form(form, rewards.constants[chosen])
-            if not form.shape.rebuilt(_without_totals).variables:  # For g(total), the curvature of g decides.
+            if not form.structure.rebuilt(_without_totals).variables:  # The curvature of g(total) decides.
                 complements = complements | rewards.have(Property.CONVEX)[chosen]
                 substitutes = substitutes | rewards.have(Property.CONCAVE)[chosen]
             flags[chosen] = COMPLEMENTS * complements + SUBSTITUTES * substitutes
@@ -56,7 +56,7 @@ def modularity_of(rewards: Rewards) -> Ints:
 def _of_form(form: Form, constants: Floats) -> tuple[Any, Any]:
     if form.aggregator == Aggregator.PRODUCT and form.outer != OuterFunction.OTHER:
         return True, False  # t·g'(t) rises for both closed forms.
-    return _modularity(form.shape, constants)[1:]
+    return _modularity(form.structure, constants)[1:]
 
 
 def _without_totals(node: Expr) -> Expr:

@@ -1,6 +1,7 @@
 """Searches for efforts at which a reward is undefined, negative, decreasing or asymmetric.
 
-The formula is evaluated as written: at simple fractions of the budgets first, then at seeded random ones.
+It tries simple fractions of the budgets first, then seeded random ones. Whether the reward is defined is
+judged on the formula as written, and the rest on its analysed form, which keeps more digits.
 
 Correctness: a counterexample lies within the budgets, and a difference counts only beyond rounding. Finding
 none proves nothing.
@@ -11,17 +12,23 @@ Cost: 12 to 600 pairs of points, fewer on a larger game, each evaluated on all p
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from contribgames.rewards.analysis import EffortDomain
+from contribgames.rewards.algebra import split_affine
+from contribgames.rewards.analysis import Analysis
+from contribgames.rewards.domain import EffortDomain
 from contribgames.rewards.evaluation import Point, evaluate
 from contribgames.rewards.expression import Expr, templates
+from contribgames.rewards.ranges import value_range
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.text import figure
 
 _ROUNDING = 1e-11
+_NEGLIGIBLE = 1e-290  # Below this, floating point itself runs out of digits.
+_OUT_OF_RANGE = "has numbers too far apart in size to compute; choose other units. That shows"
 _MOST_SAMPLES = 600
 _MOST_WORK = 20_000_000
 
@@ -35,11 +42,16 @@ class Counterexample(Exception):
 
 
 class Sampler:
-    """Evaluates `offset + coefficient * core` as written, at chosen efforts on every project at once."""
+    """Evaluates a reward at chosen efforts, on every project at once."""
 
-    def __init__(self, offset: Any, coefficient: Any, core: Expr, domain: EffortDomain) -> None:
-        (self.template,), self.columns = templates(core)
-        self.offset, self.coefficient, self.domain = offset, coefficient, domain
+    def __init__(self, written: Expr, analysis: Analysis, domain: EffortDomain) -> None:
+        self.written, self.analysis, self.domain = written, analysis, domain
+
+    @cached_property
+    def _as_written(self) -> tuple[Any, Any, Expr, list[Floats]]:
+        offset, coefficient, core = split_affine(self.written)
+        (template,), columns = templates(core)
+        return offset, coefficient, template, columns
 
     def counterexample(self) -> Counterexample | None:
         """Try simple points first, since they make the clearest message."""
@@ -54,13 +66,44 @@ class Sampler:
         return None
 
     def invalid_at(self, efforts: Floats) -> Counterexample | None:
-        varying = self._varying(efforts)
-        rewards = self.offset + varying
-        if (row := _first(~np.isfinite(rewards))) is not None:
+        offset, coefficient, template, columns = self._as_written
+        core = evaluate(template, Point(efforts, self.domain.starts, columns), strict=True)
+        written = np.broadcast_to(offset + coefficient * core, self.domain.count)
+        if (row := _first(~np.isfinite(written))) is not None:
             return Counterexample(row, f"is undefined, or too large to compute, {self._at(efforts, row)}")
-        if (row := _first(rewards < -_ROUNDING * np.abs(varying))) is not None:
-            return Counterexample(row, f"is negative: it is {self._reward_at(efforts, row)}")
+        rewards = self.analysis.offset + self._varying(efforts)
+        if (row := _first(~np.isfinite(rewards))) is not None:
+            return Counterexample(row, f"{_OUT_OF_RANGE} {self._at(efforts, row)}")
+        if np.any(rewards < 0):
+            low, high = self._written_range(efforts)
+            certain = (high < -_ROUNDING * np.abs(offset)) | (rewards < -_ROUNDING * self._size(efforts))
+            # Where the formula as written has no digits left, its constant may still be exactly 0.
+            exact = (self.analysis.offset == 0) & np.any(efforts) & (low < 0)
+            if (row := _first((rewards < 0) & certain & (exact | ~(high >= 0)))) is not None:
+                return Counterexample(row, f"is negative: it is {self._reward_at(efforts, row)}")
         return None
+
+    def departure(self) -> Counterexample | None:
+        """Find where the analysed form has lost a part of the formula as written, to an underflow."""
+        for efforts in (self.domain.budgets, self.domain.budgets / 2):
+            low, high = self._written_range(efforts)
+            rewards = self.analysis.offset + self._varying(efforts)
+            noise = _ROUNDING * (np.abs(self.analysis.offset) + self._size(efforts)) + _NEGLIGIBLE
+            if (row := _first((rewards < low - noise) | (rewards > high + noise))) is not None:
+                return Counterexample(row, f"{_OUT_OF_RANGE} {self._at(efforts, row)}")
+        return None
+
+    def _written_range(self, efforts: Floats) -> tuple[Any, Any]:
+        (template,), columns = templates(self.written)
+        point = Point(efforts, self.domain.starts, columns)
+        values = value_range(template, point, point)
+        return values.low, values.high
+
+    def _size(self, efforts: Floats) -> Any:
+        """Return the size of the varying part, or what would have as large a rounding error."""
+        point = Point(efforts, self.domain.starts, self.analysis.columns)
+        values = value_range(self.analysis.form.shape, point, point)
+        return self.analysis.coefficient * (values.size + (values.high - values.low) / _ROUNDING)
 
     def _fractions(self) -> Iterator[tuple[Floats, Floats]]:
         """Yield the fractions of the members' budgets, before and after some of them give more."""
@@ -77,13 +120,15 @@ class Sampler:
             yield fractions, fractions + steps
 
     def _varying(self, efforts: Floats) -> Any:
-        core = evaluate(self.template, Point(efforts, self.domain.starts, self.columns), strict=True)
-        return np.broadcast_to(self.coefficient * core, self.domain.count)
+        shape = evaluate(self.analysis.form.shape, Point(efforts, self.domain.starts, self.analysis.columns))
+        return np.broadcast_to(self.analysis.coefficient * shape, self.domain.count)
 
     def _exceeds(self, first: Floats, second: Floats) -> int | None:
         high, low = self._varying(first), self._varying(second)
         noise = _ROUNDING * (np.abs(high) + np.abs(low) + np.abs(self._varying(self.domain.budgets)))
-        return _first(high - low > noise)
+        if not np.any(high - low > noise):
+            return None
+        return _first(high - low > np.fmax(noise, _ROUNDING * (self._size(first) + self._size(second))))
 
     def _decreasing(self, before: Floats, after: Floats) -> Counterexample | None:
         if (row := self._exceeds(before, after)) is None:
@@ -102,7 +147,7 @@ class Sampler:
         return Counterexample(row, f"is {fault}: it is {first}, but {second}")
 
     def _reward_at(self, efforts: Floats, row: int) -> str:
-        return f"{figure((self.offset + self._varying(efforts))[row])} {self._at(efforts, row)}"
+        return f"{figure((self.analysis.offset + self._varying(efforts))[row])} {self._at(efforts, row)}"
 
     def _at(self, efforts: Floats, row: int) -> str:
         values = [figure(value) for value in efforts[self.domain.starts[row] : self.domain.starts[row + 1]]]

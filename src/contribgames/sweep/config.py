@@ -1,8 +1,10 @@
 """Reads a study file, and finds its mistakes before any work starts."""
 
 import contextlib
+import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +12,23 @@ import numpy as np
 
 from contribgames.catalog.generators.generate import check_parameter_name, game_from
 from contribgames.catalog.generators.models import NetworkModel, network_model, settings_of
-from contribgames.catalog.generators.settings import budget_distribution, distribution, looks_drawn, whole
+from contribgames.catalog.generators.settings import (
+    budget_distribution,
+    comma_notes,
+    distribution,
+    looks_drawn,
+    split_decimal,
+    whole,
+)
 from contribgames.dynamics.options import KINDS, SCHEDULES, STARTS, check_choice, checked_count
 from contribgames.errors import InputError
 from contribgames.files.options import ReadOptions
 from contribgames.files.source import naming, opened
+from contribgames.rewards.doubts import doubts
 from contribgames.rewards.parser import parameter_names
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import starts_of
-from contribgames.runtime.text import listed, suggestion
+from contribgames.runtime.text import comma_note, listed, suggestion
 from contribgames.sweep.grid import Settings, combinations, parameters_in, values_of
 from contribgames.sweep.network_file import READING_OPTIONS, NetworkFile, read_network
 from contribgames.sweep.results_table import MEASURES
@@ -28,6 +38,7 @@ VERSION = 1
 MOST_GAMES = 10_000_000
 
 _KEYS = ("version", "seed", "repeats", "measure", *SHARED_OPTIONS, "network", "game", "simulate")
+_LIST = re.compile(r"^[ \t]*([^\s=#]+)[ \t]*=[ \t]*\[([^\[\]\n]*)\]", re.MULTILINE)
 
 
 def read_study(path: Path) -> Study:
@@ -43,7 +54,21 @@ def read_study(path: Path) -> Study:
         except ValueError as error:
             hint = "; text needs quotes" if str(error).startswith("Invalid value") else ""
             raise InputError(f"this is not valid TOML: {error}{hint}") from None
-        return _study(document, path.expanduser().parent)
+        lists = [(f"{key} = [{values}]", split_decimal(values)) for key, values in _LIST.findall(text)]
+        notes = [comma_note(place, number) for place, number in lists if number]
+        try:
+            study = _study(document, path.expanduser().parent)
+        except InputError as error:
+            raise InputError(". ".join([str(error).rstrip("."), notes[0]]) if notes else str(error)) from None
+        return replace(study, doubts=tuple(dict.fromkeys([*notes, *_doubts(study)])))
+
+
+def _doubts(study: Study) -> Iterator[str]:
+    for settings in [*study.networks, *study.rules]:
+        yield from comma_notes(settings)
+    if not study.files:  # A file's own notes have those on the rewards.
+        for reward in dict.fromkeys(rules["reward"] for rules in study.rules):
+            yield from doubts([reward], parameters_in(study.rules[0]))
 
 
 @contextlib.contextmanager

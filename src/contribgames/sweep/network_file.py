@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from contribgames.catalog.generators.generate import drawn_budgets, drawn_parameters
-from contribgames.catalog.generators.settings import looks_drawn
+from contribgames.catalog.generators.settings import comma_notes, looks_drawn
 from contribgames.files.budgets import resolved_budget
 from contribgames.files.loading import EXAMPLE, load_builder
 from contribgames.files.options import ReadOptions
@@ -84,7 +84,12 @@ class NetworkFile:
             budget = drawn_budgets(budget, len(builder.players), seed)
         elif budget is not None:
             budget = self.budgets[budget]
-        builder = replace(builder, parameters=builder.parameters | drawn, parameter_errors=errors)
+        builder = replace(
+            builder,
+            parameters=builder.parameters | drawn,
+            parameter_errors=errors,
+            notes=builder.notes + comma_notes(rules),
+        )
         return build_game(builder, rules.get("reward"), budget)
 
     def __getstate__(self) -> dict[str, Any]:

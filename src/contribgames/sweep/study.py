@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -55,6 +55,7 @@ class Study:
     rules: list[Settings]
     options: list[Settings]
     files: Mapping[str, NetworkFile]
+    doubts: tuple[str, ...] = field(default=(), compare=False)
 
     def __len__(self) -> int:
         return len(self.networks) * len(self.rules) * len(self.options) * self.repeats
@@ -69,8 +70,9 @@ class Study:
 
     @property
     def notes(self) -> list[str]:
-        """What was decided while reading the files."""
-        return [f"{name}: {note}" for name, file in self.files.items() for note in file.notes]
+        """What was decided while reading the files, and what may be a slip in the study."""
+        of_files = [(name, note) for name, file in self.files.items() for note in file.notes]
+        return [*self.doubts, *[f"{name}: {note}" for name, note in of_files if note not in self.doubts]]
 
     def check_not_input(self, output: Path | None) -> None:
         inputs = (path for file in self.files.values() for path in file.paths)

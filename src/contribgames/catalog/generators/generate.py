@@ -1,19 +1,20 @@
 """Puts budgets, parameters and a reward on a model's network."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.random import Generator
 
 from contribgames.catalog.generators.models import NetworkModel, network_model
-from contribgames.catalog.generators.settings import budget_distribution, distribution, whole
+from contribgames.catalog.generators.settings import budget_distribution, comma_notes, distribution, whole
 from contribgames.errors import InputError
 from contribgames.model.game import Game
 from contribgames.model.ids import Ids
 from contribgames.model.network import Network
 from contribgames.rewards.compiler import Formulas
 from contribgames.runtime.arrays import Floats
+from contribgames.runtime.text import plain_letters
 
 
 def generate(
@@ -81,16 +82,22 @@ def generate(
     if parameters is not None and not isinstance(parameters, Mapping):
         raise InputError("parameters must map names to values, as in {'weight': 'uniform(1, 10)'}")
     checked = network_model(model, {"players": players, **settings})
-    return game_from(checked, reward, budget, parameters or {}, whole("seed", seed, 0))
+    notes = comma_notes({**settings, "budget": budget}) + comma_notes(parameters or {})
+    return game_from(checked, reward, budget, parameters or {}, whole("seed", seed, 0), notes)
 
 
 def game_from(
-    model: NetworkModel, reward: str, budget: float | str, parameters: Mapping[str, float | str], seed: int
+    model: NetworkModel,
+    reward: str,
+    budget: float | str,
+    parameters: Mapping[str, float | str],
+    seed: int,
+    notes: Sequence[str] = (),
 ) -> Game:
     network = Network(drawn_budgets(budget, model.players, seed), *model.draw(_stream(seed, "network")))
     count = network.project_count
     formulas = Formulas([reward], np.zeros(count, np.int32), drawn_parameters(parameters, count, seed))
-    return Game(Ids.of(range(model.players)), Ids.numbered(count, "e"), network, formulas)
+    return Game(Ids.of(range(model.players)), Ids.numbered(count, "e"), network, formulas, notes=notes)
 
 
 def drawn_budgets(budget: float | str, players: int, seed: int) -> Floats:
@@ -107,7 +114,12 @@ def drawn_parameters(parameters: Mapping[str, float | str], projects: int, seed:
 
 
 def check_parameter_name(name: object) -> None:
-    if not isinstance(name, str) or name in ("x", "y", "efforts") or not name or not name.isprintable():
+    if (
+        not isinstance(name, str)
+        or name in ("x", "y", "efforts")
+        or not plain_letters(name)
+        or not plain_letters(name).isprintable()
+    ):
         raise InputError(f"{name} cannot be the name of a parameter; x, y and efforts are the efforts")
 
 

@@ -3,10 +3,11 @@
 Each message starts with the setting's name.
 """
 
+import itertools
 import math
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -15,8 +16,10 @@ import numpy as np
 from numpy.random import Generator
 
 from contribgames.errors import InputError
+from contribgames.rewards.hints import slip
+from contribgames.rewards.tokens import plain_signs
 from contribgames.runtime.arrays import Floats
-from contribgames.runtime.text import figure, listed, suggestion
+from contribgames.runtime.text import DECIMAL_COMMA, comma_hint, comma_note, figure, listed, plain_letters
 
 _CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
 _NUMBER = re.compile(r"\s*[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?\s*")
@@ -133,16 +136,20 @@ class Distribution:
 
 def looks_drawn(value: object) -> bool:
     """Tell a number or a distribution from the name of a column or a file."""
-    return not isinstance(value, str) or bool(_CALL.fullmatch(value) or _NUMBER.fullmatch(value))
+    if not isinstance(value, str) or _CALL.fullmatch(value) or _NUMBER.fullmatch(value):
+        return True
+    pasted = _CALL.fullmatch(_plain(value))
+    return pasted is not None and pasted[1].lower() in _FAMILIES
 
 
 def distribution(name: str, written: object) -> Distribution:
     """Read the number or the distribution that is given for the setting `name`."""
-    if isinstance(written, str) and (call := _CALL.fullmatch(written)):
+    if isinstance(written, str) and (call := _CALL.fullmatch(_plain(written))):
         return _called(f"{name} = {written!r}", call[1].lower(), call[2].split(","))
-    if (value := _finite(written)) is None:
+    if (value := _finite(_plain(written) if isinstance(written, str) else written)) is None:
         raise InputError(
             f"{name} must be a finite number or a distribution such as 'uniform(1, 10)', not {written!r}"
+            + comma_hint(str(written))
         )
     return Distribution("choice", (value,))
 
@@ -154,15 +161,55 @@ def budget_distribution(written: object) -> Distribution:
     return budget
 
 
+def comma_notes(settings: Mapping[str, object]) -> list[str]:
+    """Point out likely decimal commas. Only `choice` takes any number of values; the others refuse them."""
+    notes = []
+    for name, written in settings.items():
+        call = _CALL.fullmatch(_plain(written)) if isinstance(written, str) else None
+        if call and call[1].lower() == "choice" and (decimal := split_decimal(call[2])):
+            notes.append(comma_note(f"{name} = {written!r}", decimal))
+    return notes
+
+
+def split_decimal(values: str) -> str | None:
+    """Return a text such as 0,5 from a list of numbers, if its spaces or its order make it one number."""
+    values, words = values.strip(), values.split(",")
+    found = DECIMAL_COMMA.search(values)
+    if not found or not all(map(_NUMBER.fullmatch, words)):
+        return None
+    if re.search(r",\s|,0[0-9]", values):
+        return found[0]
+    if "." in values or _in_order(words):
+        return None
+    in_pairs = len(words) % 2 == 0 and _in_order(DECIMAL_COMMA.sub(_with_point, values).split(","))
+    after_zero = re.search(r"(?<![0-9])0,[0-9]+", values)
+    return found[0] if in_pairs else after_zero[0] if after_zero else None
+
+
+def _with_point(number: re.Match[str]) -> str:
+    return number[0].replace(",", ".")
+
+
+def _in_order(words: list[str]) -> bool:
+    steps = [float(later) - float(earlier) for earlier, later in itertools.pairwise(words)]
+    return all(step >= 0 for step in steps) or all(step <= 0 for step in steps)
+
+
+def _plain(text: str) -> str:
+    return text if text.isascii() else plain_signs(plain_letters(text))
+
+
 def _called(setting: str, name: str, words: list[str]) -> Distribution:
     if name not in _FAMILIES:
         known = listed(list(_FAMILIES), most=len(_FAMILIES))
-        raise InputError(f"{setting}: the distributions are {known}.{suggestion(name, _FAMILIES)}")
+        raise InputError(f"{setting}: the distributions are {known}.{slip(name, _FAMILIES)}")
     family = _FAMILIES[name]
     arguments = tuple(value for value in map(_finite, words) if value is not None)
     expected = len(words) if "..." in family.arguments else family.arguments.count(",") + 1
     if not len(arguments) == len(words) == expected:
-        raise InputError(f"{setting}: write {name}({family.arguments}), with finite numbers")
+        raise InputError(
+            f"{setting}: write {name}({family.arguments}), with finite numbers{comma_hint(','.join(words))}"
+        )
     if not family.holds(*arguments):
         raise InputError(f"{setting}: {name}({family.arguments}) needs {family.condition}")
     return Distribution(name, arguments)

@@ -20,7 +20,7 @@ from contribgames.model.construction.values import (
 from contribgames.model.ids import Ids
 from contribgames.model.network import Network
 from contribgames.rewards.compiler import Formulas
-from contribgames.rewards.parser import tokenize
+from contribgames.rewards.tokens import tokenize
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.text import counted, suggestion
 
@@ -97,9 +97,10 @@ class GameBuilder:
 
     def _refuse_unreadable(self, formulas: Iterable[str]) -> None:
         if self.parameter_errors:
-            tokens = (token for formula in formulas for token in tokenize(formula))
+            known = [*self.parameters, *self.parameter_errors]
+            tokens = (token for formula in formulas for token in tokenize(formula, known))
             for used in dict.fromkeys(token.text for token in tokens if token.kind in ("name", "quoted")):
-                name = find_name(used, [*self.parameters, *self.parameter_errors])
+                name = find_name(used, known)
                 if name in self.parameter_errors and used not in ("x", "y", "efforts"):
                     raise InputError(self.parameter_errors[name])
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from contribgames.errors import InputError
 from contribgames.runtime.arrays import Floats, Ints
-from contribgames.runtime.text import listed, suggestion
+from contribgames.runtime.text import listed, names_like, suggestion
 
 _MOST_CELLS_PER_VALUE = 50
 _SHORT = reprlib.Repr()
@@ -117,8 +117,8 @@ def quoted(names: Iterable[Any]) -> str:
 
 def find_name(wanted: str, names: Iterable[str]) -> str | None:
     """Return the name as the input spells it; letter case counts only where it tells names apart."""
-    alike = [name for name in names if name.casefold() == wanted.casefold()]
-    return wanted if wanted in alike else alike[0] if len(alike) == 1 else None
+    alike = names_like(wanted, names)
+    return alike[0] if len(set(alike)) == 1 and (alike[0] == wanted or len(alike) == 1) else None
 
 
 def places(unit: str, numbers: Sequence[int] | Ints) -> Callable[[int], str]:

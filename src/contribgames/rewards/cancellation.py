@@ -1,0 +1,157 @@
+"""Takes the constant out of each part of a formula that the efforts barely change.
+
+With budgets of 1e-9, exp(x*y) is 1 in floating point, and its rise is lost. It becomes 1 + t + t²/2 with
+t = x*y, from which the 1 goes to the offset. Every evaluator and the solver then see the rise itself.
+A formula without such a part stays as it is.
+
+Hypotheses: the tree is in normal form, and is evaluated only within the budgets.
+
+Correctness: a function is replaced by its Taylor series where its argument moves by at most a thousandth of
+the series' unit, with so many terms that the rest is below rounding. The other rules are identities.
+
+Cost: one `value_range` for each function, product or extreme that has a constant to lose.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from contribgames.rewards.algebra import constant_term, normal, simplify
+from contribgames.rewards.domain import EffortDomain
+from contribgames.rewards.expression import AGGREGATES, ONE, ZERO, Expr, apply, const
+from contribgames.rewards.primitives import PRIMITIVES, operands
+from contribgames.runtime.arrays import Bools
+
+_SLIGHT = 1e-3  # A relative change that is worth a rewrite.
+_MINUTE = 1e-5  # One that is worth a batch of its own.
+_MOST_TERMS = 6
+_MOST_NODES = 400  # Of an argument that is copied into each term.
+
+
+@dataclass
+class MixedBatch(Exception):
+    """These rows of a batch need a rewrite that would be wrong for the others."""
+
+    rows: Bools
+
+
+def without_cancellation(shape: Expr, domain: EffortDomain) -> Expr:
+    """Return an equal tree that starts with the constant, or `shape` itself if it loses no digits."""
+    args = tuple([without_cancellation(arg, domain) for arg in shape.args])
+    node = (
+        shape
+        if all(new is old for new, old in zip(args, shape.args, strict=True))
+        else normal(Expr(shape.op, args))
+    )
+    if node.op in PRIMITIVES:
+        return _power(node, domain) or _series(node, domain) or node
+    if node.op == "mul":
+        return _product(node, domain) or node
+    if node.op in ("min", "max"):
+        return _extreme(node, domain) or node
+    return (node.op in AGGREGATES and _aggregate(node, domain)) or node
+
+
+def _slight(change: Any) -> bool:
+    """Say whether a relative change is slight on every project. One without any change needs nothing."""
+    slight = change <= _SLIGHT
+    if np.all(slight):
+        return bool(np.any(change > 0))
+    if np.any((change > 0) & (change < _MINUTE)):
+        raise MixedBatch(slight)
+    return False
+
+
+def _split(node: Expr) -> tuple[Expr, Expr]:
+    start = constant_term(node)
+    return (ZERO, node) if start is ZERO else (start, normal(apply("add", ZERO, *node.args[1:])))
+
+
+def _change(node: Expr, domain: EffortDomain) -> Any:
+    """Return the size of a sum's other terms, relative to its constant."""
+    start, rest = _split(node)
+    return np.inf if start is ZERO else domain.range_of(rest).size / np.abs(start.value)
+
+
+def _series(node: Expr, domain: EffortDomain) -> Expr | None:
+    primitive, (inside, parameter) = PRIMITIVES[node.op], operands(node)
+    if primitive.series is None or parameter.op != "const":
+        return None
+    start, rest = _split(inside)
+    unit, coefficients = primitive.series(start.value, parameter.value, _MOST_TERMS)
+    if not np.any(unit) or not _slight(change := domain.range_of(rest).size / np.abs(unit)):
+        return None
+    digits = -math.log10(np.max(change))
+    terms = math.ceil(17 / digits) + 1  # One to spare, since a sum may cancel the first.
+    if sum(1 for _ in rest.nodes()) > _MOST_NODES:
+        if digits < 8:
+            return None
+        terms = 1
+    step = apply("mul", const(1 / unit), rest)
+    powers = [
+        apply("mul", const(c), apply("pow", step, const(k))) for k, c in enumerate(coefficients[:terms], 1)
+    ]
+    return simplify(apply("add", const(primitive.value(start.value, parameter.value)), *powers))
+
+
+def _power(node: Expr, domain: EffortDomain) -> Expr | None:
+    """Write u^v as exp(v log u), if v has efforts or an extreme size and that shows a slight change."""
+    if node.op != "pow":
+        return None
+    base, exponent = node.args
+    if exponent.op == "const" and np.all(np.abs(np.log(np.abs(exponent.value))) < -math.log(_SLIGHT)):
+        return None
+    if not np.all(domain.range_of(base).low > 0):
+        return None
+    exponential = simplify(apply("exp", apply("mul", exponent, apply("log", base))))
+    rewritten = without_cancellation(exponential, domain)
+    return None if rewritten is exponential else rewritten
+
+
+def _product(node: Expr, domain: EffortDomain) -> Expr | None:
+    """(a + u)(b + v) is ab + u(b + v) + av."""
+    factors = [arg for arg in node.args if arg.op != "const"]
+    if any(constant_term(factor) is ZERO for factor in factors):
+        return None
+    if not _slight(functools.reduce(np.maximum, [_change(factor, domain) for factor in factors])):
+        return None
+    start, rise = _split(node.args[0])
+    for factor in node.args[1:]:
+        other_start, other_rise = _split(factor)
+        relative = apply("add", ONE, apply("mul", const(1 / other_start.value), other_rise))
+        rise = apply("add", apply("mul", other_start, rise, relative), apply("mul", start, other_rise))
+        start = const(start.value * other_start.value)
+    return simplify(apply("add", start, rise))
+
+
+def _extreme(node: Expr, domain: EffortDomain) -> Expr | None:
+    """min(a + u, b + v) is a + min(u, b - a + v)."""
+    starts = [constant_term(arg) for arg in node.args]
+    floors = [start for start in starts if start is not ZERO]
+    if not floors or (node.op == "min" and any(not arg.args and arg.op != "const" for arg in node.args)):
+        return None
+    values = domain.range_of(node)
+    if not _slight((values.high - values.low) / values.size):
+        return None
+    nearest = floors[0].value
+    for start in floors[1:]:
+        nearest = np.where(
+            np.abs(start.value - values.low) < np.abs(nearest - values.low), start.value, nearest
+        )
+    shifted = [apply("add", const(-nearest), arg) for arg in node.args]
+    return simplify(apply("add", const(nearest), apply(node.op, *shifted)))
+
+
+def _aggregate(node: Expr, domain: EffortDomain) -> Expr | None:
+    if not _slight(_change(node.args[0], domain)):
+        return None
+    start, rest = _split(node.args[0])
+    whole = domain.aggregate_of_equals(node.op, start)
+    if node.op != "all_prod":
+        return simplify(apply("add", whole, apply(node.op, rest)))
+    relative = apply("add", ONE, apply("mul", const(1 / start.value), rest))
+    product = apply("mul", whole, apply("exp", apply("all_sum", apply("log", relative))))
+    return without_cancellation(simplify(product), domain)
