@@ -159,7 +159,7 @@ def minute_rise(seed):
 
 
 def test_any_simplified_formula_equals_its_source(monkeypatch):
-    monkeypatch.setattr(Sampler, "counterexample", lambda _: None)  # Lets falling and lopsided ones in.
+    monkeypatch.setattr(Sampler, "counterexample", lambda *_, **__: None)  # Lets falling and lopsided ones in.
     for_seeds(any_formula, 40, 3000)
 
 

@@ -27,7 +27,7 @@ from contribgames.rewards.algebra import (
     times,
     with_equal_coefficients,
 )
-from contribgames.rewards.cancellation import without_cancellation
+from contribgames.rewards.cancellation import for_proofs, without_cancellation
 from contribgames.rewards.curvature import SHAPE, ShapeProperty, is_flat_without_another, prove
 from contribgames.rewards.domain import EffortDomain
 from contribgames.rewards.expression import (
@@ -76,7 +76,9 @@ def analyse(written: Expr, domain: EffortDomain) -> Analysis:
         shape, coefficient = apply("mul", sign, shape), np.abs(coefficient)
     shape = simplify(shape)
     accurate = without_cancellation(shape, domain)
-    if accurate is not shape and np.any((start := constant_term(accurate)).value):
+    if accurate is not shape:
+        start = constant_term(accurate)
+        shape = for_proofs(shape, domain)
         accurate = normal(apply("add", const(-start.value), accurate))
         offset = offset + times(coefficient, start.value)
     if not accurate.variables:  # The series have cancelled, as in log(exp(x)) - x.

@@ -55,12 +55,40 @@ def without_cancellation(shape: Expr, domain: EffortDomain) -> Expr:
     return (node.op in AGGREGATES and _aggregate(node, domain)) or node
 
 
+def for_proofs(node: Expr, domain: EffortDomain, *, outermost: bool = True) -> Expr:
+    """Rewrite only the parts whose enclosures would be mere rounding, since less is proven of a series.
+
+    Of an outermost part, proofs need the derivatives and not the value.
+    """
+    if not node.args:
+        return node
+    if node.op == "add" or (node.op == "log" and not outermost):
+        accurate = without_cancellation(node, domain)
+        if accurate is node:
+            return node
+        if node.op == "log":
+            whole, parts = domain.range_of(accurate).size, [1.0]
+        elif outermost:
+            rises = [_split(without_cancellation(arg, domain))[1] for arg in node.args]
+            whole, *parts = (domain.range_of(tree).size for tree in (_split(accurate)[1], *rises))
+        else:
+            whole, *parts = (domain.range_of(tree).size for tree in (accurate, *node.args))
+        if any(np.any(whole < 10 * _SLIGHT * part) for part in parts):
+            return accurate
+    linear = node.op in ("add", "all_sum") or (
+        node.op == "mul" and len(node.args) == 2 and node.args[0].op == "const"
+    )
+    return normal(
+        Expr(node.op, tuple([for_proofs(arg, domain, outermost=outermost and linear) for arg in node.args]))
+    )
+
+
 def _slight(change: Any) -> bool:
-    """Say whether a relative change is slight on every project. One without any change needs nothing."""
+    """Say whether a relative change is slight on every project."""
     slight = change <= _SLIGHT
     if np.all(slight):
-        return bool(np.any(change > 0))
-    if np.any((change > 0) & (change < _MINUTE)):
+        return True
+    if np.any(change < _MINUTE):
         raise MixedBatch(slight)
     return False
 
@@ -84,8 +112,8 @@ def _series(node: Expr, domain: EffortDomain) -> Expr | None:
     unit, coefficients = primitive.series(start.value, parameter.value, _MOST_TERMS)
     if not np.any(unit) or not _slight(change := domain.range_of(rest).size / np.abs(unit)):
         return None
-    digits = -math.log10(np.max(change))
-    terms = math.ceil(17 / digits) + 1  # One to spare, since a sum may cancel the first.
+    digits = -math.log10(max(np.max(change), 1e-17))
+    terms = math.ceil(17 / digits) + 2  # Two to spare, since a sum may cancel the first ones.
     if sum(1 for _ in rest.nodes()) > _MOST_NODES:
         if digits < 8:
             return None

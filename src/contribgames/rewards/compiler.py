@@ -196,7 +196,8 @@ def _compile_batch(written: Expr, domain: EffortDomain) -> tuple[Analysis, dict[
     sampler = Sampler(written, analysis, domain)
     # Slopes that cancel may have passed for 0 in a proof, and a series shows what is left of them.
     has_series = analysis.form.shape.key != analysis.form.structure.key
-    if (has_series or np.any(analysis.properties & VALID != VALID)) and (found := sampler.counterexample()):
+    proven = bool(np.all(analysis.properties & VALID == VALID))
+    if (has_series or not proven) and (found := sampler.counterexample(simple_only=proven)):
         raise found
     if underflows and (found := sampler.departure()):
         raise found

@@ -10,7 +10,7 @@ Cost: 12 to 600 pairs of points, fewer on a larger game, each evaluated on all p
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -21,15 +21,17 @@ from contribgames.rewards.algebra import split_affine
 from contribgames.rewards.analysis import Analysis
 from contribgames.rewards.domain import EffortDomain
 from contribgames.rewards.evaluation import Point, evaluate
-from contribgames.rewards.expression import Expr, templates
+from contribgames.rewards.expression import Expr, const, templates
 from contribgames.rewards.ranges import value_range
-from contribgames.runtime.arrays import Floats
+from contribgames.runtime.arrays import Floats, starts_of
 from contribgames.runtime.text import figure
 
 _ROUNDING = 1e-11
 _NEGLIGIBLE = 1e-290  # Below this, floating point itself runs out of digits.
 _OUT_OF_RANGE = "has numbers too far apart in size to compute; choose other units. That shows"
+_SIMPLE_SAMPLES = 30
 _MOST_SAMPLES = 600
+_MOST_AT_ONCE = 50_000
 _MOST_WORK = 20_000_000
 
 
@@ -53,17 +55,37 @@ class Sampler:
         (template,), columns = templates(core)
         return offset, coefficient, template, columns
 
-    def counterexample(self) -> Counterexample | None:
+    def counterexample(self, *, simple_only: bool = False) -> Counterexample | None:
         """Try simple points first, since they make the clearest message."""
-        domain = self.domain
-        lesser = np.repeat(np.minimum.reduceat(domain.budgets, domain.starts[:-1]), np.diff(domain.starts))
-        samples = min(_MOST_SAMPLES, max(12, _MOST_WORK // len(domain.budgets)))
-        for lower, higher in itertools.islice(self._fractions(), samples):
-            before, after = lower * domain.budgets, higher * domain.budgets
-            found = self.invalid_at(before) or self.invalid_at(after) or self._decreasing(before, after)
-            if found := found or (self._asymmetric(higher * lesser) if domain.starts[1] == 2 else None):
-                return found
-        return None
+        memberships = len(self.domain.budgets)
+        count = min(_SIMPLE_SAMPLES if simple_only else _MOST_SAMPLES, max(12, _MOST_WORK // memberships))
+        samples: Iterable[tuple[Floats, Floats]] = itertools.islice(self._fractions(), count)
+        if memberships * count <= _MOST_AT_ONCE:
+            samples = list(samples)
+            if not self._copies(count)._refuted(*map(np.concatenate, zip(*samples, strict=True))):
+                return None
+        return next(filter(None, itertools.starmap(self._refuted, samples)), None)
+
+    def _refuted(self, lower: Floats, higher: Floats) -> Counterexample | None:
+        budgets = self.domain.budgets
+        before, after = lower * budgets, higher * budgets
+        found = self.invalid_at(before) or self.invalid_at(after) or self._decreasing(before, after)
+        if found or self.domain.starts[1] != 2:
+            return found
+        return self._asymmetric(higher * np.repeat(np.minimum(budgets[::2], budgets[1::2]), 2))
+
+    def _copies(self, count: int) -> "Sampler":
+        """Repeat a small batch, so that one evaluation takes all the samples."""
+
+        def tiled(values: Any) -> Any:
+            return np.tile(values, count) if np.ndim(values) else values
+
+        old = self.analysis
+        return Sampler(
+            self.written.rebuilt(lambda node: const(tiled(node.value)) if node.op == "const" else node),
+            Analysis(old.form, list(map(tiled, old.columns)), tiled(old.offset), tiled(old.coefficient), 0),
+            EffortDomain(tiled(self.domain.budgets), starts_of(tiled(np.diff(self.domain.starts)))),
+        )
 
     def invalid_at(self, efforts: Floats) -> Counterexample | None:
         offset, coefficient, template, columns = self._as_written
@@ -78,7 +100,11 @@ class Sampler:
             low, high = self._written_range(efforts)
             certain = (high < -_ROUNDING * np.abs(offset)) | (rewards < -_ROUNDING * self._size(efforts))
             # Where the formula as written has no digits left, its constant may still be exactly 0.
-            exact = (self.analysis.offset == 0) & np.any(efforts) & (low < 0)
+            exact = (
+                (self.analysis.offset == 0)
+                & (np.maximum.reduceat(efforts, self.domain.starts[:-1]) > 0)
+                & (low < 0)
+            )
             if (row := _first((rewards < 0) & certain & (exact | ~(high >= 0)))) is not None:
                 return Counterexample(row, f"is negative: it is {self._reward_at(efforts, row)}")
         return None
