@@ -14,7 +14,8 @@ from benchmarks.harness import random_graph
 from contribgames.optima import optimise
 from contribgames.runtime.deadline import Deadline
 from contribgames.solvers import packing_lp as packing
-from contribgames.solvers.minlp import MINLP, Outcome
+from contribgames.solvers.gate import Outcome
+from contribgames.solvers.minlp import MINLP
 from contribgames.solvers.packing_lp import call_in_subprocess
 from tests.optima import games
 from tests.optima.games import network_game, small_game

@@ -6,7 +6,8 @@ import pytest
 
 import contribgames as cg
 from contribgames.runtime.deadline import Deadline
-from contribgames.solvers.minlp import MINLP, Outcome
+from contribgames.solvers.gate import Outcome
+from contribgames.solvers.minlp import MINLP
 
 NEVER = Deadline.after(None)
 INFEASIBLE, FAILED = Outcome("infeasible", -math.inf, False), Outcome("failed", math.inf, False)

@@ -5,7 +5,8 @@ import math
 import pytest
 
 import contribgames as cg
-from contribgames.solvers.minlp import MINLP, Outcome
+from contribgames.solvers.gate import Outcome
+from contribgames.solvers.minlp import MINLP
 from tests.oracle import Oracle
 from tests.theory.games import CONCAVE, CONVEX, MAXIMUM, game_of, random_games, random_states, state_of
 

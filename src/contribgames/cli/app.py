@@ -3,9 +3,12 @@
 Commands share options: a parameter typed as a dataclass stands for all of its fields.
 """
 
+import contextlib
 import dataclasses
 import importlib
 import inspect
+import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Any
 
@@ -15,6 +18,7 @@ import contribgames
 from contribgames.cli import terminal
 from contribgames.cli.exit_codes import ANSWERED, guarded
 from contribgames.cli.output import protect_inputs
+from contribgames.solvers import scip_thread
 
 _MODULE_OF = {
     **dict.fromkeys(("describe", "solve", "check", "optimum", "prices"), "questions"),
@@ -29,6 +33,15 @@ COMMANDS = tuple(_MODULE_OF)
 def run(words: list[str]) -> int:
     terminal.prepare_streams()
     return guarded(lambda: _run_command(words))
+
+
+def leave_a_running_solver(code: int) -> None:
+    """End the process at once if SCIP has not stopped: it would crash while its library is unloaded."""
+    if scip_thread.is_busy():
+        for stream in (sys.stdout, sys.stderr):
+            with contextlib.suppress(OSError, ValueError, AttributeError):
+                stream.flush()
+        os._exit(code)
 
 
 def _run_command(words: list[str]) -> int:
@@ -82,7 +95,7 @@ def _as_command(function: Callable[..., int | None]) -> Callable[..., None]:
 
     def work(values: dict[str, Any]) -> int:
         protect_inputs(values)
-        with terminal.showing_progress():
+        with terminal.showing_progress(), scip_thread.silenced():
             return _called(function, values) or ANSWERED
 
     def command(**values: Any) -> None:

@@ -28,7 +28,8 @@ from contribgames.model.indexed_game import IndexedGame
 from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.deadline import Deadline, OutOfTime
-from contribgames.solvers.minlp import NumericalTrouble, confirm
+from contribgames.solvers.gate import NumericalTrouble
+from contribgames.solvers.minlp import confirm
 from contribgames.stability.moves import Move
 from contribgames.stability.verify import StabilityCriterion, StabilityResult, verify_state
 

@@ -56,7 +56,7 @@ class PlayerConditions:
     def _multiplier_of(self, funders: list[int]) -> SlopeRatio:
         slopes = [self.upper_slope(membership) for membership in self.memberships]
         fraction = self.program.variable(1.0)
-        if all(ratio.denominator.low > 0 for ratio in slopes):
+        if all(ratio.denominator.low > 1e-3 for ratio in slopes):
             top = max(ratio.numerator.high / ratio.denominator.low for ratio in slopes)
             multiplier = SlopeRatio(fraction * max(top, 0.0), Term.of(1.0))
         else:  # It may be infinite: fraction / (1 - fraction) times a typical slope.

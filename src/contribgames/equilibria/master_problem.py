@@ -21,10 +21,11 @@ from contribgames.model.tolerance import RESOLUTION
 from contribgames.rewards.properties import Property
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.deadline import Deadline
+from contribgames.solvers.atoms import Estimator
 from contribgames.solvers.minlp import RelaxedMINLP
 from contribgames.solvers.state_variables import StateVariables
 from contribgames.solvers.terms import Term, total
-from contribgames.solvers.translate import Estimator, net_reward
+from contribgames.solvers.translate import net_reward
 from contribgames.stability.moves import Move
 
 _LARGEST_TEAM_TO_LIST = 4

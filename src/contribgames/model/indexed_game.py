@@ -8,6 +8,7 @@ import numpy as np
 from contribgames.model.hypotheses import OF_THE_FORMULA, Hypothesis
 from contribgames.model.network import Network
 from contribgames.model.payoffs import Payoffs
+from contribgames.model.tolerance import NOISE, RESOLUTION
 from contribgames.rewards.reward_table import Rewards
 from contribgames.runtime.arrays import Bools, Floats, Ints, positions_in, starts_of
 from contribgames.runtime.fields import ArrayFields, per
@@ -52,6 +53,33 @@ class IndexedGame(ArrayFields):
             holds &= network.min_by_project(bounds) == network.max_by_project(bounds)
         return holds
 
+    @cached_property
+    def is_steep(self) -> Bools:
+        """Mark the projects on which the `RESOLUTION` of a member's budget can earn 1% of the full reward."""
+        network, rewards = self.network, self.rewards
+        bounds = network.upper_bounds()
+        alike = network.all_pairs and bounds.strides == (0,) and not rewards.constants.size
+        if alike and network.project_count > 1 and len(rewards.forms_in_use) == 1:
+            richest = self.restrict(np.argmax(rewards.full_reward, keepdims=True)).game
+            return np.full(network.project_count, richest.is_steep[0])
+        # Rewards are symmetric, so the member with the largest budget decides.
+        tested = np.zeros(len(bounds), bool)
+        largest = np.flatnonzero(bounds == network.max_by_project(bounds)[network.project_of])
+        tested[largest[np.diff(network.project_of[largest], prepend=-1) > 0]] = True
+        minute, without = RESOLUTION * bounds * tested, bounds * ~tested
+        beside_others = self.net_rewards(without + minute) - self.net_rewards(without)
+        steep: Bools = np.maximum(self.net_rewards(minute), beside_others) > rewards.full_reward / 100
+        return steep
+
+    @cached_property
+    def negligible_efforts(self) -> Floats:
+        """For each player, the most unspent effort that counts as rounding and so as none."""
+        network = self.network
+        fractions = np.full(network.player_count, RESOLUTION)
+        if self.is_steep.any():
+            fractions[network.members[self.is_steep[network.project_of]]] = NOISE
+        return fractions * network.budgets
+
     def no_effort(self) -> Floats:
         return np.zeros(len(self.network.members))
 
@@ -62,9 +90,13 @@ class IndexedGame(ArrayFields):
         return np.minimum(shares[network.members], network.upper_bounds())
 
     def within_budgets(self, efforts: Floats, noise: float = 0.0) -> Floats:
-        """Pull a solver's efforts inside the budgets; those up to `noise` of a budget become 0."""
+        """Pull a solver's efforts inside the budgets; up to `noise` of a budget, they become 0.
+
+        On a steep project they stay, since so little may earn much there.
+        """
         network = self.network
-        efforts = np.where(efforts > noise * network.upper_bounds(), efforts, 0.0)
+        least = noise * network.upper_bounds() * ~self.is_steep[network.project_of] if noise else 0.0
+        efforts = np.where(efforts > least, efforts, 0.0)
         spent = network.sum_by_player(efforts)
         shrink = np.divide(network.budgets, spent, out=np.ones_like(spent), where=spent > network.budgets)
         pulled: Floats = efforts * shrink[network.members]

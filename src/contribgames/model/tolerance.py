@@ -5,7 +5,8 @@ from numbers import Real
 from contribgames.errors import InputError
 
 DEFAULT_TOLERANCE = 1e-6
-RESOLUTION = 1e-9  # Efforts that differ by less than this fraction of the budget are equal.
+RESOLUTION = 1e-9  # A budget that is missed or exceeded by less than this fraction is spent exactly.
+NOISE = 4e-15  # The relative rounding error of a sum of efforts or payoffs.
 ROUNDING = 1e-12  # Rewards and slopes that differ by less than this fraction are tied.
 
 

@@ -29,7 +29,7 @@ from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Bools, Floats, Ints, groups_of
 from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.runtime.sorting import descending
-from contribgames.solvers.minlp import NumericalTrouble
+from contribgames.solvers.gate import NumericalTrouble
 
 _NEARLY_GAP = 0.9 * GAP
 _MANY_SWEEPS = 1_000

@@ -28,10 +28,11 @@ from contribgames.optima.method import TARGET_GAP
 from contribgames.runtime import limits
 from contribgames.runtime.arrays import Bools, Floats, groups_of
 from contribgames.runtime.deadline import Deadline
-from contribgames.solvers.minlp import MINLP, Outcome
+from contribgames.solvers.atoms import Estimator
+from contribgames.solvers.gate import Outcome
+from contribgames.solvers.minlp import MINLP
 from contribgames.solvers.state_variables import StateVariables
 from contribgames.solvers.terms import Term, total
-from contribgames.solvers.translate import Estimator
 
 StateReader = Callable[[], Floats]
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from contribgames.model.indexed_game import IndexedGame
-from contribgames.model.tolerance import RESOLUTION
 from contribgames.rewards.bytecode import Evaluator, evaluator_for
 from contribgames.rewards.curves import (
     CONCAVE,
@@ -50,6 +49,7 @@ class GameArrays(NamedTuple):
 
     evaluator: Evaluator
     budgets: Floats
+    negligible_efforts: Floats
     upper_bounds: Floats
     members: Ints
     project_of: Ints
@@ -90,7 +90,7 @@ def arrays_for(game: IndexedGame, efforts: Floats, copy: bool = True) -> GameArr
     evaluator = evaluator_for(game.rewards, network.starts, np.array(efforts, float, copy=copy))
     stored = np.array(bounds[:1] if bounds.strides == (0,) else bounds)
     indices = (network.members, network.project_of, game.payoffs.row_of, *network.memberships_by_player)
-    return GameArrays(evaluator, network.budgets.copy(), stored, *indices)
+    return GameArrays(evaluator, network.budgets.copy(), game.negligible_efforts, stored, *indices)
 
 
 def buffers_for(efforts: Floats, precision: float) -> ResponseBuffers:
@@ -147,7 +147,7 @@ def load_player(
         cost += evaluations * (size - 1 if curve.aggregator == NO_AGGREGATOR else 1 + size // 64)
     knapsack.cost[0] = max(1, cost // max(1, count))
     knapsack.work[0] += cost + 1
-    return count, total, (free if free > RESOLUTION * arrays.budgets[player] else 0.0)
+    return count, total, (free if free > arrays.negligible_efforts[player] else 0.0)
 
 
 @kernel
@@ -159,8 +159,8 @@ def _needed(evaluator: Evaluator, curve: Curve, effort: float, payoff: float) ->
     if curve.kind < CONCAVE or slope(evaluator, curve, high * (1 - 1e-12)) != 0:
         return high
     low = 0.0
-    for _ in range(52):
-        middle = (low + high) / 2
+    for _ in range(80):
+        middle = (low + high) / 2 if low > 0 else high / 64
         low, high = (low, middle) if value(evaluator, curve, middle) == payoff else (middle, high)
     return high
 

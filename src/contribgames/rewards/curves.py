@@ -184,7 +184,7 @@ def _newton_inverse_marginal(
     _, rise, curvature = execute(evaluator, project, membership, effort, other)
     if rise > multiplier:
         return high, 0.0
-    left, right = low + _EDGE * high, high
+    left, right = low + _EDGE * (low or _EDGE**3 * high), high
     if execute(evaluator, project, membership, left, other)[1] <= multiplier:
         return low, 0.0
     for step in range(200):
@@ -196,7 +196,7 @@ def _newton_inverse_marginal(
             if close and left <= guess <= right:
                 return guess, multiplier / curvature
         if not left < guess < right:
-            guess = (left + right) / 2
+            guess = (left + right) / 2 if step < 8 or right < 1e3 * left else np.sqrt(left) * np.sqrt(right)
         effort = guess
         _, rise, curvature = execute(evaluator, project, membership, effort, other)
         left, right = (effort, right) if rise > multiplier else (left, effort)

@@ -35,12 +35,12 @@ class Shape(NamedTuple):
 
 
 class SolverTerm(NamedTuple):
-    """f(u) = offset + unit * expression, arranged so that the solver's absolute tolerance does no harm."""
+    """f(u) = offset + unit * expression, with an expression of a size near 1, as the solver needs."""
 
     expression: Any
     offset: float = 0.0
     unit: float = 1.0
-    # Where f is steep at 0 and the expression lies in [0, 1]: u / u.size as a function of the expression.
+    # Where f is steep near 0: u / u.size as a function of the expression.
     inverse: Callable[[Any], Any] | None = None
 
 
@@ -97,8 +97,19 @@ def _exp_scalar(u: float, _: float) -> Derivatives:
 
 
 def _exp_term(scip: Any, u: Any, _: float) -> SolverTerm:
-    least = float(np.exp(u.low))  # The rise above it may be small beside it.
-    return SolverTerm(scip.exp(u.expression) - least, offset=least)
+    return SolverTerm(scip.exp(u.expression - u.high), unit=float(np.exp(u.high)))
+
+
+def _log_term(scip: Any, u: Any, _: float) -> SolverTerm:
+    return SolverTerm(scip.log(u.expression * (1 / u.high)), float(np.log(u.high)), inverse=scip.exp)
+
+
+def _power_term(scip: Any, u: Any, p: float) -> SolverTerm:
+    peak = u.size if p > 0 else min(abs(u.low), abs(u.high))  # Where the power is largest.
+    inverse = (lambda root: scip.buildGenExprObj(root) ** (1 / p)) if 0 < p < 1 else None
+    return SolverTerm(
+        scip.buildGenExprObj(u.expression * (1 / peak)) ** p, 0.0, float(np.power(peak, p)), inverse
+    )
 
 
 def _log_scalar(u: float, shift: float) -> Derivatives:
@@ -151,7 +162,7 @@ TABLE: dict[str, Primitive | Callable[[Expr], Expr]] = {
         derivative_enclosures=lambda u, _: (u.power(-1.0), -u.power(-2.0)),
         shape=lambda _: Shape(1, concave=True, monotone_everywhere=True),
         derivative=lambda u, _: apply("pow", u, const(-1.0)),
-        term=lambda scip, u, _: SolverTerm(scip.log(u.expression * (1 / u.low)), float(np.log(u.low))),
+        term=_log_term,
         nonnegative_from=1.0,
         defined_from=lambda _: 0.0,
         unbounded="the argument of a logarithm is not proven to stay above 0",
@@ -173,11 +184,7 @@ TABLE: dict[str, Primitive | Callable[[Expr], Expr]] = {
             steep_at_zero=(p > 0) & (p < 1),
         ),
         derivative=lambda u, p: apply("mul", const(p), apply("pow", u, const(p - 1))),
-        term=lambda scip, u, p: SolverTerm(
-            scip.buildGenExprObj(u.expression * (1 / u.size)) ** p,
-            unit=float(np.power(u.size, p)),
-            inverse=lambda root: scip.buildGenExprObj(root) ** (1 / p),
-        ),
+        term=_power_term,
         nonnegative_from=0.0,
         defined_from=lambda p: -math.inf if p.is_integer() else 0.0,
         named=False,

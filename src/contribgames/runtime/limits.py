@@ -21,7 +21,10 @@ SCAN_OF_PLAYERS = Allowance(0.3)  # Before the deviations found so far are hande
 FIRST_TRY_OF_A_COALITION = Allowance(0.5, 3.0)
 LARGER_DEVIATION = Allowance(0.5)
 TRIAL_FACTOR = Allowance(0.5)
-FIRST_OF_TWO_SOLVES = Allowance(0.5)
+
+# The global solver
+FIRST_OF_TWO_SOLVES = Allowance(0.55)
+SECONDS_FOR_THE_SOLVER_TO_STOP = 0.7  # After that it is left to stop by itself, and its answer is dropped.
 
 # solve: the verdict
 VERDICT = Allowance(0.9)

@@ -15,11 +15,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.rewards.algebra import normal, simplify, split_coefficient
+from contribgames.rewards.algebra import normal, simplify, split_coefficient, split_exponent
 from contribgames.rewards.expression import ONE, ZERO, Expr, apply, const
 from contribgames.rewards.primitives import PRIMITIVES, as_exponential, operands
+from contribgames.solvers.atoms import Estimator
 from contribgames.solvers.terms import Term, total
-from contribgames.solvers.translate import Estimator, ProjectFormula
+from contribgames.solvers.translate import ProjectFormula
+
+_STEEP = (
+    1e3  # A derivative that falls over a wider range of its argument is as good as infinite at its start.
+)
 
 
 class SlopeRatio(NamedTuple):
@@ -65,7 +70,8 @@ class _Differentiator:
         top, bottom = self.of(inside)
         coefficient, outer = split_coefficient(primitive.derivative(inside, float(parameter.value)))
         top = _product(top, coefficient)
-        if primitive.shape(parameter.value).steep_at_zero and argument.low <= 0:
+        falls = split_exponent(outer)[1].value < 0 and argument.high > 0
+        if falls and argument.low * _STEEP <= argument.high:
             return top, _product(bottom, simplify(apply("pow", outer, const(-1.0))))
         return _product(top, simplify(outer)), bottom
 

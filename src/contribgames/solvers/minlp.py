@@ -1,52 +1,21 @@
-"""A mixed-integer nonlinear program, solved globally by SCIP."""
+"""A mixed-integer nonlinear program in the game's own units, scaled for the `gate` and solved globally."""
 
 import contextlib
 import math
-import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeVar
+from dataclasses import replace
+from typing import Any, TypeVar
 
 from contribgames.runtime import limits
 from contribgames.runtime.deadline import Deadline
-from contribgames.solvers.redirect_output import output_redirected
+from contribgames.solvers.gate import Gate, NumericalTrouble, Outcome, largest_coefficient
 from contribgames.solvers.terms import Term, total
 
-_LARGEST_COEFFICIENT = 1e13  # From about 1e15 on, SCIP treats numbers as infinite in places.
-
-_ALTERNATE_SETTINGS = {
-    "constraints/nonlinear/varboundrelax": ("b", "r"),
-    "constraints/nonlinear/varboundrelaxamount": (1e-8, 1e-9),
-    "misc/allowstrongdualreds": (True, False),
-    "presolving/donotaggr": (False, True),
-    "presolving/donotmultaggr": (False, True),
-    "randomization/permutationseed": (0, 1),
-    "randomization/permutevars": (False, True),
-    "randomization/randomseedshift": (0, 1),
-}
+WIDE = 1e4  # Of two sizes further apart, the solver sees too few digits of the smaller.
+_NARROW = 1e-2  # A variable whose range is less than this fraction of its size is measured from its low end.
 _SLACK = 1e-7
-_OFF = 3  # SCIP_PARAMSETTING_OFF
-
 
 Solution = TypeVar("Solution")
-
-
-class NumericalTrouble(Exception):
-    """The program cannot be stated in numbers that the solver can be trusted with."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`bound` is at least the true maximum: infinite after a failure, minus infinity if infeasible."""
-
-    status: Literal["solved", "infeasible", "stopped", "failed"]
-    bound: float
-    has_solution: bool
-
-    @property
-    def unknown_reason(self) -> str:
-        """Why a solve that gave neither a solution nor a proof did not."""
-        return "the global solver failed" if self.status == "failed" else limits.OUT_OF_TIME
 
 
 def confirm(
@@ -71,37 +40,12 @@ class MINLP:
     """
 
     def __init__(self, deadline: Deadline, feasibility: float = 1e-8) -> None:
-        import pyscipopt
-
-        self.deadline = deadline
-        self._model = pyscipopt.Model()
-        self._model.hideOutput()
-        self._model.setParams(
-            {
-                "numerics/feastol": feasibility,
-                "numerics/epsilon": min(1e-9, feasibility / 10),
-                "numerics/sumepsilon": min(1e-6, feasibility * 10),
-                "limits/memory": 4_000,
-                "misc/catchctrlc": threading.current_thread() is threading.main_thread(),
-                # Neither watches the clock closely, and both take long on programs like ours.
-                "misc/usesymmetry": 0,
-                "heuristics/mpec/freq": -1,
-                "heuristics/multistart/freq": -1,
-                # These two take most of the time at the root, and save little of it later.
-                "propagating/obbt/freq": -1,
-                "separating/aggregation/freq": -1,
-            }
-        )
-        self._solved = False
+        self.deadline, self.gate = deadline, Gate(feasibility)
+        self._slack = Term.of(feasibility)
+        self._binaries: list[Any] = []
         self._contradictory = False
         self._cutoff = -math.inf
         self._objective_unit, self._objective_offset = 1.0, 0.0
-
-    def _editable(self) -> Any:
-        if self._solved:
-            self._model.freeTransform()
-            self._solved = False
-        return self._model
 
     def variable(self, high: float, low: float = 0.0) -> Term:
         if not math.isfinite(high - low):
@@ -109,30 +53,31 @@ class MINLP:
         if high <= low:
             return Term.of(low)
         unit = max(abs(low), abs(high))
-        return Term(self._editable().addVar(lb=low / unit, ub=high / unit) * unit, low, high)
-
-    def integer(self, high: int) -> Term:
-        return Term(1.0 * self._editable().addVar(vtype="B" if high == 1 else "I", lb=0, ub=high), 0.0, high)
+        if high - low < _NARROW * unit:
+            return Term(self.gate.variable(0.0, 1.0) * (high - low) + low, low, high)
+        return Term(self.gate.variable(low / unit, high / unit) * unit, low, high)
 
     def binary(self) -> Term:
-        return self.integer(1)
+        self._binaries.append(self.gate.variable(0, 1, binary=True))
+        return Term(1.0 * self._binaries[-1], 0.0, 1.0)
 
     def at_most(self, small: Term | float, large: Term | float, unit: float | None = None) -> None:
         """Require `small <= large`. The solver's tolerance is relative to `unit`, by default their size."""
-        small, large = Term.of(small), Term.of(large)
-        excess, unit = small - large, unit or max(small.size, large.size)
-        if excess.fixed:
-            self._contradictory |= excess.low > 1e-12 * unit
-        elif unit > 0:
-            self.add(self._scaled(excess, unit) <= 0)
+        self._require(Term.of(small), Term.of(large), unit, equal=False)
 
     def equal(self, one: Term | float, other: Term | float, unit: float | None = None) -> None:
-        one, other = Term.of(one), Term.of(other)
-        excess, unit = one - other, unit or max(one.size, other.size)
-        if excess.fixed:
-            self._contradictory |= excess.size > 1e-12 * unit
-        elif unit > 0:
-            self.add(self._scaled(excess, unit) == 0)
+        self._require(Term.of(one), Term.of(other), unit, equal=True)
+
+    def _require(self, one: Term, other: Term, unit: float | None, equal: bool) -> None:
+        self.deadline.enforce()
+        excess, size = one - other, max(one.size, other.size)
+        if not math.isfinite(excess.size):
+            raise NumericalTrouble("a part of a reward has no finite bound")
+        rounding = (1e-12 if excess.fixed else _SLACK) * max(size, unit or 0.0)
+        self._contradictory |= excess.low > rounding or (equal and excess.high < -rounding)
+        if not excess.fixed and size > 0:
+            unit = max(unit or size, largest_coefficient(excess.expression) / WIDE)
+            self.gate.require(excess.expression / unit, equal)
 
     def named(self, term: Term) -> Term:
         """Return one variable that equals a term, for use in many constraints."""
@@ -151,9 +96,15 @@ class MINLP:
         if slack > 0:
             self.at_most(small, large + slack * (1 - switch), unit or max(small.size, large.size))
 
+    def slack(self, size: float) -> Term:
+        """Return the room that keeps rounding from cutting off a solution, in a constraint of this size."""
+        return self._slack * size
+
     def with_slack(self, small: Term, large: Term) -> tuple[Term, Term]:
-        """Return the sides of `small <= large` with the program's slack; a plain program has none."""
-        return small, large
+        """Return the sides of `small <= large` with that room."""
+        if small.high <= large.low:
+            return small, large
+        return small, large + self.slack(max(small.size, large.size))
 
     def only_if(self, small: Term | float, large: Term | float) -> Term:
         """Return a binary that can be 1 only where `small <= large`."""
@@ -175,36 +126,26 @@ class MINLP:
         switches = [self.only_if(small, large) for small, large in conditions]
         self.at_most(1.0, total([*switches, *unless]), unit=1.0)
 
-    def add(self, constraint: Any) -> None:
-        """Add one of the solver's own constraints, already scaled."""
-        self.deadline.enforce()
-        self._editable().addCons(constraint)
-
-    @staticmethod
-    def _scaled(term: Term, unit: float) -> Any:
-        if not term.size / unit < _LARGEST_COEFFICIENT:
-            raise NumericalTrouble("the rewards differ by too many orders of magnitude")
-        return term.expression * (1.0 / unit)
-
     def maximize(self, objective: Term, unit: float | None = None) -> None:
         """Set the objective; `unit` should be near the size of its best value."""
-        self._objective_unit = unit or objective.size or 1.0
         if objective.fixed:
-            self._objective_offset = objective.low
-            self._editable().setObjective(0.0 * self.binary().expression, "maximize")
+            self._objective_unit, self._objective_offset = 1.0, objective.low
+            self.gate.maximize(0.0 * self.binary().expression)
             return
         if objective.expression.degree() > 1:
             stand_in = self.variable(objective.high, objective.low)
-            self.at_most(stand_in, objective, self._objective_unit)
+            self.at_most(stand_in, objective, unit)
             objective = stand_in
         self._objective_offset = 0.0
-        self._editable().setObjective(self._scaled(objective, self._objective_unit), "maximize")
+        self._objective_unit = max(unit or objective.size, largest_coefficient(objective.expression) / WIDE)
+        self.gate.maximize(objective.expression / (self._objective_unit or 1.0))
 
     def set_cutoff(self, value: float, close_enough: float) -> None:
         """Ignore solutions up to a value, below which no bound then falls; stop at a bound close enough."""
         self._cutoff = value
-        self._editable().setObjlimit((value - self._objective_offset) / self._objective_unit)
-        self._model.setParam("limits/dual", (close_enough - self._objective_offset) / self._objective_unit)
+        self.gate.set_cutoff(
+            *[(v - self._objective_offset) / self._objective_unit for v in (value, close_enough)]
+        )
 
     def solve(
         self,
@@ -221,105 +162,66 @@ class MINLP:
         """
         if self._contradictory:
             return Outcome("infeasible", -math.inf, False)
-        seconds = min((deadline or self.deadline).remaining, self.deadline.remaining, 1e9)
-        if seconds <= 0:
+        deadline = Deadline(min((deadline or self.deadline).end, self.deadline.end))
+        if deadline.expired:
             return Outcome("stopped", math.inf, False)
-        model = self._editable()
-        model.setParams({"limits/time": seconds, "limits/gap": gap, "limits/solutions": solutions})
-        model.setParams(
-            {"limits/nodes": nodes, **{name: ways[alternate] for name, ways in _ALTERNATE_SETTINGS.items()}}
-        )
-        self._solved = True
-        try:
-            with output_redirected():
-                model.optimizeNogil()
-        except Exception:  # PySCIPOpt raises a bare Exception for every error of the solver.
-            return Outcome("failed", math.inf, False)
-        return self._outcome(model.getStatus())
+        outcome = self.gate.solve(deadline, gap, solutions, nodes, alternate)
+        beats_cutoff = outcome.has_solution and self._unscaled(self.gate.best_objective()) > self._cutoff
+        return Outcome(outcome.status, max(self._unscaled(outcome.bound), self._cutoff), beats_cutoff)
+
+    def _unscaled(self, objective: float) -> float:
+        return objective * self._objective_unit + self._objective_offset
 
     def solve_confirmed(
         self,
         read: Callable[[], Solution],
         deadline: Deadline,
-        first: limits.Allowance = limits.ALL,
+        first: limits.Allowance = limits.FIRST_OF_TWO_SOLVES,
         *,
         gap: float = 1e-7,
         solutions: int = -1,
     ) -> tuple[Outcome, list[Solution]]:
         """Solve under `confirm`. Return the outcome, and what `read` made of each solve's solution.
 
-        A solve is not repeated once it has found the `solutions` asked for, or has given up with all the
-        time at its disposal. Its bound then stands alone.
+        The outcome is "solved" or "infeasible" only if both solves ended. A solve that has found the
+        `solutions` asked for is not repeated, and gives no bound.
         """
         outcomes, found = list[Outcome](), list[Solution]()
 
         def search(turn: Deadline, alternate: bool) -> float | None:
             outcomes.append(outcome := self.solve(turn, gap=gap, solutions=solutions, alternate=alternate))
             found.extend([read()] if outcome.has_solution else [])
-            gave_up = outcome.status in ("stopped", "failed") and first == limits.ALL
-            return None if gave_up or (solutions > 0 and outcome.has_solution) else outcome.bound
+            return None if solutions > 0 and outcome.has_solution else outcome.bound
 
-        confirm(search, deadline, first)
-        return replace(outcomes[-1], bound=max(outcome.bound for outcome in outcomes)), found
-
-    def _outcome(self, status: str) -> Outcome:
-        if status == "userinterrupt":
-            raise KeyboardInterrupt
-        if status == "infeasible":
-            return Outcome("infeasible", self._cutoff, False)
-        solved = status in ("optimal", "gaplimit", "duallimit")
-        if not solved and status not in ("timelimit", "sollimit", "memlimit", "nodelimit"):
-            return Outcome("failed", math.inf, False)
-        bound = self._model.getDualbound()
-        bound = math.inf if abs(bound) >= 1e19 else bound * self._objective_unit + self._objective_offset
-        return Outcome("solved" if solved else "stopped", max(bound, self._cutoff), self._has_solution())
-
-    def _has_solution(self) -> bool:
-        if not self._model.getNSols():
-            return False
-        value = self._model.getSolObjVal(self._model.getBestSol())
-        return bool(value * self._objective_unit + self._objective_offset > self._cutoff)
+        bound = confirm(search, deadline, first)
+        order = ("infeasible", "solved", "stopped", "out of memory", "failed")
+        weaker = max(outcomes, key=lambda outcome: order.index(outcome.status))
+        return replace(weaker, bound=bound, has_solution=bool(found)), found
 
     def value(self, term: Term) -> float:
         """Return a term's value in the best solution of the last solve."""
-        return float(term.expression if term.fixed else self._model.getBestSol()[term.expression])
+        return float(term.expression) if term.fixed else self.gate.value(term.expression)
 
 
 class RelaxedMINLP(MINLP):
     """A program that must not lose a solution, even one that only just satisfies it.
 
-    Constraints that are made `with_slack` may be missed by a little; `with_fixed_integers` takes that away.
+    Its slack is ten times the solver's tolerance; `with_fixed_integers` takes that away.
     """
 
     def __init__(self, deadline: Deadline) -> None:
         super().__init__(deadline)
-        self._slack = self._model.addVar(lb=1, ub=1)
-        # Its many choices are settled faster by branching than by cuts and all but one heuristic.
-        self._model.setHeuristics(_OFF)
-        self._model.setSeparating(_OFF)
-        self._model.setParam("heuristics/subnlp/freq", 1)
-
-    def with_slack(self, small: Term, large: Term) -> tuple[Term, Term]:
-        if small.high <= large.low:
-            return small, large
-        return small, large + Term(1.0 * self._slack, 0.0, 1.0) * (_SLACK * max(small.size, large.size))
+        self._switch = self.gate.variable(1, 1)
+        self._slack = Term(_SLACK * self._switch, 0.0, _SLACK)
+        self.gate.prefer_branching()  # That settles its many choices faster.
 
     @contextlib.contextmanager
     def with_fixed_integers(self) -> Iterator[None]:
         """For a while, keep the choices of the last solution, and take the slack away."""
-        solution = self._model.getBestSol()
-        choices = [(var, round(solution[var])) for var in self._model.getVars() if var.vtype() == "BINARY"]
-        for var, value in [*choices, (self._slack, 0)]:
-            self._confine(var, value, value)
-        try:
-            yield
-        finally:
-            for var, _ in choices:
-                self._confine(var, 0, 1)
-            self._confine(self._slack, 1, 1)
-
-    def _confine(self, var: object, low: float, high: float) -> None:
-        model = self._editable()
-        model.chgVarLb(var, 0)
-        model.chgVarUb(var, high)
-        model.chgVarLb(var, low)
+        choices = [(binary, round(self.gate.value(binary))) for binary in self._binaries]
+        for variable, value in [*choices, (self._switch, 0)]:
+            self.gate.confine(variable, value, value)
+        yield
+        for binary in self._binaries:
+            self.gate.confine(binary, 0, 1)
+        self.gate.confine(self._switch, 1, 1)

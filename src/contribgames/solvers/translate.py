@@ -1,8 +1,7 @@
 """Translates a project's reward into terms of a mixed-integer nonlinear program.
 
-This is the factorable reformulation. Sums and products stay polynomials. Each primitive gets a variable and
-one constraint, from its entry in `rewards.primitives`; a minimum gets a variable, with binaries unless it
-may be understated.
+This is the factorable reformulation. Sums and products stay polynomials. Each primitive, minimum and maximum
+gets a variable, from `atoms`.
 
 Hypotheses: every part of the formula has finite bounds; otherwise `NumericalTrouble` is raised.
 
@@ -14,35 +13,22 @@ Cost: linear in the formula with its aggregates expanded, except that up to two 
 multiplied out. Equal parts are translated once.
 """
 
-import enum
 import functools
 import math
 import operator
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from contribgames.rewards.algebra import nonnegative, simplify
-from contribgames.rewards.expression import Expr, apply, const, expand_aggregates
-from contribgames.rewards.intervals import Interval
-from contribgames.rewards.primitives import PRIMITIVES, Primitive, as_exponential, operands
+from contribgames.rewards.algebra import nonnegative, simplify, split_coefficient
+from contribgames.rewards.expression import ZERO, Expr, apply, const, expand_aggregates
+from contribgames.rewards.primitives import PRIMITIVES, as_exponential, operands
 from contribgames.rewards.properties import Property
 from contribgames.rewards.reward_table import Rewards
-from contribgames.solvers.minlp import MINLP, NumericalTrouble
+from contribgames.solvers.atoms import Estimator, extreme_of, primitive_of
+from contribgames.solvers.gate import NumericalTrouble
+from contribgames.solvers.minlp import MINLP
 from contribgames.solvers.terms import Term, total
-
-
-class Estimator(enum.IntEnum):
-    """How a term may differ from the true value. It can always equal it.
-
-    Where the program wants a reward high, letting the solver understate it loses nothing, and spares
-    the binaries of a minimum and half of each equation.
-    """
-
-    UNDER = 1
-    EXACT = 0
-    OVER = -1
 
 
 def net_reward(
@@ -90,11 +76,68 @@ class ProjectFormula:
         rewards, project = self.rewards, self.project
         if rewards.coefficient[project] == 0:
             return Term.of(0.0)
-        rise = self.term(self.shape, estimator) - float(rewards.base[project])
-        net_reward = rise * float(rewards.coefficient[project])
+        net_reward = self._net(self.term(self.shape, estimator))
         if estimator == Estimator.EXACT and rewards.properties[project] & Property.NONDECREASING:
             return net_reward.within(0.0, float(rewards.full_reward[project]))
         return net_reward
+
+    def net_reward_up_to(self, ceiling: float) -> Term:
+        """Return the lesser of the net reward and a ceiling, or less. The solver then resolves that range."""
+        coefficient, base = (
+            float(self.rewards.coefficient[self.project]),
+            float(self.rewards.base[self.project]),
+        )
+        if coefficient == 0 or ceiling == math.inf:
+            return self.net_reward(Estimator.UNDER)
+        with np.errstate(all="ignore"):
+            return self._net(self._up_to(self.shape, base + ceiling / coefficient))
+
+    def _net(self, shape: Term) -> Term:
+        base = float(self.rewards.base[self.project])
+        rise = shape - base
+        if not rise.fixed and rise.size < 1e-6 * abs(base):  # The difference has lost digits of its bounds.
+            rise = Term(rise.expression, rise.low - 4e-16 * abs(base), rise.high + 4e-16 * abs(base))
+        return rise * float(self.rewards.coefficient[self.project])
+
+    def _up_to(self, node: Expr, ceiling: float) -> Term:
+        """Pass the ceiling down to the arguments as far as the node is proven to rise in each on its own."""
+        term = self.term(node, Estimator.UNDER)
+        if term.high <= ceiling or term.fixed:
+            return term
+        coefficient, rest = split_coefficient(node)
+        if coefficient.value > 0 and rest is not node:
+            return self._up_to(rest, ceiling / float(coefficient.value)) * float(coefficient.value)
+        if node.op == "add":
+            lows = [self.term(arg, Estimator.UNDER).low for arg in node.args]
+            room = max(ceiling - sum(lows), 0.0)
+            term = total(self._up_to(arg, low + room) for arg, low in zip(node.args, lows, strict=True))
+        elif node.op in ("min", "max"):
+            terms = [self._up_to(arg, ceiling) for arg in node.args]
+            term = extreme_of(self.program, terms, node.op == "min", Estimator.UNDER)
+        elif node.op in PRIMITIVES and not as_exponential(node) and self._direction(node) > 0:
+            inside, parameter = operands(node)
+            enough = _reaching(node.op, float(parameter.value), self.term(inside, Estimator.UNDER), ceiling)
+            capped = self._up_to(inside, enough)
+            return primitive_of(self.program, node.op, capped, float(parameter.value), Estimator.UNDER)
+        return extreme_of(self.program, [term, Term.of(ceiling)], True, Estimator.UNDER)
+
+    def departure(self, node: Expr) -> Term:
+        """Return a term of at most 1 that is positive wherever a node differs from its value at no effort.
+
+        It is piecewise linear in the efforts, so the solver sees a reward that starts as flatly as x^9.
+        """
+        if not node.args:
+            term = self.term(node, Estimator.UNDER)
+            return Term.of(0.0) if term.fixed else term / term.high
+        at_rest = [_at_no_effort(arg) for arg in node.args]
+        needed = [arg for arg, value in zip(node.args, at_rest, strict=True) if value == 0]
+        if needed and (node.op == "mul" or (node.op == "min" and all(map(nonnegative, node.args)))):
+            return extreme_of(self.program, list(map(self.departure, needed)), True, Estimator.UNDER)
+        if node.op == "max" and node.args[0].op == "const" and at_rest[0] > max(at_rest[1:]):
+            excess = self.term(node, Estimator.UNDER) - at_rest[0]
+            return excess / (excess.size or 1.0)
+        parts = [self.departure(arg) for arg in node.args if arg.op != "const"]
+        return total(parts) / (len(parts) or 1)
 
     def term(self, node: Expr, estimator: Estimator) -> Term:
         if (node.key, estimator) not in self._terms:
@@ -116,13 +159,22 @@ class ProjectFormula:
             return self._product(node.args, estimator)
         if node.op in ("min", "max"):
             terms = [self.term(arg, estimator) for arg in node.args]
-            return self._extreme(terms, node.op == "min", estimator)
+            return extreme_of(self.program, terms, node.op == "min", estimator)
         if exponential := as_exponential(node):
             if self.term(node.args[0], Estimator.EXACT).low <= 0:
                 raise NumericalTrouble("a power has efforts in its exponent and a base that may be 0")
             return self.term(exponential, estimator)
         inside, parameter = operands(node)
-        return self._primitive(PRIMITIVES[node.op], inside, float(parameter.value), estimator)
+        argument = self.term(inside, Estimator(estimator * self._direction(node)))
+        return primitive_of(
+            self.program, node.op, argument, float(parameter.value), estimator, self.relax_roots
+        )
+
+    @staticmethod
+    def _direction(node: Expr) -> int:
+        inside, parameter = operands(node)
+        shape = PRIMITIVES[node.op].shape(float(parameter.value))
+        return int(shape.direction) if shape.monotone_everywhere or nonnegative(inside) else 0
 
     def _product(self, factors: Sequence[Expr], estimator: Estimator) -> Term:
         coefficient = 1.0
@@ -133,55 +185,22 @@ class ProjectFormula:
         estimator = estimator if coefficient > 0 else Estimator(-estimator)
         terms = [self.term(factor, estimator) for factor in factors]
         if sum(factor.op == "add" for factor in factors) > 2:  # Multiplying out would be exponential.
-            terms = [self._named(term.expression, term.low, term.high, estimator) for term in terms]
+            terms = list(map(self.program.named, terms))
         product: Term = functools.reduce(operator.mul, terms)
         return coefficient * product
 
-    def _named(
-        self, expression: Any, low: float, high: float, estimator: Estimator, unit: float = 1.0
-    ) -> Term:
-        """Return a new variable for `unit * expression`, which lies between low and high."""
-        result = self.program.variable(high, low)
-        if not result.fixed:
-            excess = result.expression * (1 / result.size) - expression * (unit / result.size)
-            self.program.add(excess == 0 if estimator == Estimator.EXACT else int(estimator) * excess <= 0)
-        return result
 
-    def _primitive(self, primitive: Primitive, node: Expr, parameter: float, estimator: Estimator) -> Term:
-        from pyscipopt import scip
+def _at_no_effort(node: Expr) -> float:
+    with np.errstate(all="ignore"):
+        return float(simplify(node.substituted({"leaf": ZERO})).value)
 
-        shape = primitive.shape(parameter)
-        direction = int(shape.direction) if shape.monotone_everywhere or nonnegative(node) else 0
-        inside = self.term(node, Estimator(estimator * direction))
-        start = max(inside.low, primitive.defined_from(parameter))
-        bounds = primitive.enclosure(Interval(np.float64(start), np.float64(inside.high)), parameter)
-        low, high = float(bounds.low), float(bounds.high)
-        if inside.fixed:
-            return Term.of(low)
-        if not math.isfinite(high - low):
-            raise NumericalTrouble(primitive.unbounded)
-        expression, offset, unit, inverse = primitive.term(scip, inside, parameter)
-        if self.relax_roots and shape.steep_at_zero and inverse and start < 1e-6 * inside.size:
-            root = self.program.variable(1.0)
-            again, relative = Term(inverse(root.expression), 0.0, 1.0), inside / inside.size
-            self.program.at_most(*self.program.with_slack(again, relative))
-            self.program.at_most(*self.program.with_slack(relative, again))
-            rise = (root * unit).within(0.0, high - offset)
-        else:
-            rise = self._named(expression, low - offset, high - offset, estimator, unit)
-        return rise + offset if offset else rise
 
-    def _extreme(self, terms: list[Term], least: bool, estimator: Estimator) -> Term:
-        if not least:
-            return -self._extreme([-term for term in terms], True, Estimator(-estimator))
-        lowest = min(terms, key=lambda term: term.high)
-        terms = [lowest, *[term for term in terms if term is not lowest and term.low < lowest.high]]
-        if len(terms) == 1:
-            return lowest
-        result = self.program.variable(lowest.high, min(term.low for term in terms))
-        if estimator != Estimator.OVER:
-            for term in terms:
-                self.program.at_most(result, term, result.size)
-        if estimator != Estimator.UNDER:
-            self.program.any_of([(term, result) for term in terms])
-        return result
+def _reaching(name: str, parameter: float, argument: Term, value: float) -> float:
+    """Return an argument at which a rising primitive has just reached a value."""
+    low, high = max(argument.low, PRIMITIVES[name].defined_from(parameter)), argument.high
+    for _ in range(200):
+        middle = (low + high) / 2
+        low, high = (low, middle) if PRIMITIVES[name].value(middle, parameter) >= value else (middle, high)
+        if high - low <= 1e-9 * (high - argument.low):
+            break
+    return high

@@ -1,8 +1,9 @@
 """The public `best_response`: the knapsack for one player, and the global solver for what stays open."""
 
+import contextlib
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -14,17 +15,20 @@ from contribgames.model.state import State, efforts_in
 from contribgames.model.tolerance import DEFAULT_TOLERANCE
 from contribgames.responses.knapsack import solve_knapsack
 from contribgames.responses.workspace import load_player
-from contribgames.runtime import limits
 from contribgames.runtime.arrays import Ints
 from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.runtime.text import figure, suggestion
-from contribgames.solvers.minlp import NumericalTrouble
-from contribgames.stability.coalition_minlp import DeviationMINLP
+from contribgames.solvers.effort_box import EffortBox
+from contribgames.solvers.gate import NumericalTrouble
+from contribgames.stability.deviation_minlp import MoveVariables
 from contribgames.stability.deviation_problem import DeviationProblem
+from contribgames.stability.move_region import MoveRegion
 from contribgames.stability.moves import Move
 from contribgames.stability.unilateral import apply_response
 from contribgames.stability.verdict import Deviation
 from contribgames.stability.verify import SEARCH_SCOPE
+
+_MOST_SOLVES = 100
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -126,17 +130,22 @@ def best_response(
     def gain() -> float:
         return move.least_gain if move and problem.is_profitable(move) else 0.0
 
-    def closed() -> bool:
-        return bool(bound - gain() <= DEFAULT_TOLERANCE * (earned + gain()))
+    def closes(gain: float, bound: float) -> bool:
+        return bool(bound - max(gain, 0.0) <= DEFAULT_TOLERANCE * (earned + max(gain, 0.0)))
 
-    if not closed():
-        found, solver_bound = _by_solver(problem, movers)
+    if not closes(gain(), bound):
+        found, solver_bound = _by_solver(problem, movers, closes)
         move = found if found and found.least_gain > gain() else move
         method, bound = "the global solver", min(bound, solver_bound)
     deviation = Deviation(state, move) if move and gain() else None
     after = deviation.state if deviation else state
     return Response(
-        "optimal" if closed() else "bounded", gain(), max(bound, gain()), after, deviation, method
+        "optimal" if closes(gain(), bound) else "bounded",
+        gain(),
+        max(bound, gain()),
+        after,
+        deviation,
+        method,
     )
 
 
@@ -150,15 +159,47 @@ def _by_knapsack(problem: DeviationProblem, player: int) -> tuple[Move | None, f
     return problem.take_move(np.array([player])), bound - total
 
 
-def _by_solver(problem: DeviationProblem, movers: Ints) -> tuple[Move | None, float]:
-    try:
-        model = DeviationMINLP(problem, movers, [])
-        outcome, moves = model.program.solve_confirmed(
-            model.move, problem.deadline, limits.FIRST_OF_TWO_SOLVES
-        )
-    except (NumericalTrouble, OutOfTime):
-        return None, math.inf
-    return max(moves, key=lambda move: move.least_gain, default=None), max(0.0, outcome.bound)
+def _by_solver(
+    problem: DeviationProblem, movers: Ints, closes: Callable[[float, float], bool]
+) -> tuple[Move | None, float]:
+    """Maximise the least gain. A box of efforts is split where the solver cannot resolve a reward."""
+    moves, bounds = list[Move](), [0.0]
+    waiting = [(MoveRegion.whole(problem, movers), math.inf)]
+    with contextlib.suppress(NumericalTrouble, OutOfTime):
+        while waiting:
+            region, bound = waiting[-1]
+            bound, found, boxes = _in_region(region, bound)
+            waiting[-1:] = []
+            moves += found
+            if (
+                boxes
+                and not closes(max(move.least_gain for move in moves), bound)
+                and len(moves) < _MOST_SOLVES
+            ):
+                waiting += [(replace(region, box=box), bound) for box in boxes]
+            else:
+                bounds.append(bound)
+    bounds += [bound for _, bound in waiting]
+    return max(moves, key=lambda move: move.least_gain, default=None), max(bounds)
+
+
+def _in_region(region: MoveRegion, bound: float) -> tuple[float, list[Move], list[EffortBox]]:
+    model = MoveVariables(region, len(region.players))
+    program, gains = model.program, model.gains
+    highest, unseen = min(gain.high for gain in gains), sum(program.slack(gain.size).high for gain in gains)
+    if highest <= 0:
+        return 0.0, [], []
+    least = program.variable(highest)
+    for gain in gains:
+        program.at_most(*program.with_slack(least, gain))
+    program.maximize(least)
+    outcome, moves = program.solve_confirmed(model.move, region.problem.deadline)
+    if outcome.status == "infeasible" and not region.box.low.any():  # Yet staying put is a solution.
+        return min(bound, highest), [], []
+    boxes = (
+        region.box.split(model.overstated(), model.solution()) if outcome.status == "solved" and moves else []
+    )
+    return min(bound, highest, max(outcome.bound, 0.0) + unseen), moves, boxes
 
 
 def _position(game: Game, player: Hashable) -> int:

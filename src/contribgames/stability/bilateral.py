@@ -20,8 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.model.tolerance import RESOLUTION
-from contribgames.responses.knapsack import evaluate_ends, maximise_lagrangian, solve_knapsack
+from contribgames.model.tolerance import NOISE
+from contribgames.responses.knapsack import evaluate_ends, maximise_lagrangian
 from contribgames.responses.workspace import (
     GameArrays,
     Item,
@@ -38,8 +38,13 @@ from contribgames.runtime.kernels import kernel
 from contribgames.runtime.limits import CHUNK
 from contribgames.runtime.records import Record, Records, new_records
 from contribgames.stability.dual_bounds import Line
-from contribgames.stability.moves import NOISE
-from contribgames.stability.unilateral import DEVIATION, NO_DEVIATION, UNDECIDED, evaluate_response
+from contribgames.stability.unilateral import (
+    DEVIATION,
+    NO_DEVIATION,
+    UNDECIDED,
+    evaluate_response,
+    split_the_rest,
+)
 
 _DEPTH = 160
 _MOST_ROUGH_BOXES, _MOST_BOXES, _BOXES_AFTER_A_FIND = 300, 6_000, 120
@@ -143,7 +148,10 @@ def find_bilateral_deviation(
             continue
         for side in range(4):
             boxes[top + 1, side // 2, side % 2] = boxes[top, side // 2, side % 2]
-        _evaluate_point(arrays, pair, end, (low + high) / 2, exact, boxes[top, end, 1])
+        # Where an end's free effort runs out, its scale jumps.
+        middle = pair.ends[end].effort + pair.ends[end].free
+        middle = middle if exact and low < middle < high * (1 - NOISE) else (low + high) / 2
+        _evaluate_point(arrays, pair, end, middle, exact, boxes[top, end, 1])
         boxes[top + 1, end, 0] = boxes[top, end, 1]
         top += 1
     return (DEVIATION if best > 0 else outcome), best
@@ -161,8 +169,9 @@ def _initialise(arrays: GameArrays, pair: PairWorkspace, edge: int, margins: Flo
         if exact:
             end.count, end.total, end.free = load_player(arrays, knapsack, end.player, membership)
             end.at_risk = least_payoff_at_risk(knapsack, end.count)
+        all_in = upper_bound(arrays, membership) - end.effort <= arrays.negligible_efforts[end.player]
         for side in range(2):
-            effort = max(upper_bound(arrays, membership), end.effort) if side else end.effort
+            effort = upper_bound(arrays, membership) if side and not all_in else end.effort
             _evaluate_point(arrays, pair, index, effort, exact, pair.boxes[0, index, side])
     return value(arrays.evaluator, pair.curves[0], pair.ends[0].effort)
 
@@ -175,8 +184,10 @@ def _evaluate_point(
     if exact:
         end, knapsack = pair.ends[index], pair.knapsacks[index]
         left = max(0.0, end.budget - effort)
-        bound = solve_knapsack(arrays.evaluator, knapsack, end.count, left, -math.inf)[1]
-        gain, point.scale, _ = evaluate_response(arrays, knapsack, end.count)
+        bound = split_the_rest(arrays, knapsack, end.count, left)
+        gain, point.scale = evaluate_response(arrays, knapsack, end.count)
+        if effort - end.effort > end.free + NOISE * effort or end.free == 0:
+            point.scale = max(point.scale, end.at_risk)
         point.least_loss, point.loss = end.total * (1 - NOISE) - bound, -gain
 
 
@@ -194,7 +205,7 @@ def _is_cleared(
     """Say whether no move in a box beats the tolerance, or the best one found by a twentieth."""
     boxes, corners = pair.boxes, pair.corners
     for index in range(2):
-        if boxes[top, index, 1].effort - pair.ends[index].effort <= RESOLUTION * pair.ends[index].budget:
+        if boxes[top, index, 1].effort <= pair.ends[index].effort * (1 + NOISE):
             return True
     for side in range(2):
         set_other(pair.curves[0], boxes[top, 1, side].effort)
@@ -274,7 +285,7 @@ def _best_corner(pair: PairWorkspace, top: int, before: float, tolerance: float,
         points = (pair.boxes[top, 0, corner // 2], pair.boxes[top, 1, corner % 2])
         for index in range(2):
             gain = after - before - points[index].loss - pair.ends[index].margin
-            raised = points[index].effort - pair.ends[index].effort > RESOLUTION * pair.ends[index].budget
+            raised = points[index].effort > pair.ends[index].effort * (1 + NOISE)
             pays = raised and gain > 0.51 * tolerance * max(after, points[index].scale)
             smaller = min(smaller, gain if pays else 0.0)
         if smaller > best:

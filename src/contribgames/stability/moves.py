@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from contribgames.model.indexed_game import IndexedGame, Restriction
-from contribgames.model.tolerance import RESOLUTION
+from contribgames.model.tolerance import NOISE
 from contribgames.runtime.arrays import Floats, Ints
-
-NOISE = 4e-15  # The relative rounding error of a sum of payoffs.
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +20,6 @@ class Move:
     utility_gains: Floats
     scales: Floats  # The largest net payoff, before or after, that the move changes.
     noise: Floats  # How much of each gain may be rounding.
-    visible: bool  # Some effort changes by more than the resolution.
 
     def is_profitable(self, tolerance: float, margins: Floats | None = None) -> bool:
         """Say whether every mover gains more than its margin plus half the tolerance.
@@ -32,7 +29,7 @@ class Move:
         """
         needed = np.maximum(self.noise, tolerance * self.scales / 2)
         needed += 0.0 if margins is None else margins[self.players]
-        return self.visible and bool((self.utility_gains > needed).all())
+        return bool((self.utility_gains > needed).all())
 
     @property
     def least_gain(self) -> float:
@@ -59,13 +56,26 @@ def evaluate_move(game: IndexedGame, state: Floats, players: Ints, efforts: Floa
     spent = by_mover(efforts)
     efforts *= np.divide(budgets, spent, out=np.ones_like(spent), where=spent > budgets * (1 + 1e-13))[mover]
     old, new = game.payoffs.net_before_and_after(state, memberships, efforts)
-    changed = np.where(new != old, np.maximum(np.abs(new), np.abs(old)), 0.0)
-    scales, rewards, rows = np.zeros(len(players)), game.rewards, game.payoffs.row_of[memberships]
-    np.maximum.at(scales, mover, changed)
-    noise = NOISE * by_mover(changed + (changed > 0) * np.abs(rewards.coefficient[rows] * rewards.base[rows]))
-    visible = bool((np.abs(efforts - state[memberships]) > RESOLUTION * budgets[mover]).any())
+    rewards, rows, sizes = (
+        game.rewards,
+        game.payoffs.row_of[memberships],
+        np.maximum(np.abs(new), np.abs(old)),
+    )
+    raises, row_numbers = efforts - state[memberships], np.unique(rows, return_inverse=True)[1]
+    # Where one mover stands in for another, an equal reward is equal only up to rounding.
+    exchanged = (np.bincount(row_numbers, raises > 0) * np.bincount(row_numbers, raises < 0))[row_numbers] > 0
+    rounding = (
+        NOISE * ((new != old) | exchanged) * (sizes + np.abs(rewards.coefficient[rows] * rewards.base[rows]))
+    )
+    scales, at_risk = np.zeros(len(players)), np.full(len(players), np.inf)
+    np.maximum.at(scales, mover, sizes * (np.abs(new - old) > NOISE * sizes))
+    # A raise that only rounding pays for costs some payoff a little, though no figure shows it.
+    freed = budgets - by_mover(np.minimum(efforts, state[memberships]))
+    unpaid = (by_mover(np.maximum(raises, 0.0)) > 0) & (freed <= game.negligible_efforts[players])
+    np.minimum.at(at_risk, mover, np.where((state[memberships] > 0) & (old != 0), np.abs(old), np.inf))
+    scales = np.maximum(scales, np.where(unpaid & (at_risk < np.inf), at_risk, 0.0))
     before = by_mover(old + rewards.offset[rows])
-    return Move(players, memberships, efforts, before, by_mover(new - old), scales, noise, visible)
+    return Move(players, memberships, efforts, before, by_mover(new - old), scales, by_mover(rounding))
 
 
 def evaluate_in_whole(move: Move, part: Restriction, game: IndexedGame, state: Floats) -> Move:

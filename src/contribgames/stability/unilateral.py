@@ -15,14 +15,13 @@ Cost: one knapsack, and one more for each order of scale among the player's payo
 
 import math
 
-from contribgames.model.tolerance import RESOLUTION
+from contribgames.model.tolerance import NOISE, RESOLUTION
 from contribgames.responses.knapsack import solve_knapsack
 from contribgames.responses.workspace import GameArrays, Knapsack, least_payoff_at_risk, load_player
 from contribgames.rewards.curves import value
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.kernels import kernel
 from contribgames.runtime.limits import CHUNK
-from contribgames.stability.moves import NOISE
 
 NO_DEVIATION, DEVIATION, UNDECIDED = range(3)
 
@@ -41,12 +40,14 @@ def find_unilateral_deviation(
         budget = free
         for index in range(count):
             budget += items[index].needed
-        if budget <= RESOLUTION * arrays.budgets[player]:
+        if budget == 0:
             break
-        allowed = tolerance * least_payoff_at_risk(knapsack, count) if free == 0 else 0.0
+        # Without free effort a gain costs some payoff a little, even where rounding does not show it.
+        at_risk = least_payoff_at_risk(knapsack, count) if free == 0 else 0.0
+        allowed = tolerance * at_risk
         best, bound = solve_knapsack(arrays.evaluator, knapsack, count, budget, total + margin + allowed / 2)
-        gain, scale, moved = evaluate_response(arrays, knapsack, count)
-        if gain > margin + tolerance * scale / 2 and moved > RESOLUTION * arrays.budgets[player]:
+        gain, scale = evaluate_response(arrays, knapsack, count)
+        if gain > margin + tolerance * max(scale, at_risk) / 2:
             for index in range(count, everything):
                 items[index].best = items[index].needed
             return DEVIATION, gain
@@ -55,25 +56,24 @@ def find_unilateral_deviation(
             break
         kept, total = _freeze(knapsack, count, everything, excess / tolerance)
         if kept == count:
-            settled = moved <= RESOLUTION * arrays.budgets[player] and bound <= best + 1e-12 * abs(best)
+            settled = gain == 0 and bound <= best + 1e-12 * abs(best)
             return (NO_DEVIATION if settled or excess <= 0 else UNDECIDED), 0.0
         count = kept
     return NO_DEVIATION, 0.0
 
 
 @kernel
-def evaluate_response(arrays: GameArrays, knapsack: Knapsack, count: int) -> tuple[float, float, float]:
-    """Return the gain of the efforts in `best`, its scale, and the largest change of a useful effort."""
-    gain = scale = moved = noise = 0.0
+def evaluate_response(arrays: GameArrays, knapsack: Knapsack, count: int) -> tuple[float, float]:
+    """Return the gain of the efforts in `best`, and its scale."""
+    gain = scale = noise = 0.0
     for index in range(count):
         curve, item = knapsack.curves[index], knapsack.items[index]
         after = value(arrays.evaluator, curve, item.best)
         if after != item.payoff:
             gain += after - item.payoff
             scale = max(scale, abs(after), abs(item.payoff))
-            moved = max(moved, abs(item.best - item.needed))
             noise += NOISE * (abs(after) + abs(curve.coefficient * arrays.evaluator.base[curve.project]))
-    return (gain if abs(gain) > noise else 0.0), scale, moved
+    return (gain if abs(gain) > noise else 0.0), scale
 
 
 @kernel
@@ -103,9 +103,25 @@ def fix_and_respond(
 ) -> None:
     """Change the state: the player puts an effort on one membership, and makes the best of what is left."""
     count = load_player(arrays, knapsack, player, membership)[0]
-    solve_knapsack(arrays.evaluator, knapsack, count, max(0.0, arrays.budgets[player] - effort), -math.inf)
+    split_the_rest(arrays, knapsack, count, max(0.0, arrays.budgets[player] - effort))
     apply_response(arrays, knapsack, count)
     arrays.evaluator.efforts[membership] = effort
+
+
+@kernel
+def split_the_rest(arrays: GameArrays, knapsack: Knapsack, count: int, budget: float) -> float:
+    """Solve the knapsack, and return its bound. What suffices for the present payoffs keeps them.
+
+    Otherwise a trifling improvement of a huge payoff would set the scale of the move.
+    """
+    bound = solve_knapsack(arrays.evaluator, knapsack, count, budget, -math.inf)[1]
+    gain, scale = evaluate_response(arrays, knapsack, count)
+    for index in range(count):
+        budget -= knapsack.items[index].needed * (1 - NOISE)
+    if budget >= 0 and gain <= RESOLUTION * scale:
+        for index in range(count):
+            knapsack.items[index].best = knapsack.items[index].needed
+    return bound
 
 
 @kernel

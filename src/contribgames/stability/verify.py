@@ -1,7 +1,7 @@
 """Decides whether a state is stable: certificates first, then a search of the components that are left.
 
 A deviation has a connected part that is one too, so components are judged apart. Each move that a search
-finds is evaluated again in the whole game and its true state before it counts.
+finds is evaluated again in the whole game before it counts.
 """
 
 from dataclasses import dataclass, replace
@@ -14,7 +14,6 @@ from contribgames.model.concepts import Concept
 from contribgames.model.dispatch import Scope
 from contribgames.model.hypotheses import BASE_MODEL
 from contribgames.model.indexed_game import IndexedGame, Restriction
-from contribgames.model.tolerance import RESOLUTION
 from contribgames.runtime import limits
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.deadline import Deadline, OutOfTime
@@ -66,10 +65,7 @@ def verify_state(
     searched = left & SEARCH_SCOPE.covers(components)
     refused = None if (searched == left).all() else SEARCH_SCOPE.refusal(game)
     part = game.restrict(np.flatnonzero(searched))
-    cleaned = np.where(efforts > RESOLUTION * game.network.upper_bounds(), efforts, 0.0)
-    stability = _search(game, efforts, part, cleaned, criterion, deadline, wanted)
-    if stability.status == "unknown" and not deadline.expired and (cleaned != efforts).any():
-        stability = _search(game, efforts, part, efforts, criterion, deadline, wanted)
+    stability = _search(game, efforts, part, criterion, deadline, wanted)
     if stability.status != "stable":
         return stability
     if refused:
@@ -82,19 +78,18 @@ def _search(
     game: IndexedGame,
     efforts: Floats,
     part: Restriction,
-    searched: Floats,
     criterion: StabilityCriterion,
     deadline: Deadline,
     wanted: int,
 ) -> StabilityResult:
-    """Search a part in the state `searched`, and evaluate what turns up in the whole and its true state."""
+    """Search a part, and evaluate what turns up in the whole."""
     from contribgames.stability.deviation_problem import DeviationProblem
     from contribgames.stability.deviation_search import DeviationSearch
 
     concept, tolerance, margins = criterion.concept, criterion.tolerance, criterion.margins
     local_margins = np.zeros(len(part.players)) if margins is None else margins[part.players]
     problem = DeviationProblem(
-        part.game, np.array(searched[part.memberships]), tolerance, local_margins, deadline
+        part.game, np.array(efforts[part.memberships]), tolerance, local_margins, deadline
     )
     search, moves = DeviationSearch(problem, concept), list[Move]()
     try:
@@ -104,7 +99,7 @@ def _search(
                 if move.is_profitable(tolerance, margins):
                     moves.append(move)
                 else:
-                    search.unknown_reason = "the only moves found hang on efforts too small to count"
+                    search.unknown_reason = "the only moves found are within rounding of the tolerance"
                 if len(moves) >= wanted:
                     break
                 deadline.enforce()

@@ -21,7 +21,7 @@ from contribgames.model.dispatch import Scope
 from contribgames.model.graph_kernels import memberships_in
 from contribgames.model.hypotheses import BASE_MODEL, CONVEX_OF_MINIMUM, CONVEX_VANISHING, Hypothesis
 from contribgames.model.indexed_game import IndexedGame
-from contribgames.model.tolerance import RESOLUTION
+from contribgames.model.tolerance import NOISE
 from contribgames.runtime.arrays import Bools, Floats, Ints, frozen
 from contribgames.runtime.kernels import kernel
 
@@ -56,7 +56,7 @@ def _mark(
         if efforts[2 * project if paired else starts[project]] > 0:
             funded = True
             for membership in memberships_in(starts, paired, project):
-                funded &= efforts[membership] >= (1 - RESOLUTION) * budgets[members[membership]]
+                funded &= efforts[membership] >= (1 - NOISE) * budgets[members[membership]]
             marked[project] = funded
             for membership in memberships_in(starts, paired, project):
                 earned[members[membership]] += funded * full[project]
@@ -68,5 +68,5 @@ def _mark(
     for project in range(len(full)):
         if not marked[project]:
             for membership in memberships_in(starts, paired, project):
-                idle = efforts[membership] <= RESOLUTION * budgets[members[membership]]
+                idle = efforts[membership] == 0
                 marked[project] |= idle & (earned[members[membership]] >= enough * full[project])

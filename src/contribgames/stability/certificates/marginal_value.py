@@ -42,11 +42,11 @@ def holds(game: IndexedGame, efforts: Floats, tolerance: float) -> Bools:
     evaluator = evaluator_for(game.rewards, network.starts, np.zeros(0))
     least = network.min_by_project(efforts) * (marked & (game.rewards.coefficient > 0))
     left, right = np.empty(network.project_count), network.min_by_project(network.upper_bounds())
-    _find_slopes(evaluator, new_curves(1), marked, least, left, right)
+    _find_slopes(evaluator, new_curves(1), marked, game.is_steep, least, left, right)
     tally = np.tile([np.inf, 0.0, 0.0], (network.player_count, 1))
     _add_up(network.starts, network.members, least, left, tally)
     marginal_values = np.where(
-        tally[:, _USED] < (1 - RESOLUTION) * network.budgets, 0.0, tally[:, _MARGINAL_VALUE]
+        tally[:, _USED] < network.budgets - game.negligible_efforts, 0.0, tally[:, _MARGINAL_VALUE]
     )
     # A mover gives up at most its scale on each project, so this slack costs at most the tolerance.
     slack = max(ROUNDING, tolerance / 2 / tally[:, _FUNDED].max(initial=1))
@@ -56,7 +56,13 @@ def holds(game: IndexedGame, efforts: Floats, tolerance: float) -> Bools:
 
 @kernel
 def _find_slopes(
-    evaluator: Evaluator, curves: Curves, chosen: Bools, efforts: Floats, left: Floats, right: Floats
+    evaluator: Evaluator,
+    curves: Curves,
+    chosen: Bools,
+    steep: Bools,
+    efforts: Floats,
+    left: Floats,
+    right: Floats,
 ) -> None:
     """Note the slopes of each h on both sides of its effort. `right` comes in as its limit."""
     curve = curves[0]
@@ -65,7 +71,8 @@ def _find_slopes(
         left[project], right[project] = math.inf, 0.0
         if chosen[project] and evaluator.coefficient[project] > 0:
             load_outer_function(evaluator, project, curve)
-            step = RESOLUTION * effort + 1e-13 * most  # Steps clear of a kink that rounding has moved.
+            # A step clear of a kink that rounding has moved.
+            step = RESOLUTION * effort + (1e-100 if steep[project] else 1e-13) * most
             if effort + step < most:
                 right[project] = slope(evaluator, curve, effort + step)
             if effort > step:

@@ -1,0 +1,207 @@
+"""Sets of moves of a group, by the scale of each mover and by a box of efforts.
+
+A mover whose scale is at most s leaves every payoff above s as it is: that payoff is *held*. Holding takes
+effort, so less is left for the other projects, and their rewards range over less. That is what lets the
+solver see a small gain beside a huge payoff.
+
+Correctness: under a nondecreasing reward, a held payoff needs at least the effort that it would need if all
+other movers gave their most. Other rewards narrow nothing. A mover who raises no effort helps nobody, so
+its partners' move is found without it.
+
+Cost: a bisection for each held membership, in a few rounds.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from contribgames.model.hypotheses import Hypothesis
+from contribgames.model.tolerance import NOISE
+from contribgames.responses.workspace import GameArrays, Knapsack, load_item
+from contribgames.rewards.curves import value
+from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.deadline import in_chunks
+from contribgames.runtime.kernels import kernel
+from contribgames.runtime.limits import CHUNK
+from contribgames.solvers.effort_box import EffortBox
+from contribgames.stability.deviation_problem import DeviationProblem
+from contribgames.stability.moves import Move, evaluate_move
+
+_ROUNDS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class MoveRegion:
+    """The moves of `players` whose efforts lie in the `box`, and whose scales between `least` and `most`.
+
+    The box covers the players' `memberships`. A `most` of 0 says that the mover holds all that pays it now,
+    so that any gain from another project counts. If `all_move` is false, any two or more may move.
+    """
+
+    problem: DeviationProblem
+    players: Ints
+    memberships: Ints
+    box: EffortBox
+    least: Floats
+    most: Floats
+    all_move: bool
+
+    @classmethod
+    def whole(cls, problem: DeviationProblem, players: Ints, all_move: bool = True) -> "MoveRegion":
+        network, count = problem.game.network, len(players)
+        memberships = network.memberships_of(players)
+        high = np.maximum(network.upper_bounds(memberships), problem.efforts[memberships])
+        box = EffortBox(np.zeros(len(memberships)), high)
+        return cls(problem, players, memberships, box, np.zeros(count), np.full(count, math.inf), all_move)
+
+    @property
+    def mover_of(self) -> Ints:
+        """Each membership's place among the `players`."""
+        first = self.problem.game.network.memberships_by_player[0]
+        return np.repeat(np.arange(len(self.players)), first[self.players + 1] - first[self.players])
+
+    @property
+    def rows(self) -> Ints:
+        return self.problem.game.payoffs.row_of[self.memberships]
+
+    @property
+    def paid(self) -> Floats:
+        """The size of each membership's net payoff now."""
+        return np.abs(self.problem.net_rewards[self.rows])
+
+    @property
+    def held(self) -> Bools:
+        held = self.paid > self.most[self.mover_of]
+        return np.isin(self.rows, self.rows[held]) if self.all_move else held
+
+    @property
+    def least_paid(self) -> Floats:
+        """For each player, the least payoff that it may change, other than 0: then a bound on its scale."""
+        least = np.full(len(self.players), math.inf)
+        np.minimum.at(least, self.mover_of, np.where((self.paid > 0) & ~self.held, self.paid, math.inf))
+        return least
+
+    def with_scales(self, mover: int, least: float, most: float) -> "MoveRegion":
+        chosen = np.arange(len(self.players)) == mover
+        return replace(
+            self, least=np.where(chosen, least, self.least), most=np.where(chosen, most, self.most)
+        )
+
+    def among(self, kept: Bools) -> "MoveRegion":
+        """Return the moves of some of the players, while the others stay."""
+        theirs = kept[self.mover_of]
+        box = EffortBox(self.box.low[theirs], self.box.high[theirs])
+        players, memberships = self.players[kept], self.memberships[theirs]
+        return MoveRegion(
+            self.problem, players, memberships, box, self.least[kept], self.most[kept], self.all_move
+        )
+
+    def narrowed(self) -> "MoveRegion | None":
+        """Return the same deviations in tighter bounds, or `None` if there is none."""
+        region = replace(self, most=np.where(self.least_paid < math.inf, self.most, 0.0))
+        for _ in range(_ROUNDS):
+            box, able = region._contracted(region.held)
+            if not able.all() and (region.all_move or able.sum() < 2):
+                return None
+            settled = able.all() and bool((box.high >= 0.999 * region.box.high).all())
+            region = replace(region, box=box).among(able)
+            if settled:
+                break
+        # A mover who cannot gain while it holds all its payoffs has at least the scale of the smallest.
+        starts = (region.paid == 0) & (region._net_rewards_at(region.box.high) != 0) | ~region._rising
+        able = region._contracted(region.paid > 0)[1] & (region._by_mover(starts) > 0)
+        least = np.maximum(region.least, np.where(able, 0.0, region.least_paid))
+        least = np.where(able & (region.most == 0), 0.0, least)
+        if (least < math.inf).all():
+            return replace(region, least=least)
+        rest = replace(region, least=least).among(least < math.inf)
+        return None if region.all_move or len(rest.players) < 2 else rest
+
+    @property
+    def _rising(self) -> Bools:
+        return self.problem.game.satisfies(Hypothesis.NONDECREASING)[self.rows]
+
+    def _by_mover(self, per_membership: Floats | Bools) -> Floats:
+        return np.bincount(self.mover_of, per_membership, len(self.players)).astype(float)
+
+    def _net_rewards_at(self, efforts: Floats) -> Floats:
+        payoffs = self.problem.game.payoffs
+        return payoffs.net_before_and_after(self.problem.efforts, self.memberships, efforts)[1]
+
+    def _contracted(self, held: Bools) -> tuple[EffortBox, Bools]:
+        """Return the box once these payoffs are held, and who can then raise an effort."""
+        game, now, (low, high) = self.problem.game, self.problem.efforts[self.memberships], self.box
+        low, chosen = low.copy(), np.flatnonzero(held & self._rising)
+        low[chosen] = np.maximum(low[chosen], self._least_efforts(high, chosen))
+        free, negligible = (
+            game.network.budgets[self.players] - self._by_mover(low),
+            game.negligible_efforts[self.players],
+        )
+        fits = (free >= -negligible) | (self._by_mover(low) <= self._by_mover(now) * (1 + NOISE))
+        fits &= self._by_mover(low > high * (1 + NOISE)) == 0
+        free = np.where(free > negligible, free, self._by_mover(now * (~held & (self.paid > 0))))
+        high = np.maximum(low, np.minimum(high, low + free[self.mover_of]))
+        raises = self._by_mover((high > now * (1 + NOISE)) | ~self._rising) > 0
+        return EffortBox(low, high), fits & raises
+
+    def _least_efforts(self, efforts: Floats, chosen: Ints) -> Floats:
+        """Return the least effort that keeps each chosen payoff, if the other movers give `efforts`."""
+        problem, least = self.problem, np.zeros(len(self.problem.efforts))
+        played = problem.arrays.evaluator.efforts
+        played[self.memberships] = efforts
+        try:
+            step = partial(_find_least_efforts, problem.arrays, problem.knapsack, problem.net_rewards, least)
+            in_chunks(step, self.memberships[chosen].astype(np.int64), problem.deadline, "Checking groups")
+        finally:
+            played[self.memberships] = problem.efforts[self.memberships]
+        return least[self.memberships[chosen]]
+
+    def move_to(self, efforts: Floats) -> Move:
+        """Evaluate a solver's efforts, once they hold exactly what they should hold only nearly."""
+        problem, held, mover_of = self.problem, self.held, self.mover_of
+        efforts, now = np.clip(efforts, *self.box), problem.efforts[self.memberships]
+        budgets = problem.game.network.budgets[self.players]
+        for row in np.unique(self.rows[held & self._rising]).tolist():
+            members = np.flatnonzero(self.rows == row)
+            spare = (budgets - self._by_mover(efforts * held))[mover_of[members]]
+            needed = self._least_efforts(efforts, members)
+            if (efforts[members] != now[members]).any() and (
+                fits := needed - efforts[members] <= spare
+            ).any():
+                at = int(np.argmax(np.where(fits, spare, -math.inf)))
+                efforts[members[at]] = needed[at]
+        left, others = budgets - self._by_mover(efforts * held), self._by_mover(efforts * ~held)
+        shrink = np.divide(
+            np.maximum(left, 0.0), others, out=np.ones(len(left)), where=others > np.maximum(left, 0)
+        )
+        return evaluate_move(
+            problem.game, problem.efforts, self.players, efforts * np.where(held, 1.0, shrink[mover_of])
+        )
+
+
+@kernel
+def _find_least_efforts(
+    arrays: GameArrays, knapsack: Knapsack, payoffs: Floats, least: Floats, memberships: Ints
+) -> int:
+    """The least effort is infinite where the whole budget is too little."""
+    evaluator, curve, work = arrays.evaluator, knapsack.curves[0], 0
+    for done, membership in enumerate(memberships):
+        if work > CHUNK:
+            return done
+        load_item(arrays, knapsack, 0, membership)
+        work += 60 * (evaluator.starts[curve.project + 1] - evaluator.starts[curve.project])
+        # A little less will do, since these evaluations round in another way than those of the payoffs.
+        wanted, low, high = payoffs[curve.project] * (1 - NOISE / 4), 0.0, knapsack.items[0].upper_bound
+        if value(evaluator, curve, 0.0) >= wanted:
+            high = 0.0
+        elif value(evaluator, curve, high * (1 + 1e-9)) < wanted:
+            high = math.inf
+        for _ in range(120 if 0 < high < math.inf else 0):
+            middle = (low + high) / 2 if low > 0 else high / 64
+            if not low < middle < high:
+                break
+            low, high = (low, middle) if value(evaluator, curve, middle) >= wanted else (middle, high)
+        least[membership] = high
+    return len(memberships)
