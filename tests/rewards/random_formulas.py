@@ -1,6 +1,7 @@
 """Seeded random formulas, and a second reading of their text in decimal arithmetic of many digits."""
 
 import ast
+import contextlib
 import decimal
 import functools
 import itertools
@@ -125,12 +126,14 @@ class Table(NamedTuple):
 
 def table_of(case):
     """Return None if the formula is undefined somewhere on the grid."""
-    rng, points = random.Random(0), grid(case)
+    rng, points, errors = random.Random(0), grid(case), [0]
     try:
         values = [exact(case, point) for point in points]
-        errors = [abs(exact(case, p, rng) - v) for p, v in zip(points, values, strict=True) for _ in range(2)]
     except ArithmeticError:
         return None
+    for point, value in 2 * list(zip(points, values, strict=True)):
+        with contextlib.suppress(ArithmeticError):  # The error has left the domain of a root.
+            errors.append(abs(exact(case, point, rng) - value))
     with precise(case):
         net = np.array([float(value - values[0]) for value in values])
     return Table(float(values[0]), net.reshape([len(axis) for axis in axes(case)]), 10 * float(max(errors)))

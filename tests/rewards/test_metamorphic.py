@@ -26,7 +26,6 @@ from tests.rewards.random_formulas import (
     LONG,
     RISING,
     USUAL,
-    Case,
     axes,
     compiled,
     exact,
@@ -118,7 +117,7 @@ def assert_properties(case, rewards, table, rounding, project=0):
         Property.H_CONCAVE: lambda: h_bends().min() >= -error,
         Property.H_STRICTLY_CONCAVE: lambda: h_bends().min() >= -error,
         Property.LINEAR: lambda: (
-            np.abs(net.ravel() - net.max() * np.sum(grid(case), 1) / sum(case.budgets)).max() <= error
+            np.abs(net.ravel() - net.max() * np.sum(grid(case), 1) / (sum(case.budgets) or 1)).max() <= error
         ),
         Property.CONSTANT: lambda: np.abs(net).max() <= error,
     }
@@ -130,7 +129,8 @@ def assert_properties(case, rewards, table, rounding, project=0):
 
 
 def above_chords(values, at):
-    share = (np.diff(at)[:-1]) / (np.diff(at)[:-1] + np.diff(at)[1:])
+    steps = np.diff(at) if at[-1] else np.ones(len(at) - 1)
+    share = steps[:-1] / (steps[:-1] + steps[1:])
     return (values[..., 1:-1] - (1 - share) * values[..., :-2] - share * values[..., 2:]).ravel()
 
 
@@ -138,6 +138,7 @@ def judged(case, keeps_digits=False):
     if (rewards := accepted(case)) is None:
         return "refused"
     if (table := table_of(case)) is None:
+        assert rewards.properties[0] & VALID != VALID or rewards.properties[0] & Property.CONSTANT, case
         return "undefined"
     for check in (assert_values, assert_properties):
         check(case, rewards, table, 0.0 if keeps_digits else table.rounding)
@@ -159,7 +160,9 @@ def minute_rise(seed):
 
 
 def test_any_simplified_formula_equals_its_source(monkeypatch):
-    monkeypatch.setattr(Sampler, "counterexample", lambda *_, **__: None)  # Lets falling and lopsided ones in.
+    monkeypatch.setattr(
+        Sampler, "counterexample", lambda *_, **__: None
+    )  # Lets falling and lopsided ones in.
     for_seeds(any_formula, 40, 3000)
 
 

@@ -116,6 +116,15 @@ def test_the_enclosures_contain_every_value(name, p):
 
 
 @every_primitive
+def test_the_series_gives_the_rise(name, p):
+    entry = PRIMITIVES[name]
+    for u in domain(name, p) if entry.series else ():
+        unit, coefficients = entry.series(u, p, 6)
+        rise = sum(c * 0.01**k for k, c in enumerate(coefficients, 1))
+        assert rise == pytest.approx(entry.value(u + unit * 0.01, p) - entry.value(u, p), rel=1e-11)
+
+
+@every_primitive
 def test_the_declared_shape_holds(name, p):
     entry, points = PRIMITIVES[name], domain(name, p)
     shape, positive = entry.shape(p), points > 0

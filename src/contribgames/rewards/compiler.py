@@ -22,6 +22,7 @@ from contribgames.rewards.domain import EffortDomain
 from contribgames.rewards.evaluation import Point, evaluate
 from contribgames.rewards.expression import LEAST, Expr, X, Y, const, expand_aggregates
 from contribgames.rewards.forms import CONSTANT_FORM
+from contribgames.rewards.intervals import noting_underflow
 from contribgames.rewards.parser import parse
 from contribgames.rewards.properties import EVERY_CLASS, VALID, Property
 from contribgames.rewards.reward_table import Rewards
@@ -190,8 +191,7 @@ def _compile_batch(written: Expr, domain: EffortDomain) -> tuple[Analysis, dict[
             row = int(np.argmin(np.isfinite(node.value)))
             cause = "a part of it overflows, divides by zero or has no value"
             raise Counterexample(row, f"is undefined whatever the efforts: {cause}")
-    underflows: list[str] = []
-    with np.errstate(under="call", call=lambda kind, _: underflows.append(kind)):
+    with noting_underflow() as underflows:
         analysis = analyse(written, domain)
     sampler = Sampler(written, analysis, domain)
     # Slopes that cancel may have passed for 0 in a proof, and a series shows what is left of them.

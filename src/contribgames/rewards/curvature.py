@@ -127,6 +127,11 @@ def _prove_rows(template: Expr, coordinate: Coordinate, wanted: int) -> Ints:
     ends[1], ends[3] = coordinate.own, coordinate.others
     proven = wanted & _judge(template, coordinate, Interval(*ends[:2]), Interval(*ends[2:]), whole=True)[0]
     rows = np.flatnonzero(_open_questions(proven, wanted))
+    if len(rows):  # No halving helps where the enclosure fails at no effort.
+        idle = Interval.at(np.zeros(len(rows)))
+        rows = rows[
+            _judge(template, coordinate.rows(rows), idle, idle, False)[0] & ShapeProperty.DEFINED != 0
+        ]
     if len(rows):
         proven[rows] |= _prove_by_halving(
             template, coordinate.rows(rows), ends[:, rows], wanted & ~proven[rows]

@@ -4,8 +4,9 @@ Ends are rounded to the nearest number and not outwards, so an interval holds up
 underflow is rounded outwards, since a false 0 would prove any sign.
 """
 
+import contextlib
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,14 @@ import numpy as np
 
 ROUNDING = 4 * float(np.finfo(float).eps)  # The relative error of a few operations.
 _TINY = float(np.finfo(float).tiny)
+
+
+@contextlib.contextmanager
+def noting_underflow() -> Iterator[list[str]]:
+    """Yield a list that stays empty unless NumPy's arithmetic underflows."""
+    underflows: list[str] = []
+    with np.errstate(under="call", call=lambda kind, _: underflows.append(kind)):
+        yield underflows
 
 
 @dataclass(frozen=True)
@@ -31,16 +40,16 @@ class Interval:
         return Interval(-self.high, -self.low)
 
     def __mul__(self, other: "Interval") -> "Interval":
-        if all(np.all((f.low >= 0) & (f.high < np.inf)) for f in (self, other)):
-            product = Interval(self.low * other.low, self.high * other.high)
-        else:
+        with noting_underflow() as underflows:
             # An infinite end is a limit that is never reached, so 0 times it is 0.
             ends = [
-                np.where((mine == 0) | (theirs == 0), 0.0, mine * theirs)
+                np.where((mine == 0) | (theirs == 0), 0.0, np.multiply(mine, theirs))
                 for mine in (self.low, self.high)
                 for theirs in (other.low, other.high)
             ]
-            product = Interval(functools.reduce(np.minimum, ends), functools.reduce(np.maximum, ends))
+        product = Interval(functools.reduce(np.minimum, ends), functools.reduce(np.maximum, ends))
+        if not underflows:
+            return product
         return product.reaching(
             below=((self.low < 0) & (other.high > 0)) | ((self.high > 0) & (other.low < 0)),
             above=((self.high > 0) & (other.high > 0)) | ((self.low < 0) & (other.low < 0)),
@@ -53,12 +62,15 @@ class Interval:
 
     def power(self, exponent: Any) -> "Interval":
         # Adding 0.0 turns -0.0, whose negative powers have the wrong sign, into 0.0.
-        first, last = np.power(self.low + 0.0, exponent), np.power(self.high + 0.0, exponent)
+        with noting_underflow() as underflows:
+            first, last = np.power(self.low + 0.0, exponent), np.power(self.high + 0.0, exponent)
         low, high = np.minimum(first, last), np.maximum(first, last)
         spans_zero = (self.low < 0) & (self.high >= 0)
         low = np.where(spans_zero & (exponent > 0), np.minimum(low, 0.0), low)
         pole = spans_zero & (exponent < 0)
         power = Interval(np.where(pole, -np.inf, low), np.where(pole, np.inf, high))
+        if not underflows:
+            return power
         negative, odd = self.low < 0, exponent % 2 == 1
         return power.reaching(below=negative & odd, above=(self.high > 0) | (negative & np.logical_not(odd)))
 
