@@ -48,6 +48,7 @@ def test_a_constant_in_disguise_counts(formula, size, value):
         Case("max(1e12,x,y)+x*y", TINY),
         Case("(1+x*y)^1e-12", (1, 1)),
         Case("(1+1e-12*x*y)^1e12", (1, 1)),
+        Case("(1+x^2+y^2)^(sqrt(x)+sqrt(y))", (1e-12, 1e-12)),
         Case("1/(1+exp(-40-x-y))", (1, 1)),
         Case("prod(1+efforts)", (1e-12, 2e-12, 3e-12)),
         Case("sum(exp(efforts))", (1e-12, 2e-12, 3e-12)),
@@ -71,9 +72,18 @@ def test_each_project_of_a_batch_keeps_its_digits():
             check(case, rewards, table_of(case), 0.0, project)
 
 
-@pytest.mark.parametrize("formula", ["exp(x*y)", "1-exp(-x*y)", "sqrt(1+x*y)", "log(5+min(x,y))"])
+@pytest.mark.parametrize(
+    "formula", ["exp(x*y)", "1-exp(-x*y)", "sqrt(1+x*y)", "sqrt(log(1+x*y))", "log(5+min(x,y))"]
+)
 def test_a_minute_rise_keeps_its_class(formula):
     assert compiled(Case(formula, TINY)).properties == compiled(Case(formula, (1, 1))).properties
+
+
+@pytest.mark.parametrize("formula", ["sqrt(exp(x*y)-1)", "sqrt(log(1+x+y))", "(1-exp(-x))*(1-exp(-y))"])
+def test_small_and_zero_budgets_cost_no_proof(formula):
+    assert not game_of(
+        {"a": 0, "b": 1, "c": 1e-3, "d": 1e-3}, *[(e, formula) for e in ("ab", "bc", "cd", "ad")]
+    ).notes
 
 
 @pytest.mark.parametrize(
@@ -96,7 +106,6 @@ def test_verdicts_see_a_minute_rise(formula):
     game = game_of(dict.fromkeys("abc", 1e-9), ("ab", formula, 1), ("bc", formula, 2))
     worse = state_of(game, {("e0", "a"): 1e-9, ("e0", "b"): 1e-9})
     better = state_of(game, {("e1", "b"): 1e-9, ("e1", "c"): 1e-9})
-    if "exp(w" not in formula:  # A gain is relative to the utility, which must then be as minute.
-        assert cg.check(game, worse).status == "unstable"
-        assert cg.optimum(game).welfare == pytest.approx(better.welfare, rel=1e-4, abs=0)
+    assert cg.check(game, worse).status == "unstable"
+    assert cg.optimum(game).welfare == pytest.approx(better.welfare, rel=1e-4, abs=0)
     assert cg.check(game, better).status == "stable"

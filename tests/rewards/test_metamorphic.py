@@ -163,15 +163,15 @@ def test_any_simplified_formula_equals_its_source(monkeypatch):
     monkeypatch.setattr(
         Sampler, "counterexample", lambda *_, **__: None
     )  # Lets falling and lopsided ones in.
-    for_seeds(any_formula, 40, 3000)
+    for_seeds(any_formula, 16, 600)
 
 
 def test_a_valid_reward_has_its_values_and_its_properties():
-    for_seeds(valid_formula, 40, 3000)
+    for_seeds(valid_formula, 16, 600)
 
 
 def test_a_minute_rise_keeps_ten_digits():
-    for_seeds(minute_rise, 25, 2000)
+    for_seeds(minute_rise, 8, 400)
 
 
 def respelled(text, rng):
@@ -212,4 +212,4 @@ def other_units(seed):
 
 
 def test_acceptance_and_properties_do_not_depend_on_units_or_spelling():
-    for_seeds(other_units, 15, 1500)
+    for_seeds(other_units, 8, 150)

@@ -133,7 +133,7 @@ def _added(one: Any, other: Any) -> Expr:
     return const(np.where((np.abs(total) < ROUNDING * np.abs(one)) & (total % 1 != 0), 0.0, total))
 
 
-def _moderate(value: Any, source: Any) -> bool:
+def is_moderate(value: Any, source: Any) -> bool:
     """Say whether a constant that is made from `source` has a safe size, or one no worse than it had."""
     size, before = np.abs(np.log(np.abs(value))), np.abs(np.log(np.abs(source)))
     return bool(np.all(size <= np.maximum(np.log(_EXTREME), before)))
@@ -177,13 +177,13 @@ def _power(base: Expr, exponent: Expr) -> Expr:
         return _power(inner, const(inner_exponent.value * exponent.value))
     if base.op == "add" and base.args[0].op != "const":  # (2x + 2y)^p is 2^p (x + y)^p.
         _, common, core = split_affine(base)
-        if np.all(common > 0) and np.any(common != 1) and _moderate(common**exponent.value, common):
+        if np.all(common > 0) and np.any(common != 1) and is_moderate(common**exponent.value, common):
             return _product([const(common**exponent.value), _power(simplify(core), exponent)])
     factor = split_coefficient(base)[0].value
     if (
         base.op == "mul"
         and (whole or all(map(nonnegative, base.args)))
-        and _moderate(factor**exponent.value, factor)
+        and is_moderate(factor**exponent.value, factor)
     ):
         return _product([normal(apply("pow", factor, exponent)) for factor in base.args])
     return apply("pow", base, exponent)
@@ -200,7 +200,7 @@ def _extreme(op: str, args: Iterable[Expr]) -> Expr:
         len(rest) == 1
         and term is not rest[0]
         and np.all(factor.value > 0)
-        and _moderate(bound.value / factor.value, bound.value)
+        and is_moderate(bound.value / factor.value, bound.value)
     ):
         return _product([factor, _extreme(op, [const(bound.value / factor.value), term])])
     return apply(op, bound, *rest)

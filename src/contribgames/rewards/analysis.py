@@ -19,6 +19,7 @@ import numpy as np
 
 from contribgames.rewards.algebra import (
     constant_term,
+    is_moderate,
     normal,
     simplify,
     split_affine,
@@ -62,15 +63,12 @@ class Analysis:
 def analyse(written: Expr, domain: EffortDomain) -> Analysis:
     """Analyse a formula whose constants are folded and finite."""
     offset, coefficient, core = split_affine(written)
-    defined = _prove_for_all_members(core, domain, ShapeProperty.DEFINED)
     shape = with_equal_coefficients(_simplified(core, domain))
     symmetric = shape.key == simplify(shape.substituted({"x": Y, "y": X})).key
     if domain.starts[1] > 1 and (h := through_one_extreme(shape, domain.budget("greatest"))):
         shape, symmetric = _simplified(h, domain), True
     inner_offset, inner_coefficient, shape = split_affine(shape)
     offset, coefficient = offset + times(coefficient, inner_offset), times(coefficient, inner_coefficient)
-    if not shape.variables:
-        return Analysis(*form_of(LEAST), offset, np.float64(0.0), np.where(defined, EVERY_CLASS, 0))
     if np.min(coefficient) < 0:
         sign = const(-1.0 if np.max(coefficient) <= 0 else np.where(coefficient < 0, -1.0, 1.0))
         shape, coefficient = apply("mul", sign, shape), np.abs(coefficient)
@@ -81,7 +79,8 @@ def analyse(written: Expr, domain: EffortDomain) -> Analysis:
         shape = for_proofs(shape, domain)
         accurate = normal(apply("add", const(-start.value), accurate))
         offset = offset + times(coefficient, start.value)
-    if not accurate.variables:  # The series have cancelled, as in log(exp(x)) - x.
+    defined = _prove_for_all_members(core, domain, ShapeProperty.DEFINED)
+    if not accurate.variables:
         return Analysis(*form_of(LEAST), offset, np.float64(0.0), np.where(defined, EVERY_CLASS, 0))
     form, columns = form_of(shape, accurate)
     properties = np.where(defined, _properties(shape, form, columns, domain), 0)
@@ -89,11 +88,15 @@ def analyse(written: Expr, domain: EffortDomain) -> Analysis:
 
 
 def _simplified(tree: Expr, domain: EffortDomain) -> Expr:
-    """Also resolve an aggregate that has lost its efforts, as sum(efforts^0) has. That takes the sizes."""
+    """Also apply the rules that need the sizes, as for sum(efforts^0) and prod(2*efforts)."""
 
     def resolve(node: Expr) -> Expr:
         if node.op in AGGREGATES and not node.args[0].is_per_member:
             return domain.aggregate_of_equals(node.op, node.args[0])
+        if node.op == "all_prod":
+            factor, term = split_coefficient(node.args[0])
+            if factor is not ONE and is_moderate(factor.value**domain.sizes, factor.value):
+                return normal(apply("mul", const(factor.value**domain.sizes), normal(apply(node.op, term))))
         return normal(node)
 
     return tree.rebuilt(resolve)

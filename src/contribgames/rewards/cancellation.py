@@ -7,7 +7,8 @@ A formula without such a part stays as it is.
 Hypotheses: the tree is in normal form, and is evaluated only within the budgets.
 
 Correctness: a function is replaced by its Taylor series where its argument moves by at most a thousandth of
-the series' unit, with so many terms that the rest is below rounding. The other rules are identities.
+the series' unit, with so many terms that the rest is below rounding. Only functions nested
+several deep get fewer terms, and keep eight digits or more. The other rules are identities.
 
 Cost: one `value_range` for each function, product or extreme that has a constant to lose.
 """
@@ -22,13 +23,15 @@ import numpy as np
 from contribgames.rewards.algebra import constant_term, normal, simplify
 from contribgames.rewards.domain import EffortDomain
 from contribgames.rewards.expression import AGGREGATES, ONE, ZERO, Expr, apply, const
+from contribgames.rewards.intervals import ROUNDING
 from contribgames.rewards.primitives import PRIMITIVES, operands
 from contribgames.runtime.arrays import Bools
 
 _SLIGHT = 1e-3  # A relative change that is worth a rewrite.
 _MINUTE = 1e-5  # One that is worth a batch of its own.
+_DROWNED = 1e-11  # One that an enclosure cannot be trusted to show.
 _MOST_TERMS = 6
-_MOST_NODES = 400  # Of an argument that is copied into each term.
+_MOST_NODES = 2_000  # Of a series, each of whose terms copies the argument; fewer in a long formula.
 
 
 @dataclass
@@ -40,6 +43,13 @@ class MixedBatch(Exception):
 
 def without_cancellation(shape: Expr, domain: EffortDomain) -> Expr:
     """Return an equal tree that starts with the constant, or `shape` itself if it loses no digits."""
+    if shape.key not in domain.rewrites:  # Nested powers would otherwise take exponential time.
+        rewritten = _rewritten(shape, domain)
+        domain.rewrites[shape.key] = None if rewritten is shape else rewritten
+    return domain.rewrites[shape.key] or shape
+
+
+def _rewritten(shape: Expr, domain: EffortDomain) -> Expr:
     args = tuple([without_cancellation(arg, domain) for arg in shape.args])
     node = (
         shape
@@ -47,7 +57,9 @@ def without_cancellation(shape: Expr, domain: EffortDomain) -> Expr:
         else normal(Expr(shape.op, args))
     )
     if node.op in PRIMITIVES:
-        return _power(node, domain) or _series(node, domain) or node
+        if exponential := _as_exponential(node, domain):
+            return without_cancellation(exponential, domain)
+        return _series(node, domain) or node
     if node.op == "mul":
         return _product(node, domain) or node
     if node.op in ("min", "max"):
@@ -58,11 +70,15 @@ def without_cancellation(shape: Expr, domain: EffortDomain) -> Expr:
 def for_proofs(node: Expr, domain: EffortDomain, *, outermost: bool = True) -> Expr:
     """Rewrite only the parts whose enclosures would be mere rounding, since less is proven of a series.
 
-    Of an outermost part, proofs need the derivatives and not the value.
+    Of an outermost part, proofs need the derivatives and not the value. The enclosure of log(1 + u) keeps
+    its digits, unless the 1 is in a column.
     """
+    node = _as_exponential(node, domain) or node
     if not node.args:
         return node
-    if node.op == "add" or (node.op == "log" and not outermost):
+    if node.op == "add" or (
+        node.op == "log" and not outermost and np.ndim(constant_term(node.args[0]).value)
+    ):
         accurate = without_cancellation(node, domain)
         if accurate is node:
             return node
@@ -73,7 +89,7 @@ def for_proofs(node: Expr, domain: EffortDomain, *, outermost: bool = True) -> E
             whole, *parts = (domain.range_of(tree).size for tree in (_split(accurate)[1], *rises))
         else:
             whole, *parts = (domain.range_of(tree).size for tree in (accurate, *node.args))
-        if any(np.any(whole < 10 * _SLIGHT * part) for part in parts):
+        if any(np.any((whole > 0) & (whole < _DROWNED * part)) for part in parts):
             return accurate
     linear = node.op in ("add", "all_sum") or (
         node.op == "mul" and len(node.args) == 2 and node.args[0].op == "const"
@@ -114,18 +130,24 @@ def _series(node: Expr, domain: EffortDomain) -> Expr | None:
         return None
     digits = -math.log10(max(np.max(change), 1e-17))
     terms = math.ceil(17 / digits) + 2  # Two to spare, since a sum may cancel the first ones.
-    if sum(1 for _ in rest.nodes()) > _MOST_NODES:
-        if digits < 8:
-            return None
-        terms = 1
-    step = apply("mul", const(1 / unit), rest)
-    powers = [
-        apply("mul", const(c), apply("pow", step, const(k))) for k, c in enumerate(coefficients[:terms], 1)
-    ]
+    parts = rest.args if rest.op == "add" else [rest]
+    sizes = [domain.range_of(part).size / np.abs(unit) for part in parts] if len(parts) > 1 else [change]
+    powers, nodes = [], 0
+    for k, coefficient in enumerate(coefficients[:terms], 1):
+        # A higher power needs fewer digits, so it leaves out the argument's own minute terms.
+        least = 0.0 if k == 1 else np.minimum(1e-17 / change ** (k - 2), _SLIGHT * change)
+        kept = [part for part, size in zip(parts, sizes, strict=True) if not np.all(size < least)]
+        step = apply("mul", const(1 / unit), apply("add", ZERO, *kept))
+        nodes += sum(1 for _ in step.nodes())
+        if k > 1 and nodes > _MOST_NODES // (1 + len(domain.rewrites) // 50):
+            if k * digits < 16:  # So short a series would keep fewer digits than the function.
+                return None
+            break
+        powers.append(apply("mul", const(coefficient), apply("pow", step, const(k))))
     return simplify(apply("add", const(primitive.value(start.value, parameter.value)), *powers))
 
 
-def _power(node: Expr, domain: EffortDomain) -> Expr | None:
+def _as_exponential(node: Expr, domain: EffortDomain) -> Expr | None:
     """Write u^v as exp(v log u), if v has efforts or an extreme size and that shows a slight change."""
     if node.op != "pow":
         return None
@@ -135,8 +157,7 @@ def _power(node: Expr, domain: EffortDomain) -> Expr | None:
     if not np.all(domain.range_of(base).low > 0):
         return None
     exponential = simplify(apply("exp", apply("mul", exponent, apply("log", base))))
-    rewritten = without_cancellation(exponential, domain)
-    return None if rewritten is exponential else rewritten
+    return None if without_cancellation(exponential, domain) is exponential else exponential
 
 
 def _product(node: Expr, domain: EffortDomain) -> Expr | None:
@@ -161,6 +182,8 @@ def _extreme(node: Expr, domain: EffortDomain) -> Expr | None:
     floors = [start for start in starts if start is not ZERO]
     if not floors or (node.op == "min" and any(not arg.args and arg.op != "const" for arg in node.args)):
         return None
+    if node.args[0].op == "const" and all(_stays_behind(arg, node, domain) for arg in node.args[1:]):
+        return node.args[0]
     values = domain.range_of(node)
     if not _slight((values.high - values.low) / values.size):
         return None
@@ -171,6 +194,13 @@ def _extreme(node: Expr, domain: EffortDomain) -> Expr | None:
         )
     shifted = [apply("add", const(-nearest), arg) for arg in node.args]
     return simplify(apply("add", const(nearest), apply(node.op, *shifted)))
+
+
+def _stays_behind(arg: Expr, extreme: Expr, domain: EffortDomain) -> bool:
+    """Say whether an argument passes an extreme's constant by rounding at most, as x/s may pass 1 at s."""
+    lead = domain.range_of(normal(apply("add", const(-extreme.args[0].value), arg)))
+    lead = lead if extreme.op == "max" else -lead
+    return bool(np.all(lead.finite & (lead.high <= -8 * ROUNDING * lead.low)))
 
 
 def _aggregate(node: Expr, domain: EffortDomain) -> Expr | None:

@@ -1,6 +1,6 @@
 """The efforts that are possible on a batch of projects."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,7 @@ class EffortDomain:
 
     budgets: Floats
     starts: Ints
+    rewrites: dict[str, Expr | None] = field(default_factory=dict)  # What `cancellation` made of each tree.
 
     @property
     def count(self) -> int:

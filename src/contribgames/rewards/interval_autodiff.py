@@ -111,8 +111,9 @@ class Box:
         if exponential := as_exponential(node):
             return self._unchecked(exponential, effort)
         if node.op in PRIMITIVES:
-            inside, parameter = (self._checked(arg, effort) for arg in operands(node))
-            return inside.chained(PRIMITIVES[node.op], parameter.value.low)
+            outer = PRIMITIVES[node.op]
+            inside, parameter = (self._checked(arg, effort) for arg in outer.rearranged(*operands(node)))
+            return inside.chained(outer, parameter.value.low)
         args = node.args
         if node.op == "mul":  # Fixed factors come last, so that their width enters only once.
             args = tuple(sorted(args, key=lambda factor: self.moving not in factor.variables))

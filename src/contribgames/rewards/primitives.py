@@ -72,7 +72,7 @@ class Primitive:
     unbounded
         The reason given when the solver has no finite bounds on f(u).
     rearranged
-        Replaces the trees u and p by others on which `value` and `scalar` lose fewer digits.
+        Replaces the trees u and p by others on which `value`, `scalar` and the enclosures lose fewer digits.
     series
         Given u, p and n: a unit, and the first n coefficients of f(u + unit * t) - f(u) in powers of t,
         which must not grow. Without it, a rise that is minute beside f(u) loses its digits.
@@ -125,6 +125,11 @@ def _log_scalar(u: float, shift: float) -> Derivatives:
     return np.log1p(u) if shift else np.log(u), first, -first * first
 
 
+def _log_derivative_enclosures(u: Interval, shift: float) -> tuple[Interval, Interval]:
+    u = u + Interval.at(shift)
+    return u.power(-1.0), -u.power(-2.0)
+
+
 def _log_rearranged(u: Expr, _: Expr) -> tuple[Expr, Expr]:
     """Split 1 + v into v and the shift 1, because its logarithm keeps its digits only through log1p."""
     if u.op != "add" or u.args[0].op != "const" or np.any(u.args[0].value != 1):
@@ -174,8 +179,8 @@ TABLE: dict[str, Primitive | Callable[[Expr], Expr]] = {
     "log": Primitive(
         value=lambda u, shift: np.log1p(u) if shift else np.log(u),
         scalar=_log_scalar,
-        enclosure=lambda u, _: u.image(np.log),
-        derivative_enclosures=lambda u, _: (u.power(-1.0), -u.power(-2.0)),
+        enclosure=lambda u, shift: u.image(np.log1p if shift else np.log),
+        derivative_enclosures=_log_derivative_enclosures,
         series=lambda u, _, n: (u, [(-1) ** k / (k + 1) for k in range(n)]),
         shape=lambda _: Shape(1, concave=True, monotone_everywhere=True),
         derivative=lambda u, _: apply("pow", u, const(-1.0)),

@@ -42,9 +42,8 @@ def _range(node: Expr, low: Point, high: Point, per_member: bool) -> Interval:
         return found.image(lambda end: np.repeat(end, np.diff(low.starts))) if per_member else found
     if exponential := as_exponential(node):
         return _range(exponential, low, high, per_member)
-    parts = [
-        _range(arg, low, high, per_member) for arg in (operands(node) if node.op in PRIMITIVES else node.args)
-    ]
+    args = PRIMITIVES[node.op].rearranged(*operands(node)) if node.op in PRIMITIVES else node.args
+    parts = [_range(arg, low, high, per_member) for arg in args]
     if node.op in ("min", "max"):
         return Interval(compute(node.op, [p.low for p in parts]), compute(node.op, [p.high for p in parts]))
     if node.op in PRIMITIVES:
