@@ -39,6 +39,14 @@ def test_the_record_is_written_as_csv_with_names_kept_as_text(tmp_path):
     assert record.read_text() == "round,welfare\n0,0\n3,6\n"
 
 
+def test_every_move_of_a_long_run_is_written(run):
+    line = "simulate example:linear-triangle --moves better --max-rounds 25000"
+    moves = run(f"{line} --json").json["moves"]
+    rows = csv.DictReader(run(f"{line} --table moves").out.splitlines())
+    assert {int(row["move"]) for row in rows} == set(range(1, moves + 1))
+    assert moves > 6_000
+
+
 def test_a_series_is_written_with_a_row_for_each_run(tmp_path, capsys):
     path = tmp_path / "runs.csv"
     assert main([*STALLING, "--runs", "3", "-o", str(path)]) == 0

@@ -1,12 +1,15 @@
 """The record of a run, stepping through it, and series of runs."""
 
+import dataclasses
 import itertools
 import json
+import pickle
 import statistics
 
 import pytest
 
 import contribgames as cg
+from contribgames.model.export.view import simulation_tables
 from tests.dynamics.games import SCHEDULES, after, efforts_of, game_of, seeded_game
 
 
@@ -32,6 +35,35 @@ def test_stepping_makes_the_same_run_and_thinning_keeps_true_samples(schedule):
     assert after(whole.start, steps) == efforts_of(whole.state)
     assert all(step.to_dict() == steps[step.number - 1].to_dict() for step in whole.steps)
     assert stepped.finish().to_dict() == whole.to_dict()
+    assert whole.to_polars("moves").rows() == rows_of(steps)
+    assert whole.to_polars("welfare")["round"].to_list() == [0, *dict.fromkeys(step.round for step in steps)]
+    assert (whole.cut, whole.to_dict()["cut"]) == (("steps", "history"), ["history"])
+
+
+def rows_of(steps):
+    return [
+        (step.number, step.round, row["player"], row["project"], row["before"], row["effort"], step.welfare)
+        for step in steps
+        for row in step.changes
+    ]
+
+
+@pytest.mark.parametrize("schedule", ["concurrent", "round-robin"])
+def test_the_table_has_the_moves_that_followed_a_check_too(schedule):
+    run = cg.Run(seeded_game("weight*log(1+x+y)", 1), schedule=schedule, start="random", max_rounds=2_000)
+    steps, result = list(run), run.finish()
+    forgetful = pickle.loads(pickle.dumps(dataclasses.replace(result, _rows=result._rows[:0])))
+    assert result._helps
+    assert forgetful.to_polars("moves").rows() == rows_of(steps)
+
+
+def test_a_table_too_long_to_hold_says_that_it_is_thinned():
+    run, notes = cg.simulate(cg.example("linear-triangle"), moves="better", max_rounds=10_000), []
+    assert run.to_polars("moves")["move"].n_unique() == run.moves
+    for most_rows in (100, run.moves):
+        table = simulation_tables(run, notes.append, most_rows=most_rows)["moves"]
+        assert sorted(set(table["move"])) == [step.number for step in run.steps]
+        assert notes.pop().startswith(f"Only {len(run.steps):,} of the {run.moves:,} moves are listed")
 
 
 def test_a_long_run_keeps_a_short_record():

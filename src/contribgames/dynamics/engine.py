@@ -136,6 +136,14 @@ class Engine:
                 self._trajectory.drop_unkept(known)
             self._trajectory.thin()
 
+    def play_unthinned(self, pause_at: int) -> tuple[int, NDArray[np.void]]:
+        """Play like `play`, but hand over the rows of all the moves, and keep none."""
+        totals = self._trajectory.totals[0]
+        totals.rows, totals.head, totals.stride = 0, MOST_ROUNDS, 2**52
+        self._state.control[0].pause_at = pause_at
+        event = play(self._state, self._active_set, self._trajectory, self._buffers, self._rule)
+        return event, self.rows.copy()
+
     def refine(self, precision: float) -> None:
         """At rest, let everyone think again about smaller gains."""
         self._buffers.precision[0] = precision

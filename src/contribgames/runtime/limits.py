@@ -74,7 +74,18 @@ SMALL_BESIDE_LARGE = Allowance(0.1)  # The large components' intervals dwarf wha
 OPTIMUM_AS_START = Allowance(0.5)
 OPTIMUM_BESIDE_RUNS = Allowance(0.25)
 CHECK_DURING_A_RUN = Allowance(0.25)
+FIRST_RUN = Allowance(0.5)
+TRIES_OF_OTHER_RUNS = Allowance(0.5)  # If the first has not ended, another seed might.
+TRIES_AHEAD = 4  # What is left is split among at most so many, lest every try be too short.
+LEAST_SECONDS_FOR_A_TRY = 0.01
 LEAST_SECONDS_FOR_A_RUN = 0.25  # With too many runs for the time, fewer are made, and each has a fair chance.
+PATIENCE_WITH_A_RUN = 4  # In multiples of the mean time of those that have ended.
+LARGEST_TABLE = 10_000_000  # Rows of moves. A run without end makes more in a minute than memory holds.
+
+# sweep
+SECONDS_FOR_A_STOPPED_WORKER = 5
+SECONDS_FOR_A_SILENT_WORKER = 30  # Beyond the time limit.
+SECONDS_TO_BUILD_A_GAME = 600  # And for its measures to overrun their limits.
 
 # report
 REPORT_SOLVE = Allowance(0.45)

@@ -5,10 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from contribgames.dynamics.options import Options, checked_count
 from contribgames.model.export.methods import Exportable
+from contribgames.model.export.view import Columns
 from contribgames.model.game import Game, checked_game
 from contribgames.model.results import Result, json_number
 from contribgames.model.state import State
@@ -16,8 +19,9 @@ from contribgames.model.tolerance import DEFAULT_TOLERANCE
 from contribgames.runtime import limits
 from contribgames.runtime.deadline import Deadline
 from contribgames.runtime.text import counted, figure, listed
-from contribgames.simulation.result import OUT_OF_TIME, UNCHECKED, Status
+from contribgames.simulation.result import Status
 from contribgames.simulation.run import UNPROVEN_OPTIMUM, Run, check_start
+from contribgames.simulation.series import Series
 
 if TYPE_CHECKING:
     from contribgames.optima import Optimum
@@ -51,6 +55,8 @@ class Runs(Result, Exportable):
         Whether Ctrl-C ended the series.
     notes
         Which runs were cut short, and what was assumed.
+    not_made
+        How many of the runs that were asked for are missing, for lack of time or after Ctrl-C.
     """
 
     game: Game
@@ -63,32 +69,36 @@ class Runs(Result, Exportable):
     method: str
     interrupted: bool
     notes: tuple[str, ...]
+    not_made: int = 0
 
     @property
     def converged_share(self) -> float:
-        """The share of the runs that converged."""
+        """The share of the runs made that converged."""
         return self.statuses.count("converged") / len(self.statuses)
 
     def to_dict(self) -> dict[str, Any]:
         """`rounds` and `welfare` give the spread among the runs that converged."""
-        table, best = self._tables()["runs"], self.optimum
+        table, best = self._columns(), self.optimum
         return {
             "converged_share": self.converged_share,
             "rounds": _spread(self._of_converged(self.rounds)),
             "welfare": _spread(self._of_converged(self.welfares)),
             "optimum": {"lower": best.welfare, "upper": json_number(best.upper_bound)},
             "runs": [dict(zip(table, run, strict=True)) for run in zip(*table.values(), strict=True)],
+            "not_made": self.not_made,
             "method": self.method,
             "notes": list(self.notes),
         }
 
-    def _tables(self) -> dict[str, dict[str, list[Any]]]:
+    def _columns(self) -> dict[str, list[Any]]:
         columns = (self.seeds, self.statuses, self.rounds, self.moves, self.welfares)
-        return {
-            "runs": dict(
-                zip(("seed", "status", "rounds", "moves", "welfare"), map(list, columns), strict=True)
-            )
-        }
+        return dict(zip(("seed", "status", "rounds", "moves", "welfare"), map(list, columns), strict=True))
+
+    def _tables(self, wanted: str | None, _: int, say: Callable[[str], None]) -> dict[str, Columns]:
+        if self.not_made and wanted in (None, "runs"):
+            say(f"The table lacks {counted(self.not_made, 'run')}, which could not be made.")
+        columns = self._columns().items()
+        return {"runs": {name: values if name == "status" else np.array(values) for name, values in columns}}
 
     def _of_converged(self, values: Sequence[float]) -> list[float]:
         return [value for value, status in zip(values, self.statuses, strict=True) if status == "converged"]
@@ -99,7 +109,8 @@ class Runs(Result, Exportable):
             [f"{tally[status]:,} {word}" for status, word in _OTHER_ENDINGS.items() if tally[status]]
         )
         turn = f"{tally['converged']:,} of {counted(len(self.seeds), 'run')} converged"
-        lines = [f"{turn}; {others}." if others else f"{turn}."]
+        missing = f"{self.not_made:,} more not made" if self.not_made else ""
+        lines = ["; ".join(filter(None, (turn, others, missing))) + "."]
         if tally["converged"]:
             lines.append(f"Rounds to converge: {_in_words(self._of_converged(self.rounds))}.")
             lines.append(f"Welfare in equilibrium: {_in_words(self._of_converged(self.welfares))}.")
@@ -112,6 +123,8 @@ class Runs(Result, Exportable):
         seeds = (
             f"seeds {self.seeds[0]} to {self.seeds[-1]}" if len(self.seeds) > 1 else f"seed {self.seeds[0]}"
         )
+        if self.seeds[-1] - self.seeds[0] >= len(self.seeds):
+            seeds = f"{len(self.seeds):,} of the {seeds}"
         return [*lines, f"Method: {self.method}, {seeds}.", *self.notes]
 
 
@@ -128,16 +141,6 @@ def _in_words(values: Sequence[float]) -> str:
     return least if least == most else f"{least} to {most}, median {write(statistics.median(values))}"
 
 
-class _Outcome(NamedTuple):
-    """`too_short` is the time that a run had, if that ran out."""
-
-    status: Status
-    rounds: int
-    moves: int
-    welfare: float
-    too_short: float | None
-
-
 def simulate_many(
     game: Game,
     runs: int = 20,
@@ -152,8 +155,8 @@ def simulate_many(
 ) -> Runs:
     """Repeat `simulate` with different seeds, and set the outcomes beside the optimum.
 
-    Each run gets an equal part of the time that is left, and what is left at the end goes to the runs that
-    had too little. Ctrl-C returns the runs made so far.
+    If the time is too short for all the runs, fewer are made in full, and `not_made` counts the rest. A run
+    that takes far longer than the others waits until they are made. Ctrl-C returns the runs made so far.
 
     Parameters
     ----------
@@ -201,43 +204,31 @@ def simulate_many(
     begin = partial(
         Run, game, schedule=schedule, moves=moves, start=start, max_rounds=max_rounds, tolerance=tolerance
     )
-    made, interrupted = dict[int, _Outcome](), False
+    series, interrupted = Series(begin, range(options.seed, options.seed + runs), deadline), False
     try:
-        _make(begin, range(options.seed, options.seed + runs), made, deadline)
-        _make(begin, [seed for seed, outcome in made.items() if outcome.too_short], made, deadline)
+        series.make()
     except KeyboardInterrupt:
-        if not made:
+        if not series.made():
             raise
         interrupted = True
+    made = series.made()
     if len(made) < runs:
         cause = "An interruption" if interrupted else "The time limit"
         notes.append(f"{cause} ended the series at {len(made):,} of {counted(runs, 'run')}.")
-    statuses, rounds, counts, welfares, too_short = zip(*made.values(), strict=True)
-    if late := sum(map(bool, too_short)):
-        notes.append(f"{counted(late, 'run')} ran out of time.")
-    notes += game._assumptions
+    seeds, statuses, rounds, counts, welfares, late, _ = zip(*made, strict=True)
+    if any(late):
+        notes.append(f"{counted(sum(late), 'run')} ran out of time.")
+    told = (*notes, *game._assumptions)
     return Runs(
-        game, tuple(made), statuses, rounds, counts, welfares, best, options.method, interrupted, tuple(notes)
+        game,
+        seeds,
+        statuses,
+        rounds,
+        counts,
+        welfares,
+        best,
+        options.method,
+        interrupted,
+        told,
+        runs - len(made),
     )
-
-
-def _make(
-    begin: Callable[..., Run], seeds: Sequence[int], made: dict[int, _Outcome], deadline: Deadline
-) -> None:
-    """Make these runs, unless one has already had as much time. The first of all is always kept."""
-    for done, seed in enumerate(seeds):
-        if made and deadline.expired:
-            return
-        seconds = max(deadline.remaining / (len(seeds) - done), limits.LEAST_SECONDS_FOR_A_RUN)
-        if seed in made and seconds < 1.5 * (made[seed].too_short or 0):
-            continue
-        turn, run = Deadline.after(seconds), begin(seed=seed)
-        run._driver.in_series = (done, len(seeds))
-        result = run._finished_by(turn)
-        if not (result.interrupted and made):
-            late = result._ending in (OUT_OF_TIME, UNCHECKED)
-            made[seed] = _Outcome(
-                result.status, result.rounds, result.moves, result.welfare, seconds if late else None
-            )
-        if result.interrupted:
-            raise KeyboardInterrupt

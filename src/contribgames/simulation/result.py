@@ -1,24 +1,30 @@
 """What `simulate` returns: how the run ended, and its moves with the user's names."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from contribgames.dynamics.options import Options
 from contribgames.model.export.methods import Exportable
+from contribgames.model.export.view import Columns
 from contribgames.model.game import Game
 from contribgames.model.results import Result
-from contribgames.model.state import State, membership_records
+from contribgames.model.state import State
 from contribgames.runtime import limits
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.text import counted, figure, listed
 from contribgames.stability.moves import Move
 from contribgames.stability.verdict import Deviation
 
+if TYPE_CHECKING:
+    from contribgames.simulation.replay import Help
+
 Status: TypeAlias = Literal["converged", "stalled", "cycle", "limit"]
+MOST_DEVIATIONS = 5
 _STEPS_SHOWN = 8
 Rows: TypeAlias = NDArray[np.void]  # Of `dynamics.trajectory.Row`.
 
@@ -96,6 +102,10 @@ def steps_of(game: Game, rows: Rows) -> tuple[Step, ...]:
     )
 
 
+def _moves_in(rows: Rows) -> int:
+    return len(np.unique(rows["move"]))
+
+
 @dataclass(frozen=True, eq=False)
 class Cycle:
     """The rounds after `start` and up to `end` lead back to where they began, in this many `moves`."""
@@ -127,7 +137,7 @@ INTERRUPTED = Ending("limit", "the run was interrupted")
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Simulation(Result, Exportable):
-    """How a run ended, and a record of it. The record is thinned, so it stays small.
+    """How a run ended, and a record of it. The record is thinned, so it stays small; its tables are whole.
 
     Attributes
     ----------
@@ -171,6 +181,8 @@ class Simulation(Result, Exportable):
     notes: tuple[str, ...]
     _ending: Ending
     _rows: Rows
+    _options: Options
+    _helps: "tuple[Help, ...]"
 
     @property
     def welfare(self) -> float:
@@ -184,7 +196,7 @@ class Simulation(Result, Exportable):
 
     @cached_property
     def deviations(self) -> tuple[Deviation, ...]:
-        """Moves that would pay in the last state, if it was checked and found unstable."""
+        """A few moves that would pay in the last state, if it was checked and found unstable."""
         return tuple(Deviation(self.state, move) for move in self._ending.deviations)
 
     @cached_property
@@ -195,9 +207,7 @@ class Simulation(Result, Exportable):
     @cached_property
     def history(self) -> tuple[tuple[int, float], ...]:
         """Pairs of a round and the welfare after it: the start, the rounds of `steps`, and the end."""
-        rounds, first_rows = np.unique(self._rows["round_number"], return_index=True)
-        recorded = dict(zip(rounds.tolist(), self._rows["welfare"][first_rows].tolist(), strict=True))
-        return tuple(({0: self.start.welfare} | recorded | {self.rounds: self.welfare}).items())
+        return tuple(zip(*(column.tolist() for column in self._history_of(self._rows)), strict=True))
 
     @cached_property
     def cycle(self) -> tuple[Step, ...]:
@@ -208,6 +218,18 @@ class Simulation(Result, Exportable):
     def cycle_start(self) -> int | None:
         """For the status `cycle`, the earlier round after which the state was the same."""
         return self._ending.cycle.start if self._ending.cycle else None
+
+    @property
+    def cut(self) -> tuple[str, ...]:
+        """Which of "steps", "history" and "cycle" are thinned, and "deviations" if that list is full."""
+        cycle, thinned = self._ending.cycle, _moves_in(self._rows) < self.moves
+        lists = {
+            "steps": thinned,
+            "history": thinned,
+            "cycle": cycle is not None and _moves_in(cycle.rows) < cycle.moves,
+            "deviations": len(self._ending.deviations) >= MOST_DEVIATIONS,
+        }
+        return tuple(name for name, is_cut in lists.items() if is_cut)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -226,17 +248,48 @@ class Simulation(Result, Exportable):
             "cycle_start": self.cycle_start,
             "cycle": [step.to_dict() for step in self.cycle],
             "history": [{"round": round, "welfare": welfare} for round, welfare in self.history],
+            "cut": [name for name in self.cut if name != "steps"],
             "notes": list(self.notes),
         }
 
-    def _tables(self) -> dict[str, dict[str, list[Any]]]:
-        rows = self._rows
-        changes = membership_records(self.state.game, rows["membership"], rows["effort"])
-        moves = {"move": rows["move"].tolist(), "round": rows["round_number"].tolist()}
-        moves |= {name: [change[name] for change in changes] for name in ("player", "project")}
-        moves |= {name: rows[name].tolist() for name in ("before", "effort", "welfare")}
-        rounds, welfare = map(list, zip(*self.history, strict=True))
-        return {"moves": moves, "welfare": {"round": rounds, "welfare": welfare}}
+    def _tables(self, wanted: str | None, most_rows: int, say: Callable[[str], None]) -> dict[str, Columns]:
+        if wanted not in (None, "moves", "welfare"):
+            return {}
+        rows, game = self._all_rows(most_rows), self.state.game
+        if rows is None:
+            rows = self._rows
+            say(
+                f"Only {_moves_in(rows):,} of the {self.moves:,} moves are listed: the first, and evenly "
+                f"spaced ones. This table holds a whole run only if it changes at most {most_rows:,} efforts."
+            )
+        tables: dict[str, Columns] = {}
+        if wanted != "welfare":
+            network, players, projects = game._indexed.network, game.players[:], game.projects[:]
+            tables["moves"] = {
+                "move": rows["move"].copy(),
+                "round": rows["round_number"].copy(),
+                "player": [players[v] for v in network.members[rows["membership"]].tolist()],
+                "project": [projects[e] for e in network.project_of[rows["membership"]].tolist()],
+                **{name: rows[name].copy() for name in ("before", "effort", "welfare")},
+            }
+        return tables | {"welfare": dict(zip(("round", "welfare"), self._history_of(rows), strict=True))}
+
+    def _all_rows(self, most_rows: int) -> Rows | None:
+        from contribgames.simulation.replay import all_rows
+        from contribgames.simulation.termination import Driver
+
+        if _moves_in(self._rows) == self.moves:
+            return self._rows
+        if self.moves > most_rows:
+            return None
+        engine = Driver(self.start.game._indexed, self.start._efforts, self._options).engine
+        return all_rows(engine, self._helps, self.moves, self.state._efforts, most_rows)
+
+    def _history_of(self, rows: Rows) -> tuple[NDArray[Any], Floats]:
+        """The end is listed first, so its welfare stands for a round that is there twice."""
+        rounds = np.concatenate([[self.rounds], rows["round_number"], [0]])
+        rounds, first = np.unique(rounds, return_index=True)
+        return rounds, np.concatenate([[self.welfare], rows["welfare"], [self.start.welfare]])[first]
 
     def _lines(self) -> list[str]:
         verdict = {"limit": "Stopped"}.get(self.status, self.status.capitalize())

@@ -17,7 +17,6 @@ from contribgames.runtime.text import counted
 from contribgames.simulation.result import (
     INTERRUPTED,
     OUT_OF_TIME,
-    UNCHECKED,
     Ending,
     Simulation,
     Status,
@@ -185,8 +184,12 @@ class Run:
     def __repr__(self) -> str:
         return f"<Run after {counted(self.rounds, 'round')} and {counted(self.moves, 'move')}>"
 
+    @property
+    def _is_out_of_time(self) -> bool:
+        return self._ending is not None and limits.blames_time(self._ending.reason)
+
     def _advance(self, deadline: Deadline, stepping: bool) -> None:
-        if self._ending in (None, OUT_OF_TIME, UNCHECKED, INTERRUPTED):
+        if self._ending in (None, INTERRUPTED) or self._is_out_of_time:
             try:
                 self._ending = self._driver.advance(deadline, stepping)
             except OutOfTime:
@@ -213,6 +216,8 @@ class Run:
             self._notes + self._game._assumptions,
             ending,
             self._driver.engine.rows.copy(),
+            options,
+            tuple(self._driver.helps),
         )
 
 

@@ -23,7 +23,8 @@ from contribgames.runtime.arrays import Floats
 from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.runtime.text import counted
 from contribgames.simulation.joint_response_search import JointResponseSearch
-from contribgames.simulation.result import UNCHECKED, Cycle, Ending
+from contribgames.simulation.replay import Help, give
+from contribgames.simulation.result import MOST_DEVIATIONS, UNCHECKED, Cycle, Ending
 from contribgames.stability.certificates import marginal_value
 from contribgames.stability.moves import Move
 from contribgames.stability.verify import StabilityCriterion, StabilityResult, verify_state
@@ -31,7 +32,6 @@ from contribgames.stability.verify import StabilityCriterion, StabilityResult, v
 _FINER = 16  # The check counts moves from half the tolerance up, so moves go on well below that.
 _MOVES_TO_A_CHECK = 1_000  # For each actor. Moves that are too small to count might otherwise never end.
 _MOST_VISITS = 1 << 16
-_SHOWN = 5
 
 _WANTED = 200
 _FINEST = 1e-13
@@ -44,6 +44,7 @@ class Driver:
     ) -> None:
         """With a `precision`, this replays a suspected cycle of another run, and looks for none itself."""
         self.engine = Engine(game, efforts, options, precision or options.tolerance / _FINER)
+        self.helps: list[Help] = []
         self.in_series: tuple[int, int] | None = None  # How many runs of how many came before this one.
         self._game, self._options, self._replays = game, options, precision is not None
         self._visits = None if precision or options.schedule != "round-robin" else _Visits(self.engine)
@@ -83,7 +84,7 @@ class Driver:
         game, options, can_refine = self._game, self._options, self.engine.precision > _FINEST
         if can_refine and self._is_short_of_its_certificate():
             return self._refine()
-        wanted = _SHOWN if options.kind == "best" and game.network.is_simple_graph else _WANTED
+        wanted = MOST_DEVIATIONS if options.kind == "best" and game.network.is_simple_graph else _WANTED
         stability = self._check(deadline, wanted)
         if stability.status == "stable":
             return self._converged()
@@ -111,13 +112,15 @@ class Driver:
             return None
         if alone.status == "stable" and not open_projects:
             return Ending(
-                "stalled", "no best response is left, yet the state is no equilibrium", deviations[:_SHOWN]
+                "stalled",
+                "no best response is left, yet the state is no equilibrium",
+                deviations[:MOST_DEVIATIONS],
             )
         who = f"the members of {counted(open_projects, 'project')}" if open_projects else "a single player"
         reason = (
             f"the players came to rest outside an equilibrium; a best response of {who} was not ruled out"
         )
-        return Ending("limit", reason, deviations[:_SHOWN])
+        return Ending("limit", reason, deviations[:MOST_DEVIATIONS])
 
     def _is_short_of_its_certificate(self) -> bool:
         """A few more small moves are quicker than checking without it. A loose tolerance asks for fewer."""
@@ -128,14 +131,18 @@ class Driver:
         return converges and not marginal_value.holds(game, self.engine.efforts, options.tolerance).all()
 
     def _refine(self) -> Ending | None:
-        self.engine.refine(max(self.engine.precision / 1_000, _FINEST))
+        self._help(max(self.engine.precision / 1_000, _FINEST))
         self._visits = self._visits and _Visits(self.engine)
         return None
 
     def _hand_over(self, moves: Sequence[Move]) -> bool:
         if pending := _by_actor(self._game, moves):
-            self.engine.add_pending(pending)
+            self._help(pending)
         return bool(pending)
+
+    def _help(self, help: Help) -> None:
+        self.helps.append(help)
+        give(self.engine, help)
 
     def _at_last_round(self, deadline: Deadline) -> Ending:
         last = self._options.last_round
@@ -173,7 +180,7 @@ class Driver:
         reason = f"the state after round {start:,} came back, at the same place in the order"
         return Ending("cycle", reason, stability.moves, engine.round, cycle)
 
-    def _check(self, deadline: Deadline, wanted: int = _SHOWN) -> StabilityResult:
+    def _check(self, deadline: Deadline, wanted: int = MOST_DEVIATIONS) -> StabilityResult:
         criterion = StabilityCriterion(self._options.concept, self._options.tolerance)
         return verify_state(self._game, self.engine.efforts, criterion, deadline, wanted)
 

@@ -27,7 +27,7 @@ class WriteRequest:
         return find_view(self.thing) is not None
 
     def columns(self, table: str | None) -> Columns:
-        columns = table_of(self.thing, table)
+        columns = table_of(self.thing, table, self.notes.append)
         if "source" in columns and (isolated := len(self.view.isolated())):
             self.notes.append(
                 f"An edge list cannot hold the {counted(isolated, 'player')} without a project; "

@@ -63,7 +63,7 @@ def write_xlsx(request: WriteRequest, stream: IO[bytes]) -> None:
 
 
 def _all_tables(request: WriteRequest) -> dict[str, Columns]:
-    recorded = simulation_tables(request.thing)
+    recorded = simulation_tables(request.thing, request.notes.append, most_rows=_MOST_ROWS - 3)
     if recorded and not request.has_game:
         return recorded
     names = ("projects", "players") if request.view.efforts is None else TABLES

@@ -1,6 +1,7 @@
 """A game, perhaps with efforts, as named columns or as nodes and edges."""
 
-from collections.abc import Hashable
+import warnings
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from contribgames.model.construction.values import quoted, shown
 from contribgames.model.ids import Ids
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.rewards.compiler import Formulas
+from contribgames.runtime import limits
 from contribgames.runtime.arrays import Floats, Ints
 
 # Numbers are an array, with NaN where one is missing; ids and texts are a list, with None.
@@ -168,21 +170,19 @@ def view_of(thing: Any) -> GameView:
     return view
 
 
-def simulation_tables(thing: Any) -> dict[str, Columns]:
-    """Return the tables in which a simulation has recorded its moves or its runs."""
-    tables = thing._tables() if hasattr(thing, "_tables") else {}
-    return {
-        name: {key: v if key in ("player", "project", "status") else np.array(v) for key, v in table.items()}
-        for name, table in tables.items()
-    }
+def simulation_tables(
+    thing: Any, say: Callable[[str], None], name: str | None = None, most_rows: int = limits.LARGEST_TABLE
+) -> dict[str, Columns]:
+    """Return the tables of a simulation's moves or runs, and `say` what they leave out."""
+    return thing._tables(name, most_rows, say) if hasattr(thing, "_tables") else {}
 
 
-def table_of(thing: Any, name: str | None) -> Columns:
+def table_of(thing: Any, name: str | None, say: Callable[[str], None] = warnings.warn) -> Columns:
     check_table(name)
     if name in SIMULATION_TABLES or (
         name is None and hasattr(thing, "_tables") and not hasattr(thing, "state")
     ):
-        tables = simulation_tables(thing)
+        tables = simulation_tables(thing, say, name)
         if name is not None and name not in tables:
             raise InputError(f"this {type(thing).__name__} has no table of {name}")
         return tables[name or next(iter(tables))]

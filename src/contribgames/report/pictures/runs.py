@@ -54,6 +54,7 @@ def draw_runs(canvas: Canvas, runs: Runs, title: str | None) -> Axes:
     _name_axes(ax, "Rounds", "Last welfare")
     add_legend(ax, list(entries.values()), list(entries), **canvas.legend_place)
     default = f"{runs.statuses.count('converged'):,} of {counted(len(runs.seeds), 'run')} converged"
+    default += f"; {runs.not_made:,} more not made" * bool(runs.not_made)
     set_titles(ax, default if title is None else title, f"{runs.method.capitalize()}; one mark for each run.")
     return ax
 
