@@ -3,21 +3,25 @@
 With `NUMBA_DISABLE_JIT=1` kernels run as plain Python, for a debugger or for coverage. So that both ways
 agree, a kernel takes `np.log`, `np.exp` and `np.sqrt` where those of `math` could raise, and its records
 come from `runtime.records`.
+
+All that is taken from `numba.core`, and the private options, may change with any version of Numba. Each is
+looked for first, and its absence costs only time.
 """
 
 import contextlib
 import functools
 import os
+import pkgutil
 import sys
 import time
+import warnings
 from collections.abc import Callable, Mapping
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, event
-from numba.extending import overload
+from numba.extending import is_jitted, overload
 
 from contribgames.runtime import deadline, progress
 
@@ -53,7 +57,7 @@ def kernel_by_class(kernels: Mapping[type, Function]) -> Function:
     def resolve(first: Any, *_: Any) -> Any:
         return vars(kernels[first.instance_class])["py_func"]
 
-    overload(call, jit_options={"_nrt": False, "error_model": "numpy"}, strict=False)(resolve)
+    overload(call, jit_options={"error_model": "numpy", **_known(_nrt=False)}, strict=False)(resolve)
     vars(call)["kernels"] = list(kernels.values())
     return cast(Function, call)
 
@@ -61,10 +65,38 @@ def kernel_by_class(kernels: Mapping[type, Function]) -> Function:
 def _compiled(function: Function, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return _uncompiled(function)
-    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    with contextlib.suppress(RuntimeError, OSError):  # Nowhere to write: compile on every run.
-        dispatcher._cache = _Cache(function)
+    dispatcher = numba.njit(error_model="numpy", **_known(no_cfunc_wrapper=True, **options))(function)
+    try:
+        _replace(dispatcher, "_cache", _Cache(function))
+    except (RuntimeError, OSError):  # Nowhere to write: compile on every run.
+        pass
+    except Exception:  # The public `cache=True` would run stale code after an edit to another module.
+        _warn_once("its cache has changed, so kernels are compiled on every run")
     return cast(Function, dispatcher)
+
+
+def _internal(name: str) -> Any:
+    """Return a part of `numba.core`, or `object` if it is gone."""
+    try:
+        return pkgutil.resolve_name(f"numba.core.{name}")
+    except (ImportError, AttributeError):
+        return object
+
+
+def _known(**options: bool) -> dict[str, bool]:
+    """Keep the options that Numba has. They only make code faster, but an unknown one is an error."""
+    return {name: value for name, value in options.items() if hasattr(_TargetOptions, name)}
+
+
+def _replace(owner: object, name: str, value: object) -> None:
+    getattr(owner, name)  # Setting a name that Numba no longer reads would go unnoticed.
+    setattr(owner, name, value)
+
+
+@functools.cache
+def _warn_once(change: str) -> None:
+    message = f"contribgames does not know Numba {numba.__version__}: {change}. An older Numba avoids that."
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 def _uncompiled(function: Function) -> Function:
@@ -94,34 +126,39 @@ def _source_stamps(module: str, stamps: dict[str, tuple[float, int]]) -> dict[st
         stamps[module] = (status.st_mtime, status.st_size)
         for value in list(vars(sys.modules[module]).values()):
             for called in vars(value).get("kernels", ()) if isinstance(value, FunctionType) else [value]:
-                if isinstance(called, numba.core.dispatcher.Dispatcher):
+                if is_jitted(called):
                     _source_stamps(called.py_func.__module__, stamps)
     return stamps
 
 
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
+_TargetOptions = _internal("cpu:CPUTargetOptions")
+_FunctionCache = _internal("caching:FunctionCache")
+_Listener = _internal("event:Listener")
+
+
+class _Cache(_FunctionCache):  # type: ignore[misc, valid-type]
     """Numba's cache, except that a damaged or unwritable one only costs a compilation."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file._source_stamp = _source_stamps(function.__module__, {})
+        _replace(self._cache_file, "_source_stamp", _source_stamps(function.__module__, {}))
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    def load_overload(self, sig: Any, *rest: Any, **named: Any) -> Any:
         try:
-            loaded = super().load_overload(sig, target_context)
+            loaded = super().load_overload(sig, *rest, **named)
             # Two processes that save at once can leave the index pointing at each other's code.
             return loaded if loaded is None or tuple(loaded.signature.args) == tuple(sig) else None
         except Exception:
-            with contextlib.suppress(OSError):
+            with contextlib.suppress(Exception):
                 self.flush()
             return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
+    def save_overload(self, *arguments: Any, **named: Any) -> None:
         with contextlib.suppress(Exception):
-            super().save_overload(sig, data)
+            super().save_overload(*arguments, **named)
 
 
-class _CompileWatch(event.Listener):  # type: ignore[misc]
+class _CompileWatch(_Listener):  # type: ignore[misc, valid-type]
     """Announces compilation, and keeps it off the clock."""
 
     depth = 0
@@ -139,4 +176,13 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
             deadline.discount(time.monotonic() - self.began)
 
 
-event.register("numba:compile", _CompileWatch())
+def is_compiling() -> bool:
+    return _watch is not None and _watch.depth > 0
+
+
+_watch: _CompileWatch | None = None
+try:
+    _watch = _CompileWatch()
+    _internal("event:register")("numba:compile", _watch)
+except Exception:
+    _warn_once("its events have changed, so compiling counts against time limits")
