@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import os
+import signal
 from pathlib import Path
 
 from contribgames.sweep.checkpoint import open_checkpoint
@@ -35,14 +36,34 @@ def untimed(path):
         return [row | {"seconds": ""} for row in csv.DictReader(file)]
 
 
-class Deadly(Study):
-    """Its second game ends the process, as a crash in a solver would."""
+class Troubled(Study):
+    """Calls `trouble` on the worker before it builds a game."""
 
     @classmethod
-    def like(cls, study):
-        return cls(*[getattr(study, field.name) for field in dataclasses.fields(study)])
+    def like(cls, study, folder):
+        troubled = cls(*[getattr(study, field.name) for field in dataclasses.fields(study)])
+        vars(troubled)["folder"] = folder
+        return troubled
 
     def game(self, case):
-        if case.row == 2:
-            os._exit(1)
+        self.trouble(case.row)
         return super().game(case)
+
+
+class Deadly(Troubled):
+    """Game 2 ends the process, as a crash in a solver would. So does game 3, unless it has all the memory."""
+
+    def trouble(self, row):
+        from distributed import get_worker, system
+
+        if row == 2 or (row == 3 and get_worker().memory_manager.memory_limit < system.MEMORY_LIMIT):
+            os._exit(1)
+
+
+class Stopping(Troubled):
+    """Game 2 stops its first worker."""
+
+    def trouble(self, row):
+        if row == 2 and not (self.folder / "stopped").exists():
+            (self.folder / "stopped").touch()
+            os.kill(os.getpid(), signal.SIGSTOP)

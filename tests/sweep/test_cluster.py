@@ -13,11 +13,13 @@ import pytest
 from distributed import Client
 
 from contribgames.errors import ContribGamesError
+from contribgames.runtime import kernels, limits
+from contribgames.sweep import watch, worker
 from contribgames.sweep.checkpoint import open_checkpoint
 from contribgames.sweep.config import read_study
 from contribgames.sweep.run import complete
 from contribgames.sweep.worker import packed, unpacked
-from tests.sweep.studies import Deadly, run_here, study_of, untimed, written
+from tests.sweep.studies import Deadly, Stopping, run_here, study_of, untimed, written
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -66,7 +68,7 @@ def has_ended(process):
     return True
 
 
-def test_every_row_arrives_once_though_a_worker_is_killed(tmp_path, start):
+def test_every_row_arrives_once_though_a_worker_is_killed_or_stopped(tmp_path, start, monkeypatch):
     home, away = tmp_path / "home", tmp_path / "away"
     home.mkdir(), away.mkdir()
     edges = "".join(f"{v},{(v * v + 1) % 5000}\n" for v in range(5000) if (v * v + 1) % 5000 != v)
@@ -104,6 +106,12 @@ def test_every_row_arrives_once_though_a_worker_is_killed(tmp_path, start):
         complete(study, checkpoint, workers=None, scheduler=address)
     assert bare.poll() is None
 
+    bare.send_signal(signal.SIGSTOP)
+    monkeypatch.setattr(limits, "SECONDS_FOR_A_SILENT_WORKER", 0)
+    study = study_of(away, top='measure = "solve"\ntime_limit = 4')
+    with open_checkpoint(study, away / "results.csv") as checkpoint:
+        assert complete(study, checkpoint, workers=None, scheduler=address)["status"].to_list() == ["done"]
+
 
 def test_a_local_study_stays_on_loopback_and_resumes_after_ctrl_c_and_a_kill(tmp_path, start):
     network = 'model = "erdos-renyi"\nplayers = 2000\ndegree = 4'
@@ -135,12 +143,32 @@ def test_a_local_study_stays_on_loopback_and_resumes_after_ctrl_c_and_a_kill(tmp
     assert untimed(results) == untimed(tmp_path / "expected.csv")
 
 
-def test_only_the_game_that_kills_its_worker_fails(tmp_path):
-    study = Deadly.like(study_of(tmp_path, top='repeats = 4\nmeasure = "solve"'))
+def test_only_the_game_that_kills_a_worker_with_all_the_memory_fails(tmp_path):
+    study = Deadly.like(study_of(tmp_path, top='repeats = 4\nmeasure = "solve"'), tmp_path)
     with open_checkpoint(study, tmp_path / "results.csv") as checkpoint:
-        results = complete(study, checkpoint, workers=1, scheduler=None)
+        results = complete(study, checkpoint, workers=2, scheduler=None)
     assert results["status"].to_list() == ["done", "failed", "done", "done"]
     assert "its worker died" in results["note"][1]
+
+
+def test_a_stopped_worker_loses_no_row_even_without_a_time_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "SECONDS_FOR_A_STOPPED_WORKER", 0)
+    monkeypatch.setattr(watch, "_SECONDS_A_LOOK", 0.1)
+    study = Stopping.like(
+        study_of(tmp_path, top='repeats = 3\nmeasure = "solve"\ntime_limit = inf'), tmp_path
+    )
+    with open_checkpoint(study, tmp_path / "results.csv") as checkpoint:
+        results = complete(study, checkpoint, workers=1, scheduler=None)
+    assert (tmp_path / "stopped").exists()
+    assert results["status"].to_list() == ["done"] * 3
+
+
+def test_a_task_is_late_after_its_deadline_unless_it_is_compiling(monkeypatch):
+    assert worker.is_on_time()
+    monkeypatch.setattr(worker, "_end_of_task", -1e9)
+    assert not worker.is_on_time()
+    monkeypatch.setattr(kernels._watch, "depth", 1)
+    assert worker.is_on_time()
 
 
 @pytest.mark.parametrize(

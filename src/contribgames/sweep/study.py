@@ -67,6 +67,10 @@ class Study:
         required = [in_use.pop(name) for name in names]
         return "s" + _digest([*required, *in_use.items()])[:6].hex()
 
+    @cached_property
+    def longest_time_limit(self) -> float:
+        return float(max(options.get("time_limit", DEFAULT_TIME_LIMIT) for options in self.options))
+
     @property
     def notes(self) -> list[str]:
         """What was decided while reading the files."""

@@ -1,6 +1,7 @@
 """What runs on a worker."""
 
 import functools
+import math
 import pickle
 import threading
 import time
@@ -11,6 +12,7 @@ from distributed import WorkerPlugin, get_worker
 import contribgames
 from contribgames.catalog.generators.generate import generate
 from contribgames.errors import ContribGamesError
+from contribgames.runtime import deadline, kernels, limits
 from contribgames.sweep.evaluate import evaluate
 from contribgames.sweep.results_table import Row
 from contribgames.sweep.study import Study
@@ -19,6 +21,8 @@ SECONDS_A_TASK = 0.25
 
 # Threads of one process would take each other's time, and with it their answers.
 _ONE_GAME_AT_A_TIME = threading.Lock()
+
+_end_of_task = math.inf
 
 
 def packed(study: Study) -> WorkerPlugin:
@@ -43,14 +47,25 @@ def unpacked(plugin: WorkerPlugin) -> Study:
 
 def run_rows(name: str, rows: list[int]) -> list[Row]:
     """Run the first of these rows, and more while the task has time; the client hands out the rest again."""
+    global _end_of_task
     with _ONE_GAME_AT_A_TIME:
         study, finished = unpacked(get_worker().plugins[name]), []
         end = time.monotonic() + SECONDS_A_TASK
-        for row in rows:
-            finished.append(evaluate(study, study.case(row)))
-            if time.monotonic() > end:
-                break
+        allowed = len(study.measures) * study.longest_time_limit + limits.SECONDS_TO_BUILD_A_GAME
+        _end_of_task = deadline.now() + allowed
+        try:
+            for row in rows:
+                finished.append(evaluate(study, study.case(row)))
+                if time.monotonic() > end:
+                    break
+        finally:
+            _end_of_task = math.inf
     return finished
+
+
+def is_on_time() -> bool:
+    """Say whether this worker's task, if it has one, is within its deadline."""
+    return kernels.is_compiling() or deadline.now() < _end_of_task
 
 
 def _sample() -> dict[str, Any]:
