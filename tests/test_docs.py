@@ -9,12 +9,14 @@ import importlib
 import os
 import pathlib
 import re
+import shlex
 import subprocess
 import sys
 
 import pytest
 
 import contribgames
+from contribgames.cli import main
 
 ROOT = pathlib.Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -35,13 +37,26 @@ def run_python(text, names, page):
     names.update(test.globs)
 
 
-def run_shell(text):
+def run_command(command, capfd):
+    """Without `capfd`, or for more than one plain command, start a shell; that costs seconds."""
+    words = shlex.split(command.replace("\\\n", ""))
+    if (
+        capfd
+        and words[0] == "contribgames"
+        and not re.search(r"[|<>;&$`#~*?()]", re.sub("'[^']*'", "", command))
+    ):
+        capfd.readouterr()
+        return subprocess.CompletedProcess(words, main(words[1:]), *capfd.readouterr())
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    return subprocess.run(
+        command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}, timeout=600
+    )
+
+
+def run_shell(text, capfd):
     for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
         command, expected = re.split(r"(?<!\\)\n", step, maxsplit=1)
-        done = subprocess.run(
-            command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}, timeout=600
-        )
+        done = run_command(command, capfd)
         # An example of bad input shows the message that it earns.
         shown = done.stdout + done.stderr * (done.returncode == 2)
         assert done.returncode in (0, 1, 3) or (done.returncode == 2 and expected.strip()), done.stderr
@@ -50,7 +65,7 @@ def run_shell(text):
 
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.stem)
-def test_page(page, tmp_path, monkeypatch):
+def test_page(page, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, title, text in BLOCK.findall(page.read_text("utf-8")):
@@ -59,7 +74,7 @@ def test_page(page, tmp_path, monkeypatch):
         elif language == "pycon":
             run_python(text, names, page)
         elif language == "console":
-            run_shell(text)
+            run_shell(text, None if page.name == "README.md" else capfd)
 
 
 @pytest.mark.parametrize(

@@ -29,13 +29,18 @@ def install(source, target):
         "install",
         "--no-deps",
         "--no-index",
+        "--no-compile",
         "--no-build-isolation",
         "--target",
         target,
         source,
     )
     # Without `site`, the checkout's own editable install cannot stand in for the one under test.
-    return os.environ | {"PYTHONPATH": os.pathsep.join([str(target), sysconfig.get_path("purelib")])}
+    paths = os.pathsep.join([str(target), sysconfig.get_path("purelib")])
+    return os.environ | {
+        "PYTHONPATH": paths,
+        "NUMBA_DISABLE_JIT": "1",
+    }  # `.ci/run` compiles an installed copy.
 
 
 def test_the_wheel_solves_a_game_outside_the_checkout(tmp_path):

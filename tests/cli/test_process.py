@@ -91,7 +91,8 @@ from contribgames.runtime import progress
 def solve(game, **_):
     with output_redirected():
         progress.report("Halfway [there]", 1, 2)
-        time.sleep(120)
+        for _ in range(1200):  # A signal just before one long sleep would not end it.
+            time.sleep(0.1)
 
 cg.solve = solve
 sys.exit(main(["solve", "example:product-path"]))

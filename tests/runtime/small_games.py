@@ -3,6 +3,7 @@
 import json
 import sys
 from functools import wraps
+from itertools import chain
 from unittest import mock
 
 import contribgames as cg
@@ -16,7 +17,7 @@ def graph(reward, edges="ab bc ca cd", budgets=(1, 1, 1, 1)):
     return game_of(dict(zip(players, budgets * len(players), strict=False)), *projects)
 
 
-def answers():
+def questions():
     curved, uneven = "w*(sqrt(min(x,y))+log(1+min(x,y)))", (1, 2, 1.5, 1)
     for reward in ("w*x*y", "w*sqrt(min(x,y))", "w*min(x,y)", curved, "w*sqrt(max(x,y))", "w*min(x,y)^2"):
         yield cg.solve(graph(reward), time_limit=None)
@@ -39,6 +40,9 @@ def answers():
         yield cg.check(game, cg.solve(game, concept="nash", time_limit=None).state, time_limit=None)
     teams = graph("w*prod(efforts)", "abc bcd ab")
     yield cg.check(teams, state_of(teams, {}), time_limit=None)
+
+
+def runs():
     for reward, moves, schedule in (
         ("w*x*y", "best", "random"),
         ("w*min(x,y)", "best", "concurrent"),
@@ -53,7 +57,7 @@ def answers():
 
 def summaries():
     with mock.patch("contribgames.equilibria.concave_minimum_filling._PROJECTS_WORTH_A_CACHE", 0):
-        return [[answer.status, answer.to_dict()["welfare"]] for answer in answers()]
+        return [[answer.status, answer.to_dict()["welfare"]] for answer in chain(questions(), runs())]
 
 
 def main():

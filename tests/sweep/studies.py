@@ -36,34 +36,26 @@ def untimed(path):
         return [row | {"seconds": ""} for row in csv.DictReader(file)]
 
 
-class Troubled(Study):
-    """Calls `trouble` on the worker before it builds a game."""
+class Deadly(Study):
+    """Game 2 ends the process, as a crash in a solver would. So does game 3, unless it has all the memory.
+
+    Game 1 stops its first worker, and leaves the file `stopped` behind.
+    """
 
     @classmethod
-    def like(cls, study, folder):
-        troubled = cls(*[getattr(study, field.name) for field in dataclasses.fields(study)])
-        vars(troubled)["folder"] = folder
-        return troubled
+    def like(cls, study, stopped):
+        deadly = cls(*[getattr(study, field.name) for field in dataclasses.fields(study)])
+        vars(deadly)["stopped"] = stopped
+        return deadly
 
     def game(self, case):
-        self.trouble(case.row)
-        return super().game(case)
-
-
-class Deadly(Troubled):
-    """Game 2 ends the process, as a crash in a solver would. So does game 3, unless it has all the memory."""
-
-    def trouble(self, row):
         from distributed import get_worker, system
 
-        if row == 2 or (row == 3 and get_worker().memory_manager.memory_limit < system.MEMORY_LIMIT):
-            os._exit(1)
-
-
-class Stopping(Troubled):
-    """Game 2 stops its first worker."""
-
-    def trouble(self, row):
-        if row == 2 and not (self.folder / "stopped").exists():
-            (self.folder / "stopped").touch()
+        if case.row == 1 and not self.stopped.exists():
+            self.stopped.touch()
             os.kill(os.getpid(), signal.SIGSTOP)
+        if case.row == 2 or (
+            case.row == 3 and get_worker().memory_manager.memory_limit < system.MEMORY_LIMIT
+        ):
+            os._exit(1)
+        return super().game(case)

@@ -14,12 +14,12 @@ from distributed import Client
 
 from contribgames.errors import ContribGamesError
 from contribgames.runtime import kernels, limits
-from contribgames.sweep import watch, worker
+from contribgames.sweep import cluster, watch, worker
 from contribgames.sweep.checkpoint import open_checkpoint
 from contribgames.sweep.config import read_study
 from contribgames.sweep.run import complete
 from contribgames.sweep.worker import packed, unpacked
-from tests.sweep.studies import Deadly, Stopping, run_here, study_of, untimed, written
+from tests.sweep.studies import Deadly, run_here, study_of, untimed, written
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -38,6 +38,9 @@ def start():
 
     def launch(words, folder, **variables):
         options = {"env": os.environ | variables}
+        options["preexec_fn"] = lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        )  # Ignored in the background.
         if words[:3] == COMMAND:
             options |= {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         started.append(subprocess.Popen(words, cwd=folder, start_new_session=True, text=True, **options))
@@ -143,24 +146,16 @@ def test_a_local_study_stays_on_loopback_and_resumes_after_ctrl_c_and_a_kill(tmp
     assert untimed(results) == untimed(tmp_path / "expected.csv")
 
 
-def test_only_the_game_that_kills_a_worker_with_all_the_memory_fails(tmp_path):
-    study = Deadly.like(study_of(tmp_path, top='repeats = 4\nmeasure = "solve"'), tmp_path)
+def test_only_the_game_that_kills_a_lone_worker_fails_and_a_stopped_one_stalls_nothing(tmp_path, monkeypatch):
+    monkeypatch.setitem(cluster._LOCAL_CONFIGURATION, "distributed.scheduler.allowed-failures", 0)
+    monkeypatch.setattr(limits, "SECONDS_FOR_A_STOPPED_WORKER", 0)
+    monkeypatch.setattr(watch, "_SECONDS_A_LOOK", 0.2)
+    study = study_of(tmp_path, top='repeats = 4\nmeasure = "solve"\ntime_limit = inf')
+    study = Deadly.like(study, tmp_path / "stopped")
     with open_checkpoint(study, tmp_path / "results.csv") as checkpoint:
         results = complete(study, checkpoint, workers=2, scheduler=None)
     assert results["status"].to_list() == ["done", "failed", "done", "done"]
     assert "its worker died" in results["note"][1]
-
-
-def test_a_stopped_worker_loses_no_row_even_without_a_time_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "SECONDS_FOR_A_STOPPED_WORKER", 0)
-    monkeypatch.setattr(watch, "_SECONDS_A_LOOK", 0.1)
-    study = Stopping.like(
-        study_of(tmp_path, top='repeats = 3\nmeasure = "solve"\ntime_limit = inf'), tmp_path
-    )
-    with open_checkpoint(study, tmp_path / "results.csv") as checkpoint:
-        results = complete(study, checkpoint, workers=1, scheduler=None)
-    assert (tmp_path / "stopped").exists()
-    assert results["status"].to_list() == ["done"] * 3
 
 
 def test_a_task_is_late_after_its_deadline_unless_it_is_compiling(monkeypatch):

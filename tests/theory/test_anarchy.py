@@ -17,7 +17,7 @@ def assert_anarchy_at_most(bound, *samples):
     ratios = []
     for game in itertools.chain(*samples):
         best = optimal_state(game).welfare
-        prices = cg.prices(game, time_limit=1)
+        prices = cg.prices(game, time_limit=0.5)
         candidates = [*filter(None, [prices.worst_state]), *grid_states(game)]
         for state in filter(is_stable, candidates):
             assert best <= bound * state.welfare * (1 + 1e-4) + 1e-9, (game.to_dict(), state.to_records())

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from multiprocessing import resource_tracker
 
 import dask.config
+import psutil
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
@@ -17,7 +18,8 @@ from contribgames.runtime import progress
 LOOPBACK = "127.0.0.1"
 
 _SECONDS_TO_CONNECT = 10
-_SECONDS_TO_LEAVE = 0.5
+_SECONDS_TO_LEAVE = 0.4
+_SECONDS_TO_BE_KILLED = 60
 
 _LOCAL_CONFIGURATION: dict[str, object] = {
     # Dask always opens an HTTP port; without routes it serves nothing.
@@ -71,8 +73,15 @@ def local_client(workers: int | None, games: int) -> Iterator[Client]:
 
 async def _close_workers(cluster: LocalCluster) -> None:
     """End the workers without Dask's long wait for their games, whose rows nobody would save."""
-    closing = [nanny.close(timeout=_SECONDS_TO_LEAVE) for nanny in cluster.workers.values()]
-    await asyncio.gather(*closing, return_exceptions=True)
+    nannies = list(cluster.workers.values())
+    # With a short timeout Dask would do the killing, but a nanny that misses it may never close.
+    closing = asyncio.gather(
+        *(nanny.close(timeout=_SECONDS_TO_BE_KILLED) for nanny in nannies), return_exceptions=True
+    )
+    while not (await asyncio.wait([closing], timeout=_SECONDS_TO_LEAVE))[0]:
+        for pid in filter(None, (nanny.pid for nanny in nannies)):
+            with contextlib.suppress(psutil.Error):
+                psutil.Process(pid).kill()
 
 
 @contextlib.contextmanager
