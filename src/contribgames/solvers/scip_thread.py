@@ -7,6 +7,7 @@ threads. A fork pauses the solve, so that the child inherits none of their locks
 
 import contextlib
 import ctypes
+import functools
 import os
 import queue
 import threading
@@ -20,6 +21,7 @@ from contribgames.runtime.deadline import Deadline
 
 NOT_STARTED, ABANDONED, RAISED = "not started", "abandoned", "raised"
 _POLL = 0.02
+_FAILBIT = 4
 _INITSOLVE = 8  # The one stage in which SCIP refuses an interrupt.
 
 
@@ -64,7 +66,8 @@ class _Worker:
             while solve.status == NOT_STARTED or (solve.status == "userinterrupt" and not solve.cancelled):
                 with self.forking:
                     self.current = solve
-                solve.model.optimizeNogil()
+                with _cpp_errors_muted():
+                    solve.model.optimizeNogil()
                 self.current, solve.status = None, solve.model.getStatus()
         except Exception:  # PySCIPOpt raises a bare Exception for every error of the solver.
             self.current, solve.status = None, RAISED
@@ -124,6 +127,36 @@ def output_redirected() -> Iterator[None]:
                 os.dup2(nothing.fileno(), descriptor)
         restore.callback(_flush_c_buffers)
         yield
+
+
+@contextlib.contextmanager
+def _cpp_errors_muted() -> Iterator[None]:
+    """SCIP's LP solver warns on `std::cerr`, and no setting stops it. Python and C never write through that."""
+    _set_cpp_error_state(_FAILBIT)
+    try:
+        yield
+    finally:
+        _set_cpp_error_state(0)
+
+
+def _set_cpp_error_state(state: int) -> None:
+    if found := _cpp_error_stream():
+        found[0](found[1], state)
+
+
+@functools.cache
+def _cpp_error_stream() -> tuple[Any, ctypes.c_void_p] | None:
+    """Return `basic_ios::clear` and the part of `std::cerr` that it takes, where the library is GNU's."""
+    from pyscipopt import scip
+
+    try:
+        library = ctypes.CDLL(scip.__file__)
+        clear = library["_ZNSt9basic_iosIcSt11char_traitsIcEE5clearESt12_Ios_Iostate"]
+        table = ctypes.POINTER(ctypes.c_ssize_t).in_dll(library, "_ZSt4cerr")
+    except (OSError, AttributeError, ValueError):
+        return None
+    # By the Itanium C++ ABI, the offset of a virtual base stands three words before the virtual functions.
+    return (clear, ctypes.c_void_p(ctypes.addressof(table) + table[-3])) if table else None
 
 
 def _flush_c_buffers() -> None:
