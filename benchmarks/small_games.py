@@ -25,7 +25,9 @@ def small_game(seed: int, awkward: bool = False) -> tuple[dict, str]:
     budgets = [rng.choice((0.5, 1, 1, 1, 2)) for _ in names]
     if awkward:
         unit = rng.choice((1, *_AWKWARD_BUDGETS))
-        budgets = [budget * (unit if rng.random() < 0.8 else rng.choice(_AWKWARD_BUDGETS)) for budget in budgets]
+        budgets = [
+            budget * (unit if rng.random() < 0.8 else rng.choice(_AWKWARD_BUDGETS)) for budget in budgets
+        ]
     sizes = (1, 2, 3, 3, 4) if teams else (2,)
     groups = [group for size in sizes for group in itertools.combinations(names, size)]
     pool = TEAM_FORMULAS if teams else PAIR_FORMULAS
@@ -35,10 +37,16 @@ def small_game(seed: int, awkward: bool = False) -> tuple[dict, str]:
     count = rng.randint(2, len(names) + 1)
     simple = count <= len(groups) and rng.random() < 0.6
     projects = []
-    for number, members in enumerate(rng.sample(groups, count) if simple else rng.choices(groups, k=count), 1):
-        weight = rng.choice((1, 2, 3, 5)) * (rng.choice(_AWKWARD_WEIGHTS) if awkward and rng.random() < 0.4 else 1)
+    for number, members in enumerate(
+        rng.sample(groups, count) if simple else rng.choices(groups, k=count), 1
+    ):
+        weight = rng.choice((1, 2, 3, 5)) * (
+            rng.choice(_AWKWARD_WEIGHTS) if awkward and rng.random() < 0.4 else 1
+        )
         reward = f"w*({rng.choice(pool)})"
-        projects.append({"id": f"e{number}", "members": list(members), "reward": reward, "parameters": {"w": weight}})
+        projects.append(
+            {"id": f"e{number}", "members": list(members), "reward": reward, "parameters": {"w": weight}}
+        )
     players = [{"id": name, "budget": budget} for name, budget in zip(names, budgets, strict=True)]
     document = {"format": "contribgames-game", "version": 1, "players": players, "projects": projects}
     return document, rng.choice(CONCEPTS)

@@ -85,7 +85,7 @@ _SILENCED_WORK = """
 import sys, time
 import contribgames as cg
 from contribgames.cli import main
-from contribgames.solvers.scip_thread import output_redirected
+from contribgames.solvers.redirect_output import output_redirected
 from contribgames.runtime import progress
 
 def solve(game, **_):

@@ -30,7 +30,12 @@ class BruteForce:
 
     def reward(self, project, state):
         efforts = [np.asarray(state.get((project, v), 0), LONG) for v in self.projects[project]["members"]]
-        names = {"efforts": efforts, "x": efforts[0], "y": efforts[-1], **self.projects[project]["parameters"]}
+        names = {
+            "efforts": efforts,
+            "x": efforts[0],
+            "y": efforts[-1],
+            **self.projects[project]["parameters"],
+        }
         return eval(self.code[project], {**_NAMES, **names})
 
     def rounding(self, project):
@@ -44,13 +49,19 @@ class BruteForce:
     def groups(self, concept):
         teams = [self.budgets] if concept == "strong" else [p["members"] for p in self.projects.values()]
         sizes = range(1, {"nash": 1, "pairwise": 2}.get(concept, 4) + 1)
-        found = {tuple(sorted(group)) for team in teams for k in sizes for group in itertools.combinations(team, k)}
-        return sorted((group for group in found if all(self.mine[v] for v in group)), key=lambda g: (len(g), g))
+        found = {
+            tuple(sorted(group)) for team in teams for k in sizes for group in itertools.combinations(team, k)
+        }
+        return sorted(
+            (group for group in found if all(self.mine[v] for v in group)), key=lambda g: (len(g), g)
+        )
 
     def splits(self, player, parts):
         """Return every way to spend the budget in so many equal parts."""
         choices = itertools.combinations_with_replacement(range(len(self.mine[player])), parts)
-        return [np.bincount(c, minlength=len(self.mine[player])) * (self.budgets[player] / parts) for c in choices]
+        return [
+            np.bincount(c, minlength=len(self.mine[player])) * (self.budgets[player] / parts) for c in choices
+        ]
 
     def strategies(self, player, state):
         """Add transfers of fractions, and of amounts that match somebody's effort or budget."""
@@ -60,8 +71,12 @@ class BruteForce:
         matching, found = {1.0, 0.5, *state.values(), *self.budgets.values()}, [now, *self.splits(player, 4)]
         for (source, most), target in itertools.product(enumerate(sources), range(len(now))):
             amounts = {most * part for part in _FRACTIONS} | matching | {most - kept for kept in matching}
-            for amount in sorted(amount for amount in amounts if 1e-13 * most < amount <= most and source != target):
-                found.append(now + amount * (np.arange(len(now)) == target) - amount * (np.arange(len(now)) == source))
+            for amount in sorted(
+                amount for amount in amounts if 1e-13 * most < amount <= most and source != target
+            ):
+                found.append(
+                    now + amount * (np.arange(len(now)) == target) - amount * (np.arange(len(now)) == source)
+                )
         return np.unique(found, axis=0)
 
     def surplus(self, state, movers, after, tolerance):
@@ -96,7 +111,9 @@ class BruteForce:
             }
             surplus = self.surplus(state, movers, state | moved, tolerance)
             if surplus.max() > 0:
-                return movers, state | {key: float(efforts[surplus.argmax()]) for key, efforts in moved.items()}
+                return movers, state | {
+                    key: float(efforts[surplus.argmax()]) for key, efforts in moved.items()
+                }
         return None
 
     def grid_states(self, parts, most, rng):

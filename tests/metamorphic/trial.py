@@ -72,14 +72,18 @@ def _renamed(twin, rng):
     for player in twin.document["players"]:
         player["id"] = twin.prefix + player["id"]
     for project in twin.document["projects"]:
-        project["members"] = [twin.prefix + v for v in rng.sample(project["members"], len(project["members"]))]
+        project["members"] = [
+            twin.prefix + v for v in rng.sample(project["members"], len(project["members"]))
+        ]
     rng.shuffle(twin.document["players"])
     rng.shuffle(twin.document["projects"])
 
 
 def _respelled(twin, _):
     # A sum of efforts is respelled only where it stands whole, lest precedence change its meaning.
-    pattern = "|".join(rf"(?<=\(){re.escape(old)}(?=\))" if "+y" in old else re.escape(old) for old in _SPELLINGS)
+    pattern = "|".join(
+        rf"(?<=\(){re.escape(old)}(?=\))" if "+y" in old else re.escape(old) for old in _SPELLINGS
+    )
     for project in twin.document["projects"]:
         project["reward"] = re.sub(pattern, lambda found: _SPELLINGS[found[0]], project["reward"])
 
@@ -154,17 +158,23 @@ class Trial:
     def nash_equilibrium_from(self, state):
         """Only groups can upset it, which is the hard case of the check."""
         game = self.views[0][1]
-        run = cg.simulate(game, start=self.state_in(game, state), moves="unilateral", time_limit=1, max_rounds=200)
+        run = cg.simulate(
+            game, start=self.state_in(game, state), moves="unilateral", time_limit=1, max_rounds=200
+        )
         return efforts_in(run.state.to_records())
 
     @staticmethod
     def state_in(game, state):
-        return cg.State.from_records(game, [{"project": e, "player": v, "effort": x} for (e, v), x in state.items()])
+        return cg.State.from_records(
+            game, [{"project": e, "player": v, "effort": x} for (e, v), x in state.items()]
+        )
 
     def ask_check(self, state):
         statuses = set()
         for view, game in self.views:
-            verdict = self.tally("check", cg.check(game, self.state_in(game, view.state(state)), **self.options).to_dict())
+            verdict = self.tally(
+                "check", cg.check(game, self.state_in(game, view.state(state)), **self.options).to_dict()
+            )
             statuses.add(verdict["status"])
             for deviation in verdict["deviations"]:
                 movers = [player.removeprefix(view.prefix) for player in deviation["players"]]
@@ -176,7 +186,10 @@ class Trial:
             self.confirm_stable(state, "check")
         if {"stable", "unstable"} <= statuses:  # Between half the tolerance and all of it, either is right.
             game, wider = self.views[0][1], self.options | {"tolerance": 4 * TOLERANCE}
-            again = [cg.check(game, self.state_in(game, view.state(state)), **wider).status for view, game in self.views]
+            again = [
+                cg.check(game, self.state_in(game, view.state(state)), **wider).status
+                for view, game in self.views
+            ]
             self.expect("unstable" not in again, f"{self.change} changes the verdict on {state}")
 
     def ask_solve(self):
@@ -193,7 +206,9 @@ class Trial:
         for view, game in self.views:
             answer = self.tally("optimum", cg.optimum(game, time_limit=self.options["time_limit"]).to_dict())
             welfare = float(self.brute_force.welfare(view.original(efforts_in(answer["state"]))))
-            slack = 4e-6 * max(best, welfare) + 100 * sum(map(self.brute_force.rounding, self.brute_force.projects))
+            slack = 4e-6 * max(best, welfare) + 100 * sum(
+                map(self.brute_force.rounding, self.brute_force.projects)
+            )
             self.expect(float(answer["upper_bound"]) / view.factor >= best - slack, f"{best} beats {answer}")
             self.expect(answer["status"] != "optimal" or welfare >= best - slack, f"{best} beats {answer}")
             best = max(best, welfare)
@@ -208,7 +223,9 @@ class Trial:
             for state in self.equilibria if answer["worst"] and not view.extra else ():
                 welfare = float(self.brute_force.welfare(state)) * view.factor
                 inside = answer["worst"]["lower"] * 0.99 <= welfare <= float(answer["best"]["upper"]) * 1.01
-                self.expect(inside or not self.is_exact(state), f"{state} has welfare {welfare}, outside {answer}")
+                self.expect(
+                    inside or not self.is_exact(state), f"{state} has welfare {welfare}, outside {answer}"
+                )
 
 
 def find(game, options):

@@ -6,6 +6,7 @@ itself: the result on its last state is the check's.
 
 from contribgames.dynamics.best_response_iteration import iterate_best_responses
 from contribgames.model.indexed_game import IndexedGame
+from contribgames.model.tolerance import RESOLUTION
 from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.deadline import Deadline
@@ -16,9 +17,17 @@ _MOST_MOVES = 20_000
 
 
 def local_search(
-    game: IndexedGame, efforts: Floats, criterion: StabilityCriterion, rounds: int, deadline: Deadline
+    game: IndexedGame,
+    efforts: Floats,
+    criterion: StabilityCriterion,
+    rounds: int,
+    deadline: Deadline,
+    checking: Deadline | None = None,
 ) -> tuple[Floats, StabilityResult]:
-    """Alternate best responses with joint moves; return the last state and the check's result on it."""
+    """Alternate best responses with joint moves; return the last state and the check's result on it.
+
+    No round starts after the `deadline`, but a check may go on until `checking`: a slow one is mostly a proof.
+    """
     visited: set[int] = set()
     while True:
         # Going past the tolerance keeps the check clear of moves that nearly count.
@@ -26,7 +35,10 @@ def local_search(
         efforts = iterate_best_responses(
             game, efforts, criterion.tolerance / 16, deadline.allot(limits.BEST_RESPONSE_ITERATION), sweeps
         )
-        stability = verify_state(game, efforts, criterion, deadline, _MOST_MOVES)
+        # Efforts that die away would each have to be checked at its own scale.
+        if len(visited) % 2 == 0:
+            efforts = game.without_noise(efforts, RESOLUTION)
+        stability = verify_state(game, efforts, criterion, checking or deadline, _MOST_MOVES)
         checksum = hash(efforts.tobytes())
         exhausted = checksum in visited or len(visited) == rounds or deadline.expired
         if stability.status != "unstable" or exhausted:

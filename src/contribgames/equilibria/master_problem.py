@@ -6,7 +6,7 @@ admits no deviation, so no cut removes one.
 """
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from contribgames.rewards.properties import Property
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.deadline import Deadline
 from contribgames.solvers.atoms import Estimator
+from contribgames.solvers.effort_box import EffortBox
 from contribgames.solvers.minlp import RelaxedMINLP
 from contribgames.solvers.state_variables import StateVariables
 from contribgames.solvers.terms import Term, total
@@ -29,14 +30,21 @@ from contribgames.solvers.translate import net_reward
 from contribgames.stability.moves import Move
 
 _LARGEST_TEAM_TO_LIST = 4
+_MISSTATED = 1e-3  # Of its range.
+_TOO_WIDE = 1e5
 
 
 class MasterProblem:
     def __init__(
-        self, game: IndexedGame, concept: Concept, deadline: Deadline, first_order: bool = True
+        self,
+        game: IndexedGame,
+        concept: Concept,
+        deadline: Deadline,
+        first_order: bool = True,
+        box: EffortBox | None = None,
     ) -> None:
         self.game, self.program = game, RelaxedMINLP(deadline)
-        self.variables = StateVariables(self.program, game)
+        self.variables = StateVariables(self.program, game, box)
         self._net_payoffs: dict[int, Term] = {}
         self._after: dict[tuple[object, ...], Term] = {}
         self._cuts: set[tuple[object, ...]] = set()
@@ -75,6 +83,33 @@ class MasterProblem:
             self._cuts.add(key)
         self._cut(movers, planned)
         return True
+
+    def claimed_payoffs(self) -> dict[int, float]:
+        """Return the net payoffs that the last solution takes its state to pay."""
+        return {row: self.program.value(term) for row, term in self._net_payoffs.items()}
+
+    def split(self, state: Floats, moves: Sequence[Move], claimed: Mapping[int, float]) -> list[EffortBox]:
+        """Split the box where the program cannot resolve a reward well enough to see why a state fails.
+
+        A reward may be too steep, so that the solver misstates it, or range far above a mover's scale.
+        Without moves, it is the welfare that is too small to see.
+        """
+        game, box = self.game, self.variables.box
+        real = game.net_rewards(state)
+        ranges = np.abs(game.net_rewards(box.high) - game.net_rewards(box.low))
+        excess = np.zeros(len(real))
+        for row, payoff in claimed.items():
+            excess[row] = abs(payoff - real[row]) / (ranges[row] or np.inf) / _MISSTATED
+        scales = np.full(len(real), np.inf if moves else real.sum() or np.inf)
+        for move in moves:
+            for player, scale in zip(move.players.tolist(), move.scales.tolist(), strict=True):
+                rows = game.payoffs.rows_of_player(player)
+                scales[rows] = np.minimum(scales[rows], scale)
+        excess = np.maximum(excess, ranges / np.maximum(scales, np.abs(real)) / _TOO_WIDE)
+        for project in np.argsort(-excess, kind="stable")[: int((excess > 1).sum())].tolist():
+            if boxes := box.split(np.arange(*game.network.starts[project : project + 2]), state):
+                return boxes
+        return []
 
     def _in_proportion(self, state: Floats, player: int, planned: Mapping[int, float]) -> dict[int, Term]:
         """Take the same fractions of each effort and of the unspent rest, and hand them out alike."""

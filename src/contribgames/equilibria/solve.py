@@ -5,12 +5,13 @@ state fails the check, get a local search and then the cutting-plane search. One
 equilibrium proves `none`, and a state is `found` only after the whole of it has passed the check.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from contribgames.equilibria import concave_minimum_filling, greedy, linear, max_effort
+from contribgames.equilibria import concave_minimum_filling, greedy, linear, max_effort, theorems
 from contribgames.equilibria.method import Obstruction
 from contribgames.equilibria.solution import Solution
 from contribgames.model.components import Components
@@ -200,9 +201,9 @@ class EquilibriumSearch:
         placed = network.sum_by_player(start) > 0  # By a direct method.
         start = np.where(placed[network.members], start, part.game.even_split())
         rounds = _rounds_for(part) if allowance == limits.ALL else _FEW_ROUNDS
-        turn = deadline.allot(limits.JOINT_LOCAL_SEARCH)
+        turns = deadline.allot(limits.JOINT_LOCAL_SEARCH), deadline.allot(limits.CHECK_IN_A_LOCAL_SEARCH)
         self.efforts[part.memberships], stability = local_search(
-            part.game, start, self.criterion, rounds, turn
+            part.game, start, self.criterion, rounds, *turns
         )
         self.methods[_LOCAL_SEARCH] = None
         while stability.status != "stable":
@@ -225,9 +226,13 @@ class EquilibriumSearch:
 
         game = component.game
         small = len(game.network.members) <= limits.LARGEST_EXISTENCE_SEARCH
-        rounds = _rounds_for(component) if small else len(component.projects)
-        turn = deadline.allot(limits.LOCAL_SEARCH if small else limits.ALL)
-        efforts, stability = local_search(game, game.no_effort(), self.criterion, rounds, turn)
+        for start in _starts(game, deadline):
+            rounds = _rounds_for(component) if small else len(component.projects)
+            turn = deadline.allot(limits.LOCAL_SEARCH if small else limits.ALL)
+            checking = deadline.allot(limits.CHECK_IN_A_LOCAL_SEARCH if small else limits.ALL)
+            efforts, stability = local_search(game, start, self.criterion, rounds, turn, checking)
+            if stability.status == "stable":
+                break
         exact = CuttingPlaneSearch(
             game, self.criterion, found=efforts if stability.status == "stable" else None
         )
@@ -243,6 +248,21 @@ class EquilibriumSearch:
             self.obstruction = Obstruction(_REFUTED, component.players, component.projects)
         else:
             self.unknown_reason = exact.unknown_reason
+
+
+def _starts(game: IndexedGame, deadline: Deadline) -> Iterator[Floats]:
+    """Joint moves on shared projects only creep towards the optimum, so there it is worth a try as well."""
+    common = theorems.COMMON_INTEREST.covers_all(game)
+    if not common:
+        yield game.no_effort()
+    if common or (
+        len(game.network.members) <= limits.LARGEST_PRICE_SEARCH and not game.network.is_simple_graph
+    ):
+        from contribgames.optima import optimise
+
+        yield optimise(
+            game, deadline.allot(limits.OPTIMUM_AS_START if common else limits.LOCAL_SEARCH)
+        ).efforts
 
 
 def _rounds_for(part: Restriction) -> int:

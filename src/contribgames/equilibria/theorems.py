@@ -5,6 +5,7 @@ first one that covers it.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -91,6 +92,23 @@ def _has_no_ties(components: Components) -> Bools:
     return ~components.containing(members[1:][tied])
 
 
+def _has_all_players(components: Components) -> Bools:
+    """Mark the projects of which all players of the component are members."""
+    players = np.bincount(components.label_of_player)[components.label_of_project]
+    shared: Bools = components.game.network.sizes == players
+    return shared
+
+
+def _is_one_of_several(components: Components) -> Bools:
+    labels = components.label_of_project
+    several: Bools = _has_all_players(components) & (np.bincount(labels, components.relevant)[labels] > 1)
+    return several
+
+
+# All players then have the same utility, so a deviation is exactly a move that raises the welfare.
+COMMON_INTEREST = Scope(BASE_MODEL, only_if=_is_one_of_several)
+_POTENTIAL_ARGUMENT = "the common utility of players who share every project"
+
 _STRONG = "a strong equilibrium exists"
 _AT_MOST_2, _AT_MOST_K = "the price of anarchy is at most 2", "the price of anarchy is at most {k}"
 _CONVERGES = "random and concurrent best responses converge to a pairwise equilibrium"
@@ -105,11 +123,18 @@ EXISTENCE = (
     Theorem(_STRONG, f"{cite('thm:concaveMinExists')}, extended to teams", _paper(CONCAVE_OF_MINIMUM)),
     Theorem(_STRONG, cite("thm:convexMinExists", "cor:convexMinStrong"), _on_graph(_UNIFORM_CONVEX_MINIMUM)),
     Theorem(_STRONG, cite("cor:convexMinExists"), _paper(_UNIFORM_CONVEX_MINIMUM)),
+    Theorem(_STRONG, _POTENTIAL_ARGUMENT, COMMON_INTEREST),
     Theorem("a pairwise equilibrium exists", cite("thm:maxExist"), _paper(_MAXIMUM | _SIMPLE)),
     Theorem(_DECIDED, cite("thm:convexExists"), _paper(_LINEAR | _SIMPLE)),
     Theorem("only a Nash equilibrium is sure to exist", cite("sec:model"), Scope(BASE_MODEL)),
 )
 ANARCHY = (
+    Theorem(
+        "every equilibrium is optimal",
+        _POTENTIAL_ARGUMENT,
+        replace(COMMON_INTEREST, concepts=JOINT_CONCEPTS),
+        1,
+    ),
     Theorem("every pairwise equilibrium is optimal", cite("thm:convexExists"), _on_graph(_LINEAR), 1),
     Theorem(_AT_MOST_2, cite("thm:maximum"), _on_graph(_MAXIMUM), 2),
     Theorem(_AT_MOST_2, cite("thm.classC"), _on_graph(_CONVEX), 2),
@@ -119,6 +144,7 @@ ANARCHY = (
     Theorem(_AT_MOST_K, cite("cor.PoAconvexMinUniform"), _paper(_UNIFORM_CONVEX_MINIMUM)),
 )
 STABILITY = (
+    Theorem("the optimum is a strong equilibrium", _POTENTIAL_ARGUMENT, COMMON_INTEREST, 1),
     Theorem(
         "the optimum is a pairwise equilibrium",
         cite("thm:maxExist"),

@@ -16,7 +16,7 @@ from contribgames.inefficiency.result import Bounds, Prices, price_ratio
 from contribgames.inefficiency.welfare_bounds import BEST, SCOPE, SIDES, WORST, WelfareBounds
 from contribgames.model.components import Components
 from contribgames.model.concepts import checked_concept
-from contribgames.model.game import Game
+from contribgames.model.game import Game, checked_game
 from contribgames.model.state import State
 from contribgames.model.tolerance import DEFAULT_TOLERANCE, checked_tolerance
 from contribgames.optima import Optimum, optimum
@@ -66,9 +66,11 @@ def prices(
     """
     criterion = StabilityCriterion(checked_concept(concept), checked_tolerance(tolerance))
     deadline = Deadline.after(time_limit)
-    optimal = optimum(game, time_limit=deadline.time_limit(limits.OPTIMUM_FOR_PRICES))
-    solution, _ = find_equilibrium(game, criterion, deadline.allot(limits.EQUILIBRIUM_FOR_PRICES))
-    return prices_from(solution, optimal, deadline)
+    solution, _ = find_equilibrium(
+        checked_game(game), criterion, deadline.allot(limits.EQUILIBRIUM_FOR_PRICES)
+    )
+    allowance = limits.OPTIMUM_FOR_PRICES if solution.status == "found" else limits.ALL
+    return prices_from(solution, optimum(game, time_limit=deadline.time_limit(allowance)), deadline)
 
 
 def prices_from(solution: Solution, optimal: Optimum, deadline: Deadline) -> Prices:

@@ -89,14 +89,20 @@ class IndexedGame(ArrayFields):
         shares = network.budgets / np.maximum(np.bincount(network.members, minlength=network.player_count), 1)
         return np.minimum(shares[network.members], network.upper_bounds())
 
-    def within_budgets(self, efforts: Floats, noise: float = 0.0) -> Floats:
-        """Pull a solver's efforts inside the budgets; up to `noise` of a budget, they become 0.
-
-        On a steep project they stay, since so little may earn much there.
-        """
+    def without_noise(self, efforts: Floats, noise: float) -> Floats:
+        """Hand each effort below `noise` of its budget to the player's others, unless its project is steep."""
         network = self.network
-        least = noise * network.upper_bounds() * ~self.is_steep[network.project_of] if noise else 0.0
-        efforts = np.where(efforts > least, efforts, 0.0)
+        minute = (efforts <= noise * network.upper_bounds()) & ~self.is_steep[network.project_of]
+        kept = np.where(minute, 0.0, efforts)
+        spent, left = network.sum_by_player(efforts), network.sum_by_player(kept)
+        return self.within_budgets(
+            kept * np.divide(spent, left, out=np.ones_like(left), where=left > 0)[network.members]
+        )
+
+    def within_budgets(self, efforts: Floats) -> Floats:
+        """Pull a solver's efforts inside the budgets."""
+        network = self.network
+        efforts = np.where(efforts > 0, efforts, 0.0)
         spent = network.sum_by_player(efforts)
         shrink = np.divide(network.budgets, spent, out=np.ones_like(spent), where=spent > network.budgets)
         pulled: Floats = efforts * shrink[network.members]

@@ -33,7 +33,8 @@ CHECK_OF_A_PART = Allowance(0.3)
 CHECK_OF_DIRECT_METHODS = Allowance(0.7)
 SEARCHES = Allowance(0.96)  # The rest is for the last check.
 SMALLER_COMPONENT = Allowance(0.5)
-JOINT_LOCAL_SEARCH = Allowance(0.3)
+JOINT_LOCAL_SEARCH = Allowance(0.2)
+CHECK_IN_A_LOCAL_SEARCH = Allowance(0.7)
 LOCAL_SEARCH = Allowance(0.2)
 BEST_RESPONSE_ITERATION = Allowance(0.5)
 
@@ -46,7 +47,7 @@ OPTIMUM_AS_CANDIDATE = Allowance(0.4, 2.0)
 # The cutting-plane search
 UNCONFIRMED_WELFARE_BOUND = Allowance(0.7)
 MASTER_PROBLEM = Allowance(0.98)  # The rest is for checking its solution.
-CHECK_OF_A_CANDIDATE = Allowance(0.5)
+CHECK_OF_A_CANDIDATE = Allowance(0.7)
 POLISHING = Allowance(0.2)
 
 # optimum
@@ -67,8 +68,8 @@ SECONDS_TO_FINISH_A_MEMBERSHIP = 3e-7  # Kept back for the passes over the whole
 FINISHING = Allowance(1 / 3)  # The most that is kept back for them.
 
 # prices
-OPTIMUM_FOR_PRICES = Allowance(0.4)
-EQUILIBRIUM_FOR_PRICES = Allowance(0.8)
+EQUILIBRIUM_FOR_PRICES = Allowance(0.85)
+OPTIMUM_FOR_PRICES = Allowance(0.5)
 OTHER_EQUILIBRIA = Allowance(0.3)
 EARLIER_SEARCH = Allowance(0.5)
 SMALL_BESIDE_LARGE = Allowance(0.1)  # The large components' intervals dwarf what the small ones can add.

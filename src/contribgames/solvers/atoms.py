@@ -108,6 +108,25 @@ def _parabola(program: MINLP, primitive: Primitive, inside: Term, parameter: flo
     return step * slope + step * step * (curvature / 2) + value
 
 
+def monomial_of(program: MINLP, terms: list[Term], exponents: list[float]) -> Term:
+    """Return at most a product of positive powers of efforts, as a power of their weighted geometric mean.
+
+    That mean is concave, so the solver has at most one number to branch on, and not each effort.
+    """
+    from pyscipopt import scip
+
+    degree = sum(exponents)
+    weights = [exponent / max(degree, 1.0) for exponent in exponents]
+    pairs = list(zip(terms, weights, strict=True))
+    mean = program.variable(1.0, math.prod((term.low / term.high) ** weight for term, weight in pairs))
+    product = math.prod(
+        scip.buildGenExprObj((term / term.high).expression) ** weight for term, weight in pairs
+    )
+    _relate(program, product, 1.0, mean, 1.0, Estimator.OVER, Term.of(0.0))
+    top = math.prod(term.high**exponent for term, exponent in zip(terms, exponents, strict=True))
+    return (primitive_of(program, "pow", mean, degree, Estimator.UNDER) if degree > 1 else mean) * top
+
+
 def extreme_of(program: MINLP, terms: list[Term], least: bool, estimator: Estimator) -> Term:
     """Return the least or the greatest of some terms. It takes binaries, unless its estimator spares them."""
     if not least:

@@ -35,11 +35,9 @@ _ALTERNATE_SETTINGS = {
     "presolving/donotaggr": (False, True),
     "presolving/donotmultaggr": (False, True),
     "misc/allowstrongdualreds": (True, False),
-    "randomization/permutationseed": (0, 1),
-    "randomization/permutevars": (False, True),
-    "randomization/randomseedshift": (0, 1),
 }
-_OFF = 3  # SCIP_PARAMSETTING_OFF
+_ATTEMPTS = 3
+_FAST, _OFF = 2, 3  # SCIP_PARAMSETTING
 
 
 class NumericalTrouble(Exception):
@@ -96,11 +94,13 @@ class Gate:
             self._status = scip_thread.NOT_STARTED
         return self._model
 
-    def prefer_branching(self) -> None:
-        """Turn off the cuts, and all heuristics but one."""
+    def prefer_branching(self, cuts: bool, local_solver_from_depth: int) -> None:
+        """Turn off all heuristics but the local solver, which is slow too: it often outlasts the proof."""
         self._model.setHeuristics(_OFF)
-        self._model.setSeparating(_OFF)
-        self._model.setParam("heuristics/subnlp/freq", 1)
+        self._model.setSeparating(_FAST if cuts else _OFF)
+        self._model.setParams(
+            {"heuristics/subnlp/freq": 1, "heuristics/subnlp/freqofs": local_solver_from_depth}
+        )
 
     def variable(self, low: float, high: float, binary: bool = False) -> Any:
         if not -1 <= low <= high <= 1:
@@ -144,11 +144,16 @@ class Gate:
         self._model.setParam("limits/dual", close_enough)
 
     def solve(self, deadline: Deadline, gap: float, solutions: int, nodes: int, alternate: bool) -> Outcome:
-        model = self._editable()
-        model.setParams({name: ways[alternate] for name, ways in _ALTERNATE_SETTINGS.items()})
-        model.setParams({"limits/gap": gap, "limits/solutions": solutions, "limits/nodes": nodes})
-        self._status = scip_thread.ABANDONED  # So it stays after Ctrl-C.
-        self._status = scip_thread.optimize(model, deadline)
+        for attempt in range(_ATTEMPTS):  # An error of the LP solver seldom recurs with another seed.
+            model, seed = self._editable(), 2 * attempt + alternate
+            model.setParams({name: ways[alternate] for name, ways in _ALTERNATE_SETTINGS.items()})
+            model.setParams({"randomization/permutationseed": seed, "randomization/randomseedshift": seed})
+            model.setParams({"randomization/permutevars": seed > 0, "lp/scaling": 1 + attempt % 2})
+            model.setParams({"limits/gap": gap, "limits/solutions": solutions, "limits/nodes": nodes})
+            self._status = scip_thread.ABANDONED  # So it stays after Ctrl-C.
+            self._status = scip_thread.optimize(model, deadline)
+            if self._status != scip_thread.RAISED:
+                break
         if self._status in (scip_thread.NOT_STARTED, scip_thread.ABANDONED):
             return Outcome("stopped", math.inf, False)
         status = _STATUSES.get(self._status, "failed")

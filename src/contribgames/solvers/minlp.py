@@ -14,6 +14,7 @@ from contribgames.solvers.terms import Term, total
 WIDE = 1e4  # Of two sizes further apart, the solver sees too few digits of the smaller.
 _NARROW = 1e-2  # A variable whose range is less than this fraction of its size is measured from its low end.
 _SLACK = 1e-7
+_UNSEEN = 2e-9  # Of its unit, the solver takes objective values this close for equal.
 
 Solution = TypeVar("Solution")
 
@@ -167,7 +168,8 @@ class MINLP:
             return Outcome("stopped", math.inf, False)
         outcome = self.gate.solve(deadline, gap, solutions, nodes, alternate)
         beats_cutoff = outcome.has_solution and self._unscaled(self.gate.best_objective()) > self._cutoff
-        return Outcome(outcome.status, max(self._unscaled(outcome.bound), self._cutoff), beats_cutoff)
+        bound = max(self._unscaled(outcome.bound), self._cutoff) + _UNSEEN * self._objective_unit
+        return Outcome(outcome.status, bound, beats_cutoff)
 
     def _unscaled(self, objective: float) -> float:
         return objective * self._objective_unit + self._objective_offset
@@ -213,7 +215,7 @@ class RelaxedMINLP(MINLP):
         super().__init__(deadline)
         self._switch = self.gate.variable(1, 1)
         self._slack = Term(_SLACK * self._switch, 0.0, _SLACK)
-        self.gate.prefer_branching()  # That settles its many choices faster.
+        self.gate.prefer_branching(False, 0)  # That settles its many choices faster.
 
     @contextlib.contextmanager
     def with_fixed_integers(self) -> Iterator[None]:

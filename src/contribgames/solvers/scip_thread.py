@@ -6,8 +6,6 @@ threads. A fork pauses the solve, so that the child inherits none of their locks
 """
 
 import contextlib
-import ctypes
-import functools
 import os
 import queue
 import threading
@@ -18,10 +16,10 @@ from typing import Any
 
 from contribgames.runtime import limits
 from contribgames.runtime.deadline import Deadline
+from contribgames.solvers.redirect_output import output_redirected, solver_messages_muted
 
 NOT_STARTED, ABANDONED, RAISED = "not started", "abandoned", "raised"
 _POLL = 0.02
-_FAILBIT = 4
 _INITSOLVE = 8  # The one stage in which SCIP refuses an interrupt.
 
 
@@ -66,7 +64,7 @@ class _Worker:
             while solve.status == NOT_STARTED or (solve.status == "userinterrupt" and not solve.cancelled):
                 with self.forking:
                     self.current = solve
-                with _cpp_errors_muted():
+                with solver_messages_muted():
                     solve.model.optimizeNogil()
                 self.current, solve.status = None, solve.model.getStatus()
         except Exception:  # PySCIPOpt raises a bare Exception for every error of the solver.
@@ -113,55 +111,6 @@ def silenced() -> Iterator[None]:
         yield
     finally:
         _silenced = before
-
-
-@contextlib.contextmanager
-def output_redirected() -> Iterator[None]:
-    """Point the process's output at nothing: SCIP's LP solver may print there even when told not to."""
-    with contextlib.ExitStack() as restore, open(os.devnull, "wb") as nothing:
-        for descriptor in (1, 2):
-            with contextlib.suppress(OSError):  # A process may have been started without it.
-                saved = os.dup(descriptor)
-                restore.callback(os.close, saved)
-                restore.callback(os.dup2, saved, descriptor)
-                os.dup2(nothing.fileno(), descriptor)
-        restore.callback(_flush_c_buffers)
-        yield
-
-
-@contextlib.contextmanager
-def _cpp_errors_muted() -> Iterator[None]:
-    """SCIP's LP solver warns on `std::cerr`, and no setting stops it. Python and C never write through that."""
-    _set_cpp_error_state(_FAILBIT)
-    try:
-        yield
-    finally:
-        _set_cpp_error_state(0)
-
-
-def _set_cpp_error_state(state: int) -> None:
-    if found := _cpp_error_stream():
-        found[0](found[1], state)
-
-
-@functools.cache
-def _cpp_error_stream() -> tuple[Any, ctypes.c_void_p] | None:
-    """Return `basic_ios::clear` and the part of `std::cerr` that it takes, where the library is GNU's."""
-    from pyscipopt import scip
-
-    try:
-        library = ctypes.CDLL(scip.__file__)
-        clear = library["_ZNSt9basic_iosIcSt11char_traitsIcEE5clearESt12_Ios_Iostate"]
-        table = ctypes.POINTER(ctypes.c_ssize_t).in_dll(library, "_ZSt4cerr")
-    except (OSError, AttributeError, ValueError):
-        return None
-    # By the Itanium C++ ABI, the offset of a virtual base stands three words before the virtual functions.
-    return (clear, ctypes.c_void_p(ctypes.addressof(table) + table[-3])) if table else None
-
-
-def _flush_c_buffers() -> None:
-    with contextlib.suppress(OSError, TypeError, AttributeError):
-        ctypes.CDLL(None).fflush(None)
 
 
 def _pause() -> None:

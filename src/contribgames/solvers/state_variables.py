@@ -6,6 +6,7 @@ from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.rewards.properties import Property
 from contribgames.runtime.arrays import Floats
+from contribgames.solvers.effort_box import EffortBox
 from contribgames.solvers.minlp import MINLP
 from contribgames.solvers.terms import Term, total
 from contribgames.solvers.translate import ProjectFormula
@@ -19,20 +20,24 @@ class StateVariables:
     For the same reason only one member gives to a maximum-effort project: its *maximiser*.
     """
 
-    def __init__(self, program: MINLP, game: IndexedGame) -> None:
+    def __init__(self, program: MINLP, game: IndexedGame, box: EffortBox | None = None) -> None:
         self.program, self.game = program, game
         network = game.network
+        self.box = box or EffortBox(game.no_effort(), np.array(network.upper_bounds()))
         self.efforts: list[Term] = []
         self.is_maximiser: dict[int, Term] = {}
         for project in range(network.project_count):
             program.deadline.enforce()
-            bounds = network.upper_bounds(slice(*network.starts[project : project + 2])).tolist()
+            lows, bounds = (ends[slice(*network.starts[project : project + 2])].tolist() for ends in self.box)
             if game.rewards.properties[project] & Property.CONSTANT:
                 self.efforts += [Term.of(0.0)] * len(bounds)
             elif game.rewards.properties[project] & Property.OF_MINIMUM:
-                self.efforts += [program.variable(min(bounds))] * len(bounds)
+                program.at_most(max(lows), min(bounds))
+                self.efforts += [program.variable(min(bounds), min(max(lows), 0.9 * min(bounds)))] * len(
+                    bounds
+                )
             else:
-                self.efforts += map(program.variable, bounds)
+                self.efforts += map(program.variable, bounds, lows)
                 if game.rewards.properties[project] & Property.OF_MAXIMUM:
                     self._choose_the_maximiser(range(network.starts[project], network.starts[project + 1]))
         self.spent = [
@@ -67,5 +72,7 @@ class StateVariables:
         return self._formulas[key]
 
     def solution(self, noise: float = RESOLUTION) -> Floats:
-        """Return the solver's efforts, pulled inside the budgets and cleaned of noise."""
-        return self.game.within_budgets(np.array([self.program.value(term) for term in self.efforts]), noise)
+        """Return the solver's efforts, inside the budgets; those below `noise` of their range become 0."""
+        efforts = np.array([self.program.value(term) for term in self.efforts])
+        ranges = np.array([term.high * (term.low == 0) for term in self.efforts])
+        return self.game.within_budgets(np.where(efforts > noise * ranges, efforts, 0.0))

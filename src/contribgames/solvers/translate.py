@@ -20,12 +20,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from contribgames.rewards.algebra import nonnegative, simplify, split_coefficient
+from contribgames.rewards.algebra import nonnegative, simplify, split_coefficient, split_exponent
+from contribgames.rewards.analysis import _without_saturation
 from contribgames.rewards.expression import ZERO, Expr, apply, const, expand_aggregates
 from contribgames.rewards.primitives import PRIMITIVES, as_exponential, operands
 from contribgames.rewards.properties import Property
 from contribgames.rewards.reward_table import Rewards
-from contribgames.solvers.atoms import Estimator, extreme_of, primitive_of
+from contribgames.solvers.atoms import Estimator, extreme_of, monomial_of, primitive_of
 from contribgames.solvers.gate import NumericalTrouble
 from contribgames.solvers.minlp import MINLP
 from contribgames.solvers.terms import Term, total
@@ -62,7 +63,7 @@ class ProjectFormula:
         leaves |= {"least": apply("min", *self.memberships), "greatest": apply("max", *self.memberships)}
         with np.errstate(all="ignore"):
             shape = expand_aggregates(rewards.shape(project), self.memberships)
-            self.shape = simplify(shape.substituted(leaves))
+            self.shape = simplify(simplify(shape.substituted(leaves)).rebuilt(_without_saturation))
 
     def leaf(self, term: Term) -> Expr:
         """Return the leaf that stands for a term that is never negative."""
@@ -176,6 +177,18 @@ class ProjectFormula:
         shape = PRIMITIVES[node.op].shape(float(parameter.value))
         return int(shape.direction) if shape.monotone_everywhere or nonnegative(inside) else 0
 
+    def _monomial(self, factors: Sequence[Expr]) -> Term | None:
+        """Use the geometric mean, unless the reward is convex in each effort and so peaks at corners."""
+        bases, exponents = zip(*map(split_exponent, factors), strict=True)
+        if len(factors) < 2 or self.rewards.properties[self.project] & Property.CONVEX:
+            return None
+        if any(base.op != "leaf" for base in bases) or any(exponent.value <= 0 for exponent in exponents):
+            return None
+        terms = [self.term(base, Estimator.UNDER) for base in bases]
+        if any(term.low * 2 > term.high for term in terms):
+            return None
+        return monomial_of(self.program, terms, [float(exponent.value) for exponent in exponents])
+
     def _product(self, factors: Sequence[Expr], estimator: Estimator) -> Term:
         coefficient = 1.0
         if factors[0].op == "const":
@@ -183,6 +196,8 @@ class ProjectFormula:
         if len(factors) > 1 and not all(map(nonnegative, factors)):
             estimator = Estimator.EXACT
         estimator = estimator if coefficient > 0 else Estimator(-estimator)
+        if estimator == Estimator.UNDER and (monomial := self._monomial(factors)):
+            return coefficient * monomial
         terms = [self.term(factor, estimator) for factor in factors]
         if sum(factor.op == "add" for factor in factors) > 2:  # Multiplying out would be exponential.
             terms = list(map(self.program.named, terms))

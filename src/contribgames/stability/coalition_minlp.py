@@ -15,6 +15,7 @@ Cost: exponential at worst; bounded by the deadline, and by 80 programs for each
 
 import itertools
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -37,17 +38,28 @@ class Undecided(Exception):
 
 
 def find_coalition_deviation(
-    problem: DeviationProblem, group: Ints, most: int, deadline: Deadline
+    problem: DeviationProblem, group: Ints, most: int, deadline: Deadline, cleared: set[Hashable]
 ) -> Move | None:
-    """Return a paying move of two to `most` players of the group, or of a group of one; else prove `None`."""
+    """Return a paying move of two to `most` players of the group, or of a group of one; else prove `None`.
+
+    Groups in `cleared` are known to have none, and it gains those that are proven so.
+    """
     if len(problem.game.network.memberships_of(group)) > limits.LARGEST_COALITION:
         raise Undecided("the group that is left is too large for the global solver")
     try:
-        if len(group) > _MOST_LISTED:
-            return _with_chosen_movers(problem, group, most, deadline)
-        sizes = range(min(2, len(group)), min(most, len(group)) + 1)
-        subsets = (np.array(chosen) for size in sizes for chosen in itertools.combinations(group, size))
-        return next(filter(None, (_with_these_movers(problem, movers, deadline) for movers in subsets)), None)
+        listed = len(group) <= _MOST_LISTED
+        sizes = range(min(2, len(group)), min(most, len(group)) + 1) if listed else [len(group)]
+        for movers in (np.array(chosen) for size in sizes for chosen in itertools.combinations(group, size)):
+            if (key := (problem.fingerprint_of(movers), listed or most)) in cleared:
+                continue
+            if (
+                move := _with_these_movers(problem, movers, deadline)
+                if listed
+                else _with_chosen_movers(problem, movers, most, deadline)
+            ):
+                return move
+            cleared.add(key)
+        return None
     except NumericalTrouble as trouble:
         raise Undecided(str(trouble)) from None
 

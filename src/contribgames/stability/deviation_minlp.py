@@ -120,6 +120,7 @@ class DeviationMINLP(MoveVariables):
     def __init__(self, region: MoveRegion, most: int) -> None:
         super().__init__(region, most)
         problem, program, least_paid = self.problem, self.program, region.least_paid
+        program.gate.prefer_branching(True, 2)
         finest = min(0.1, _VISIBLE / problem.tolerance)
         floors = np.maximum(region.least, np.where(least_paid < math.inf, least_paid * (1 - 1e-9), 0.0))
         self.visible_scales = np.where(

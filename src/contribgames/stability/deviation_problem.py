@@ -1,5 +1,6 @@
 """One question about one state, and what the searches that answer it share."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from contribgames.model.indexed_game import IndexedGame
 from contribgames.responses.workspace import GameArrays, Knapsack, arrays_for, knapsack_for, load_player
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.fields import fingerprint
 from contribgames.runtime.records import columns
 from contribgames.stability.moves import Move, evaluate_move
 from contribgames.stability.unilateral import fix_and_respond
@@ -39,6 +41,17 @@ class DeviationProblem:
 
     def is_profitable(self, move: Move) -> bool:
         return move.is_profitable(self.tolerance, self.margins)
+
+    def fingerprint_of(self, players: Ints) -> Hashable:
+        """Return a value that is equal only for groups whose moves pay the same, in any game."""
+        network = self.game.network
+        part = self.game.restrict(np.unique(network.project_of[network.memberships_of(players)]))
+        numbers = (
+            self.efforts[part.memberships],
+            np.searchsorted(part.players, players),
+            self.margins[players],
+        )
+        return (fingerprint(part.game), self.tolerance, *[array.tobytes() for array in numbers])
 
     def needed_efforts(self, player: int, without: int = -1) -> tuple[Floats, float]:
         """Return the efforts that keep up a player's payoffs, but for one, and what is then free."""

@@ -9,7 +9,7 @@ may assume that nobody gains alone, since its silence counts only if all earlier
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import partial
 
 import numpy as np
@@ -44,10 +44,10 @@ PLAIN_EDGE = BASE_MODEL | SIMPLE_GRAPH | Hypothesis.NONDECREASING  # What `bilat
 class DeviationSearch:
     """Each stage yields moves that may pay, and leaves the groups that it cannot decide to the solver."""
 
-    def __init__(self, problem: DeviationProblem, concept: Concept) -> None:
+    def __init__(self, problem: DeviationProblem, concept: Concept, cleared: set[Hashable]) -> None:
         self.problem, self.concept, self.network = problem, concept, problem.game.network
         self.unknown_reason = ""  # Why some group stayed undecided.
-        self.used_solver = False
+        self.used_solver, self._cleared = False, cleared
         self._plain_edges = problem.game.satisfies(PLAIN_EDGE)
         self._deferred: dict[tuple[int, ...], None] = {}
 
@@ -130,10 +130,9 @@ class DeviationSearch:
         for done, (group, short) in enumerate(turns):
             progress.report("Checking groups with the global solver", done, len(turns))
             turn = deadline.allot(limits.FIRST_TRY_OF_A_COALITION) if short else deadline
+            most = 2 if self.concept == "pairwise" else len(group)
             try:
-                move = find_coalition_deviation(
-                    self.problem, np.array(group), 2 if self.concept == "pairwise" else len(group), turn
-                )
+                move = find_coalition_deviation(self.problem, np.array(group), most, turn, self._cleared)
             except Undecided as undecided:
                 deadline.enforce()
                 if turn.expired:

@@ -4,7 +4,8 @@ A deviation has a connected part that is one too, so components are judged apart
 finds is evaluated again in the whole game before it counts.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -43,6 +44,8 @@ class StabilityCriterion:
     tolerance: float
     margins: Floats | None = None
     thorough: bool = False  # Look for moves of groups even where single players have some.
+    # The groups that the solver has cleared, since a search meets the same ones again and again.
+    cleared: set[Hashable] = field(default_factory=set, compare=False)
 
 
 def verify_state(
@@ -91,7 +94,7 @@ def _search(
     problem = DeviationProblem(
         part.game, np.array(efforts[part.memberships]), tolerance, local_margins, deadline
     )
-    search, moves = DeviationSearch(problem, concept), list[Move]()
+    search, moves = DeviationSearch(problem, concept, criterion.cleared), list[Move]()
     try:
         for stage in search.stages(criterion.thorough):
             for found in filter(problem.is_profitable, stage):
