@@ -7,6 +7,8 @@ the package stays quick.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from contribgames.runtime import forks as _forks  # noqa: F401  It must see a fork that comes before any call.
+
 __version__ = "0.1.0"
 
 _EXPORTS = {

@@ -42,8 +42,7 @@ def test_a_broken_cell_is_not_an_empty_one(cell, message):
 
 
 def test_a_number_in_a_cell_is_never_read_as_thousands():
-    with pytest.raises(cg.InputError, match="decimal"):
-        load(workbook(edges=[["a", "b", 3.125], ["b", "c", "1,5"]]))
+    assert pairs(load(workbook(edges=[["a", "b", 3.125], ["b", "c", "1,5"]]))) == {"a-b": 3.125, "b-c": 1.5}
 
 
 def test_cut_off_workbook():

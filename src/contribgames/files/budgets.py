@@ -51,7 +51,7 @@ def _read(given: Any, builder: GameBuilder, options: ReadOptions) -> dict[Hashab
 
     notes: list[str] = []
     if is_frame(given):
-        table = read_frame(given, name_of(given), options.decimal)
+        table = read_frame(given, name_of(given))
     else:
         source = opened(given, ReadOptions(encoding=options.encoding, decimal=options.decimal))
         if source.suffix == ".json" or source.data.lstrip()[:1] == b"{":

@@ -91,7 +91,7 @@ def read_state(game: Game, given: Any, options: ReadOptions) -> tuple[State, lis
     options.format = registry.reader_name(options.format)
     with naming(name_of(given)):
         if is_frame(given):
-            return _of_table(game, read_frame(given, name_of(given), options.decimal), options)
+            return _of_table(game, read_frame(given, name_of(given)), options)
         if not is_file(given):
             if _has_rows(given):
                 return _of_document(game, given, [])

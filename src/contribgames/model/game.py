@@ -12,6 +12,7 @@ from contribgames.model.construction.arrays import edges_of_arrays, players_of_b
 from contribgames.model.construction.builder import Budget, GameBuilder, GameData
 from contribgames.model.construction.documents import builder_of_document, document_of
 from contribgames.model.construction.graphs import graph_of_networkx
+from contribgames.model.construction.series import aligned_budget
 from contribgames.model.export.methods import Exportable
 from contribgames.model.export.view import GameView
 from contribgames.model.ids import Ids
@@ -133,7 +134,8 @@ class Game(Exportable):
             The formula of every project's reward, in the efforts `x` and `y` and the parameters.
         budget
             One number for all, a mapping from players to numbers, or one number for each of `players`, who
-            are then 0, 1, 2 and so on by default. Without it, each budget is 1.
+            are then 0, 1, 2 and so on by default. Without it, each budget is 1. A pandas series goes by row
+            if it is a column of the same table as `players`, and by id if its index holds the ids.
         parameters
             For each name that the reward uses, one number for each edge, or one for all.
         players
@@ -152,7 +154,8 @@ class Game(Exportable):
         Raises
         ------
         InputError
-            If lengths differ, an edge names a stranger, or a budget is missing or negative.
+            If lengths differ, an edge names a stranger, a budget is missing or negative, or the index of a
+            series leaves open which value is whose.
         FormulaError
             If the reward cannot be read, or is not valid.
 
@@ -163,6 +166,7 @@ class Game(Exportable):
         """
         players = players_of_budget(budget) if players is None else players
         edges = edges_of_arrays(sources, targets, parameters, players)
+        budget = aligned_budget(budget, players, edges.players, edges.notes)
         return build_game(edges.builder(repeats), reward, budget)
 
     @staticmethod

@@ -6,6 +6,7 @@ from contribgames.errors import InputError
 from contribgames.files.source import Source
 from contribgames.files.xml_walker import Walker
 from contribgames.model.construction.builder import GameBuilder
+from contribgames.model.construction.cells import typed
 from contribgames.model.construction.documents import check_stamp
 from contribgames.model.construction.graphs import GraphRecords
 from contribgames.model.construction.values import check_spread
@@ -35,6 +36,7 @@ class _Reader(Walker):
         self.graph = GraphRecords(name=name)
         self.titles: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self.floats: dict[str, set[str]] = {"node": set(), "edge": {"weight"}}
         self.open: list[tuple[str, dict[str, str], dict[str, Any]]] = []
         self.declaring, self.title = "node", ""
         self.graphs = self.unweighted = self.records = 0
@@ -60,6 +62,8 @@ class _Reader(Walker):
             key = self.needed(attributes, "id", tag)
             title = attributes.get("title") or key
             self.title = self.titles[self.declaring][key] = "weight" if title.lower() == "weight" else title
+            if attributes.get("type") in ("float", "double", "bigdecimal"):
+                self.floats[self.declaring].add(self.title)
         elif tag == "graph":
             self.graph.directed = attributes.get("defaultedgetype") == "directed"
             self.timed = attributes.get("mode") == "dynamic"
@@ -82,6 +86,8 @@ class _Reader(Walker):
             self.records += 1
             check_spread(self.records * len(defaults), self.records + len(defaults))
             values = defaults | values
+        for name in self.floats[kind].intersection(values):
+            values[name] = typed(values[name])
         if kind == "node":
             self.graph.add_node(self.needed(attributes, "id", kind), values)
             return

@@ -9,6 +9,7 @@ from contribgames.errors import InputError
 from contribgames.files import limits
 from contribgames.files.source import Source
 from contribgames.model.construction.builder import GameBuilder
+from contribgames.model.construction.cells import typed
 from contribgames.model.construction.graphs import GraphRecords
 from contribgames.model.construction.values import shown
 
@@ -32,7 +33,9 @@ def read(source: Source) -> GameBuilder:
         try:
             if kind == "node":
                 # A node without an id is valid: no edge can name it.
-                name = values.pop("id", None) or values.get("label") or f"(node {len(graph.nodes) + 1})"
+                name = (
+                    values.pop("id", None) or str(values.get("label", "")) or f"(node {len(graph.nodes) + 1})"
+                )
                 graph.add_node(name, values)
             else:
                 graph.add_edge(values.pop("source"), values.pop("target"), values, line)
@@ -60,7 +63,7 @@ def _records(text: str, graph: GraphRecords) -> Iterator[tuple[str, dict[str, An
                 line += text.count("\n", counted, match.end())
                 values, counted = {}, match.end()
         elif key and inside:
-            _store(values, key, word if string is None else _unescaped(string), line)
+            _store(values, key, typed(word) if string is None else _unescaped(string), line)
         elif key:
             graph.directed |= path == ["graph"] and key == "directed" and word == "1"
         elif closes and path:
@@ -80,7 +83,7 @@ def _records(text: str, graph: GraphRecords) -> Iterator[tuple[str, dict[str, An
 def _store(values: dict[str, Any], key: str, value: str, line: int) -> None:
     if key.lower() in ("id", "source", "target"):
         key = key.lower()
-        if values.setdefault(key, value) != value:
+        if values.setdefault(key, str(value)) != value:
             raise InputError(f"line {line}: the record has two values for {key!r}")
     elif key not in values:
         values[key] = value

@@ -6,6 +6,7 @@ from contribgames.errors import InputError
 from contribgames.files.source import Source
 from contribgames.files.xml_walker import Walker
 from contribgames.model.construction.builder import GameBuilder
+from contribgames.model.construction.cells import typed
 from contribgames.model.construction.documents import check_stamp
 from contribgames.model.construction.graphs import GraphRecords
 from contribgames.model.construction.values import check_spread
@@ -80,6 +81,7 @@ class _Reader(Walker):
         names = {key["id"]: key.get("attr.name") or key["id"] for key in keys + own}
         defaults = {names[key["id"]]: key["default"] for key in own if key.get("default")}
         check_spread(len(defaults) * len(self.records[kind]), len(defaults) + len(self.records[kind]))
+        floats = {names[key["id"]] for key in own if key.get("attr.type") in ("float", "double")}
         found = []
         for record in self.records[kind]:
             values = defaults | {names.get(key, key): text for key, text in record.data.items()}
@@ -87,6 +89,8 @@ class _Reader(Walker):
             for name in ("label", "weight", *["id"] * (kind != "node")):
                 if name in record.attributes and (name not in values or values[name] is defaults.get(name)):
                     values[name] = record.attributes[name]
+            for name in floats.intersection(values):
+                values[name] = typed(values[name])
             if record.label:
                 values.setdefault("label", record.label)
             found.append(values)

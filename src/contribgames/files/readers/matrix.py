@@ -34,7 +34,7 @@ def read_adjacency(table: Table, options: ReadOptions) -> GameBuilder:
     names = rows or columns or [str(number) for number in range(1, len(entries) + 1)]
     positions_of(names, "player")
     unknown = np.isnan(entries)
-    if (gaps := _gaps(unknown)).size:
+    if (gaps := gaps_of(unknown)).size:
         row, column = gaps[0].tolist()
         raise table.error(row, f"the entry for {shown(names[column])} is missing; 0 means no edge")
     entries[unknown] = 0
@@ -65,7 +65,7 @@ def read_incidence(table: Table, options: ReadOptions) -> GameBuilder:
     return TeamRecords(Ids.of(players), projects, player_of, project_of, notes=table.notes).builder()
 
 
-def _gaps(unknown: Bools) -> Ints:
+def gaps_of(unknown: Bools) -> Ints:
     """Return the missing entries. The diagonal may be left open, and so may one whole triangle."""
     upper = np.triu(np.ones_like(unknown), 1)
     for half in (upper, upper.T):
@@ -95,7 +95,7 @@ def _parts(
     body = table.columns[labelled:]
     if not body or not len(table):
         raise InputError("the matrix has no entries")
-    texts, codes = body[0].interleaved(*body[1:]).coded()
+    texts, codes = body[0].interleaved(*body[1:]).spellings()
     cells = Cells([TICKS.get(text.lower(), text) or "0" for text in texts])
 
     def place(text: int) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.files.options import ReadOptions
 from contribgames.files.readers import document, table
+from contribgames.files.readers.matrix import gaps_of
 from contribgames.files.readers.numbered import teams_of
 from contribgames.files.tables.frames import is_frame, read_frame
 from contribgames.model.construction.builder import GameBuilder
@@ -17,9 +18,10 @@ from contribgames.model.construction.fields import Fields, own_parameters
 from contribgames.model.construction.graphs import GraphRecords, graph_of_networkx
 from contribgames.model.construction.numbers import Numbers
 from contribgames.model.construction.teams import TeamRecords
-from contribgames.model.construction.values import checked_id, shown
+from contribgames.model.construction.values import checked_id, is_masked, shown
 from contribgames.model.game import Game
 from contribgames.model.ids import Ids
+from contribgames.runtime.arrays import Ints
 
 
 def builder_of_object(thing: Any, name: str, options: ReadOptions) -> GameBuilder:
@@ -29,7 +31,7 @@ def builder_of_object(thing: Any, name: str, options: ReadOptions) -> GameBuilde
     if isinstance(thing, Mapping):
         return document.builder_of(thing, name, options)
     if is_frame(thing):
-        return table.builder_of_table(read_frame(thing, name, options.decimal), options)
+        return table.builder_of_table(read_frame(thing, name), options)
     if "networkx" in libraries:
         return graph_of_networkx(thing).builder(options.repeats)
     if "igraph" in libraries:
@@ -74,8 +76,9 @@ def _of_matrix(matrix: Any, options: ReadOptions) -> GameBuilder:
             raise InputError(
                 "it is not square; use Game.from_arrays for edges, or format='incidence' for teams"
             )
+        matrix = _complete(matrix, options.format == "incidence")
         rows, columns = np.nonzero(matrix)
-        weights = np.asarray(matrix)[rows, columns]
+        weights = matrix[rows, columns]
     else:
         entries = matrix.astype(np.float64).tocoo(copy=True)
         entries.sum_duplicates()
@@ -83,6 +86,22 @@ def _of_matrix(matrix: Any, options: ReadOptions) -> GameBuilder:
         rows, columns, weights = entries.row, entries.col, entries.data
     players = Ids.of(range(height))
     if height != width or options.format == "incidence":
+        _refuse_gaps(np.stack([rows, columns], axis=1)[np.isnan(weights)])
         return teams_of(players, Ids.of(range(width)), rows, columns, [])
     parameters = Numbers({"weight": weights.astype(np.float64)})
     return EdgeRecords(players, np.stack([rows, columns], axis=1), parameters).builder(options.repeats)
+
+
+def _complete(matrix: Any, is_incidence: bool) -> Any:
+    """An entry that is NaN or masked may be an edge or none. As in a table, one triangle is enough."""
+    entries = np.asarray(matrix)
+    unknown = np.isnan(entries) | (matrix.mask if is_masked(matrix) else False)
+    if not unknown.any():
+        return entries
+    _refuse_gaps(np.argwhere(unknown) if is_incidence else gaps_of(unknown))
+    return np.where(unknown, 0, entries)
+
+
+def _refuse_gaps(gaps: Ints) -> None:
+    if len(gaps):
+        raise InputError(f"the entry {gaps[0].tolist()} has no value: it is NaN or masked; 0 means no edge")

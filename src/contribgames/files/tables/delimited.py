@@ -15,6 +15,7 @@ from contribgames.model.construction.cells import Cells
 from contribgames.model.construction.numbers import is_number
 from contribgames.model.construction.values import check_spread, shown
 from contribgames.runtime.arrays import Ints
+from contribgames.runtime.forks import polars_may_hang
 from contribgames.runtime.text import counted
 
 # From this many characters on, Polars earns back the time that importing it takes.
@@ -37,7 +38,7 @@ def read_delimited(source: Source) -> Table:
     splitter, text = splitter_and_text(source)
     if _has_quoted_row_numbers(splitter, text):
         text = '""' + splitter.delimiter + text
-    table = _in_bulk(source, splitter, text) if len(text) > LARGE else None
+    table = _in_bulk(source, splitter, text) if len(text) > LARGE and not polars_may_hang() else None
     if table is None:
         rows, comments = rows_and_comments(source, splitter, text)
         if len(rows) > 1 and not text.endswith("\n") and len(rows[-1][1]) < len(rows[-2][1]):

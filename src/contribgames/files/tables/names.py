@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from contribgames.files.tables.table import Table
-from contribgames.model.construction.cells import Cells
+from contribgames.model.construction.cells import Cells, text_of
 from contribgames.model.construction.values import quoted
 from contribgames.model.ids import Ids
 from contribgames.runtime.arrays import Ints
@@ -57,7 +57,7 @@ def note_lookalikes(table: Table, names: Sequence[Hashable], kind: str = "player
 
 
 def _loose(name: Hashable) -> str:
-    return tidy(_UNWRITABLE.sub("", str(name)))
+    return tidy(_UNWRITABLE.sub("", text_of(name)))
 
 
 def matched(names: Sequence[Hashable], ids: Ids) -> list[Hashable]:

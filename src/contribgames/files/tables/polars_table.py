@@ -47,6 +47,9 @@ class PolarsCells(Cells):
             names, codes = self._grouped(self._series)
         return names.to_list(), codes
 
+    def spellings(self) -> tuple[list[str], Ints]:
+        return self.coded()
+
     def _grouped(self, keys: pl.Series) -> tuple[pl.Series, Ints]:
         rows = keys.to_frame("key").with_row_index()
         first = rows.select(pl.col("index").min().over("key")).to_series().to_numpy()

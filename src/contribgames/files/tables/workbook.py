@@ -15,6 +15,7 @@ import zlib
 from bisect import bisect_right
 from collections.abc import Iterator
 from typing import TypeVar
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -36,10 +37,10 @@ _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff]|FFF[EF])_")
 def read_sheets(source: Source) -> Iterator[tuple[str, Table]]:
     """Yield the visible sheets, or the one that was asked for."""
     package = _Package(source.data)
-    book = package.walked("xl/workbook.xml", _Entries("sheet")).found
-    links = package.walked("xl/_rels/workbook.xml.rels", _Entries("Relationship")).found
-    parts = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
-    shared = [parts[link.get("Id")] for link in links if link.get("Type", "").endswith("/sharedStrings")]
+    main = package.main_part()
+    book, links = package.walked(main, _Entries("sheet")).found, package.links(main)
+    parts = {link.get("Id"): link["Target"] for link in links}
+    shared = [link["Target"] for link in links if link.get("Type", "").endswith("/sharedStrings")]
     strings = package.walked(shared[0], _Sheet([])).strings if shared else []
     for entry in _chosen(book, source.options.sheet):
         name, link = entry.get("name", ""), next((v for key, v in entry.items() if key.endswith(":id")), "")
@@ -65,6 +66,11 @@ def _place(reference: re.Match[str]) -> tuple[int, int]:
     return int(reference[2]), column
 
 
+def _part_key(name: str) -> str:
+    """The names of parts are addresses, in which letter case does not count."""
+    return posixpath.normpath("/" + unquote(name).replace("\\", "/")).lstrip("/").lower()
+
+
 class _Package:
     def __init__(self, data: bytes) -> None:
         try:
@@ -72,12 +78,27 @@ class _Package:
         except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
             raise InputError("it starts like a workbook, but is damaged or cut off") from None
         self.limit = self.remaining = limits.unpacked_limit(len(data))
-        if "xl/workbook.xml" not in self.archive.namelist():
-            raise InputError("it is a zip archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
+        self.names = {_part_key(name): name for name in self.archive.namelist()}
+
+    def main_part(self) -> str:
+        links = self.links("") if "_rels/.rels" in self.names else []
+        named = [link["Target"] for link in links if link.get("Type", "").endswith("/officeDocument")]
+        for part in [*named, "xl/workbook.xml"]:
+            # Word's files and binary workbooks have a main part too.
+            is_xml = _part_key(part) in self.names and not part.lower().endswith(".bin")
+            if is_xml and self.walked(part, _Entries("workbook")).found:
+                return part
+        raise InputError("it is a zip archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
+
+    def links(self, part: str) -> list[dict[str, str]]:
+        """Return the relationships of a part, or for "" of the package, with each `Target` as a full path."""
+        folder, name = posixpath.split(part)
+        found = self.walked(posixpath.join(folder, "_rels", f"{name}.rels"), _Entries("Relationship")).found
+        return [link | {"Target": posixpath.join("/", folder, link.get("Target", ""))} for link in found]
 
     def walked(self, part: str, walker: W) -> W:
         try:
-            entry = self.archive.getinfo(posixpath.normpath(part).lstrip("/"))
+            entry = self.archive.getinfo(self.names[_part_key(part)])
             self.remaining -= entry.file_size
             if self.remaining < 0:
                 raise limits.too_large(self.limit)

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from contribgames.errors import InputError
 from contribgames.model.construction.edges import EdgeRecords
 from contribgames.model.construction.numbers import Numbers
+from contribgames.model.construction.series import check_same_order
 from contribgames.model.construction.values import (
     checked_column,
     checked_id,
     checked_list,
+    is_masked,
     positions_of,
     shown,
 )
@@ -39,6 +41,8 @@ def edges_of_arrays(
         str(name): checked_column(values, len(ends), f"the parameter {name!r}")
         for name, values in (parameters or {}).items()
     }
+    named = {f"the parameter {name!r}": values for name, values in (parameters or {}).items()}
+    check_same_order({"the sources": sources, "the targets": targets, **named}, first, second)
     return EdgeRecords(ids, ends, Numbers(columns))
 
 
@@ -54,6 +58,8 @@ def _ids(values: Any, what: str) -> NDArray[Any]:
         # NumPy would turn a mix of numbers and text into text, and very large numbers into floats.
         plain = set(map(type, items)) == {int} and min(items) >= -(2**63) and max(items) < 2**63
         return np.fromiter(items, np.int64 if plain else object, len(items))
+    if is_masked(values):
+        raise InputError(f"the {what} lack a player: entry {np.argmax(values.mask) + 1} is masked")
     array = np.asarray(values)
     if array.ndim != 1:
         raise InputError(f"the {what} must be a flat list, not of shape {array.shape}")

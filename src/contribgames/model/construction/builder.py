@@ -1,6 +1,7 @@
 """A network as it was read, and the step that adds its budgets and rewards."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
@@ -67,7 +68,7 @@ class GameBuilder:
     def build(self, reward: str | None, budget: Budget) -> GameData:
         """Complete the game. A reward or a budget that is given here replaces those of the input."""
         if items := getattr(budget, "items", None):  # A mapping, or a pandas series.
-            return self._with_table(dict(items())).build(reward, None)
+            return self._with_table(items()).build(reward, None)
         projects = self.projects or Ids.numbered(len(self.starts) - 1, "e")
         notes = list(self.notes)
         network = Network(self._budgets(budget, notes), self.starts, self.members)
@@ -131,13 +132,20 @@ class GameBuilder:
             )
         return self._complete(self.attributes[name], f"no number for {name!r}, its budget")
 
-    def _with_table(self, table: Mapping[Any, Any]) -> "GameBuilder":
+    def _with_table(self, table: Iterable[tuple[Any, Any]]) -> "GameBuilder":
         """Take each player's budget from a table, whose further names become players without a project."""
-        budgets, others = np.full(len(self.players), np.nan), {}
-        for name, value in table.items():
+        budgets = np.full(len(self.players), np.nan)
+        others: dict[Hashable, float] = {}
+        for name, value in table:
             amount = checked_number(value, f"the budget of player {shown(name)}")
             key = checked_id(name, "a player's id")
-            if (player := self.players.position(key)) is None:
+            player = self.players.position(key)
+            earlier = others.get(key, math.nan) if player is None else budgets[player]
+            if earlier != amount and not math.isnan(earlier):
+                raise InputError(
+                    f"player {shown(name)} has two different budgets, {earlier:g} and {amount:g}"
+                )
+            if player is None:
                 others[key] = amount
             else:
                 budgets[player] = amount

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from contribgames.model.construction.cells import Cells, text_of
+from contribgames.model.construction.cells import Cells, TypedNumber, text_of
 from contribgames.model.construction.numbers import Numbers, is_value, read_numbers
 from contribgames.model.construction.values import check_spread, find_name
 
@@ -45,7 +45,10 @@ class Fields:
     def values(self, name: str) -> Sequence[Any] | None:
         found = find_name(name, self.columns)
         column = None if found is None else self.columns[found]
-        return column.texts() if isinstance(column, Cells) else column
+        values = column.texts() if isinstance(column, Cells) else column
+        if values is not None and TypedNumber in set(map(type, values)):
+            return [str(value) if type(value) is TypedNumber else value for value in values]
+        return values
 
     def pop(self, name: str) -> Sequence[Any] | None:
         values = self.values(name)
@@ -60,7 +63,7 @@ class Fields:
             isinstance(v, str) and not is_value(v) for v in self.values("reward") or ()
         ):
             values = self.pop("reward")
-        return None if values is None else [text_of(value) or None for value in values]
+        return None if values is None else [str(text_of(value)) or None for value in values]
 
     def numbers(self) -> Numbers:
         typed, spelled = {}, {}

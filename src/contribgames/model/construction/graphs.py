@@ -97,7 +97,7 @@ def _labels(ids: list[Hashable], nodes: Fields, notes: list[str]) -> list[Hashab
     key = "label"
     if not nodes.has(key) and all(_SERIAL.fullmatch(str(name)) for name in ids):
         key = "name"
-    labels = [text_of(label) for label in nodes.pop(key) or ()]
+    labels = [str(text_of(label)) for label in nodes.pop(key) or ()]
     if not any(labels):
         return ids
     names = [v if label in ("", str(v).strip()) else label for v, label in zip(ids, labels, strict=True)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from contribgames.errors import InputError
-from contribgames.model.construction.cells import Cells
+from contribgames.model.construction.cells import Cells, TypedNumber
 from contribgames.model.construction.values import shown
 from contribgames.runtime.arrays import Floats
 
@@ -32,6 +32,8 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 def number_of(text: str, mark: str) -> float | None:
     """Read a number with this decimal mark; a word for "missing" is NaN."""
+    if type(text) is TypedNumber:
+        return float(text)
     text = text if text.isascii() else text.translate(_LOOKALIKES)
     match = _SPELLINGS[mark].fullmatch(text)
     if match is None:
@@ -60,11 +62,15 @@ class Numbers:
 def read_numbers(columns: Mapping[str, Cells], place: Callable[[int], str], decimal: str | None) -> Numbers:
     """Read the columns of one table; `place(row)` names a row."""
     numbers = Numbers()
-    plain = {name: None if decimal == "," else cells.plain_numbers() for name, cells in columns.items()}
+    typed = {name: values for name, cells in columns.items() if (values := cells.typed_numbers()) is not None}
+    plain = {
+        name: typed[name] if name in typed else None if decimal == "," else cells.plain_numbers()
+        for name, cells in columns.items()
+    }
     spelled = {name: _Spelled(columns[name]) for name, values in plain.items() if values is None}
     commas = any(column.marks == {","} for column in spelled.values())
     for name, values in plain.items():
-        if values is not None and (not commas or decimal):
+        if values is not None and (not commas or decimal or name in typed):
             numbers.columns[name] = values
             continue
         column = spelled.get(name) or _Spelled(columns[name])
@@ -100,7 +106,7 @@ class _Spelled:
         # A long column of words need not be read to its end.
         self.is_numeric = any(map(is_number, start.texts()))
         wordy = not self.is_numeric and not all(map(is_value, start.texts()))
-        self.texts, self.codes = (start if wordy else cells).coded()
+        self.texts, self.codes = (start if wordy else cells).spellings()
         self.values = {mark: [number_of(text, mark) for text in self.texts] for mark in ".,"}
         pairs = list(zip(*self.values.values(), strict=True))
         self.marks = {"." if b is None else "," for a, b in pairs if (a is None) != (b is None)}

@@ -42,10 +42,24 @@ def checked_number(value: Any, what: str) -> float:
     return number
 
 
+def is_masked(values: Any) -> bool:
+    """Tell whether this is a masked array or scalar that hides a value."""
+    return isinstance(values, np.ndarray) and hasattr(values, "mask") and bool(np.ma.is_masked(values))
+
+
+def is_missing(value: Any) -> bool:
+    """Tell whether a single value is None, NaN, masked, or pandas' NA or NaT."""
+    if isinstance(value, np.ndarray):
+        return value.ndim == 0 and is_masked(value)
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
 def checked_column(values: Any, count: int, what: str) -> Floats:
-    """Return a copy of `count` numbers; a single number stands for all of them."""
+    """Return a copy of `count` numbers, with NaN for a missing one; a single number stands for all."""
     try:
-        column = np.array(values, dtype=np.float64)
+        column = np.array(_with_nan(values), dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must hold numbers, not {shown(values)}") from None
     if column.ndim == 0:
@@ -53,6 +67,16 @@ def checked_column(values: Any, count: int, what: str) -> Floats:
     if column.shape != (count,):
         raise InputError(f"{what} has {column.size:,} values, but {count:,} are needed")
     return column
+
+
+def _with_nan(values: Any) -> Any:
+    if is_masked(values):
+        return np.where(values.mask, math.nan, values.data.astype(object))
+    if isinstance(values, list | tuple) or getattr(getattr(values, "dtype", None), "kind", "") in ("O", "b"):
+        items = values.tolist() if hasattr(values, "tolist") else values
+        if isinstance(items, list | tuple) and not set(map(type, items)) <= {int, float, bool}:
+            return [math.nan if is_missing(item) else item for item in items]
+    return math.nan if is_missing(values) else values
 
 
 def checked_id(value: object, what: str) -> Hashable:
