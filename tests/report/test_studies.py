@@ -1,5 +1,7 @@
 import math
+from concurrent.futures import ThreadPoolExecutor
 
+import matplotlib
 import pandas as pd
 import polars as pl
 import pytest
@@ -91,3 +93,25 @@ def test_a_table_without_results_is_refused(tmp_path):
     for message, source in sources.items():
         with pytest.raises(cg.InputError, match=message):
             drawn(source)
+
+
+@pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ","), (";", "."), ("\t", ",")])
+def test_a_saved_table_keeps_its_names_and_numbers(tmp_path, delimiter, mark):
+    lines = ["row|file|size|repeat|solve_status|ratio|seconds", "1|007|10|1|none|NA|0~5"]
+    lines += ["2|7|9|1|none|1~125|1", "3|7|10|1|none|1~250|1"]
+    (tmp_path / "study.csv").write_text("\n".join(lines).replace("|", delimiter).replace("~", mark))
+    ax = drawn(tmp_path / "study.csv")
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["007", "7"]
+    assert [text for text in texts(ax) if text.startswith("size")] == ["size: 9", "size: 10"]
+    assert sorted(line.get_ydata()[0] for line in ax.lines if len(line.get_ydata())) == [1.125, 1.25]
+    assert "1 game without an equilibrium" in words(ax)
+
+
+def test_pictures_in_threads_are_those_drawn_alone(tmp_path):
+    def picture(number):
+        cg.draw(pl.DataFrame(rows()), tmp_path / f"{number}.svg")
+        return (tmp_path / f"{number}.svg").read_bytes()
+
+    with matplotlib.rc_context({"axes.facecolor": "red"}), ThreadPoolExecutor(3) as pool:
+        assert set(pool.map(picture, range(3))) == {picture("alone")}
+        assert matplotlib.rcParams["axes.facecolor"] == "red"

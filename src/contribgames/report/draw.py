@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from contribgames.errors import InputError
 from contribgames.files.atomic import replacing
+from contribgames.report.drawing_lock import drawing
 from contribgames.runtime.text import listed
 
 if TYPE_CHECKING:
@@ -90,27 +91,28 @@ def draw(
     >>> ax.figure.axes == [ax]
     True
     """
-    from matplotlib.axes import Axes
-
-    from contribgames.report.pictures.canvas import Canvas
-    from contribgames.report.pictures.export import as_bytes, own_style
-    from contribgames.report.pictures.selection import DrawOptions, draw_on
-
     suffix = None if path is None else _suffix_of(path)
-    if ax is not None and not isinstance(ax, Axes):
-        raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}")
-    if ax is not None and size is not None:
-        raise InputError("size is for a new figure; an ax has a size of its own")
     check_view(max_players, seed)
     if size is not None:
         _check_size(size)
-    options = DrawOptions(None if title is None else str(title), around, max_players, seed, x, y, by)
-    with own_style() if ax is None else contextlib.nullcontext():
-        drawn = draw_on(Canvas(ax, size, on_screen=path is None), thing, options)
-        if path is not None and suffix is not None:
-            content = as_bytes(drawn, suffix)
-            with replacing(path) as temporary:
-                temporary.write_bytes(content)
+    with drawing():  # Around the imports too, which a fork must not cut in two.
+        from matplotlib.axes import Axes
+
+        from contribgames.report.pictures.canvas import Canvas
+        from contribgames.report.pictures.export import as_bytes, own_style
+        from contribgames.report.pictures.selection import DrawOptions, draw_on
+
+        if ax is not None and not isinstance(ax, Axes):
+            raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}")
+        if ax is not None and size is not None:
+            raise InputError("size is for a new figure; an ax has a size of its own")
+        options = DrawOptions(None if title is None else str(title), around, max_players, seed, x, y, by)
+        with own_style() if ax is None else contextlib.nullcontext():
+            drawn = draw_on(Canvas(ax, size, on_screen=path is None), thing, options)
+            content = b"" if suffix is None else as_bytes(drawn, suffix)
+    if path is not None:
+        with replacing(path) as temporary:
+            temporary.write_bytes(content)
     return drawn
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from contribgames.equilibria.describe import Description
 from contribgames.model.results import Result
+from contribgames.report.drawing_lock import drawing
 from contribgames.report.panels import HoldsStates, Panel, panels_of
 from contribgames.report.pictures.canvas import Canvas
 from contribgames.report.pictures.export import as_data_url, own_style
@@ -28,7 +29,7 @@ def as_html(result: Result) -> str:
 def _picture_of(result: Result) -> str:
     if not isinstance(result, HoldsStates | Runs):
         return ""
-    with own_style():
+    with drawing(), own_style():
         source = as_data_url(draw_on(Canvas(), result, DrawOptions()))
     return f'<img src="{source}" alt="A picture of this result" style="max-width: 100%">'
 

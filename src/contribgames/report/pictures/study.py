@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 
 from contribgames.errors import InputError
 from contribgames.inefficiency.result import EXACT_WITHIN
+from contribgames.model.construction.values import number_in
 from contribgames.report import palette
 from contribgames.report.pictures.canvas import Canvas, add_legend, name_axes, set_titles
 from contribgames.report.pictures.fonts import NORMAL, plain, width_of
@@ -52,10 +53,10 @@ def draw_study(canvas: Canvas, data: StudyData, title: str | None) -> Axes:
 def _categories(data: StudyData, column: str | None) -> tuple[list[str], Ints]:
     """Name a setting's values, numbers in rising order and texts as they come, and number each row's."""
     if column is None:
-        return ["all games"], np.zeros(data.table.height, int)
-    cells = data.table[column]
-    distinct = cells.unique(maintain_order=True)
-    values = (distinct.sort() if cells.dtype.is_numeric() else distinct).to_list()
+        return ["all games"], np.zeros(len(data.table), int)
+    cells, values = data.table.columns[column], data.table.distinct(column)
+    if all(value is None or number_in(value) is not None for value in values):
+        values.sort(key=lambda value: -np.inf if value is None else value)
     if len(values) > _MOST_GROUPS:
         raise InputError(
             f"cannot group by {column!r}: it has {len(values):,} values, and a plot fits {_MOST_GROUPS}"
@@ -64,8 +65,8 @@ def _categories(data: StudyData, column: str | None) -> tuple[list[str], Ints]:
         brief(value, 6) if isinstance(value, float) else shortened("–" if value is None else value, 40)
         for value in values
     ]
-    numbers = {str(value): number for number, value in enumerate(values)}
-    return names, np.array([numbers[str(cell)] for cell in cells])
+    numbers = {repr(value): number for number, value in enumerate(values)}
+    return names, np.array([numbers[repr(cell)] for cell in cells])
 
 
 def _range(data: StudyData) -> tuple[float, float]:

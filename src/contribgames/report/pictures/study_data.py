@@ -1,15 +1,12 @@
 """Picks out of a study's table what to plot, and against which settings."""
 
-import os
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from contribgames.errors import InputError
-from contribgames.files.tables.names import unescape
+from contribgames.report.pictures.study_table import StudyTable, study_table_of
 from contribgames.runtime.arrays import Floats
 from contribgames.runtime.text import listed, suggestion
 
@@ -30,7 +27,7 @@ _RATIOS = ("anarchy", "stability", "ratio")
 class StudyData:
     """For each game an interval, which is a point where the value is exact, and NaN where there is none."""
 
-    table: pl.DataFrame
+    table: StudyTable
     x: str | None
     y: str
     by: str | None
@@ -54,85 +51,52 @@ class StudyData:
     def without_equilibrium(self) -> int:
         """How many games lack a value, and are proven to have no equilibrium."""
         names = [name for name in ("prices_status", "solve_status") if name in self.table.columns]
-        proven = [[status == "none" for status in self.table[name]] for name in names]
+        proven = [[status == "none" for status in self.table.columns[name]] for name in names]
         return int((np.any(proven, axis=0) & np.isnan(self.lower)).sum())
 
     @property
     def bound_of_two_applies(self) -> bool:
         """The paper's bound is for graphs, and for concepts that let pairs move."""
-        models, concepts = (set(self.table.get_column(name, default=())) for name in ("model", "concept"))
+        models, concepts = (set(self.table.distinct(name)) for name in ("model", "concept"))
         return self.is_ratio and bool(models) and not models & {"teams", None} and "nash" not in concepts
 
 
 def study_data_of(frame: Any, x: str | None, y: str | None, by: str | None) -> StudyData:
-    table = _read(Path(frame)) if isinstance(frame, str | os.PathLike) else _as_polars(frame)
-    if not table.height:
+    table = study_table_of(frame)
+    if not len(table):
         raise InputError("there is nothing to draw: the table has no rows")
     y = y or _first_measure(table)
     for name in (x, by, None if f"{y}_lower" in table.columns and f"{y}_upper" in table.columns else y):
         if name is not None and name not in table.columns:
             hint = suggestion(str(name), [*table.columns, "anarchy", "stability"])
-            known = listed(table.columns, most=40)
+            known = listed(list(table.columns), most=40)
             raise InputError(f"the table has no column {name!r}; it has {known}.{hint}")
     free = [name for name in _varying(table) if name not in (x, by)]
     if x is None:
         x = "reward" if "reward" in free else next(iter(free), None)
-    by = by or next((name for name in free if name != x and table[name].n_unique() <= 6), None)
+    by = by or next((name for name in free if name != x and len(table.distinct(name)) <= 6), None)
     return StudyData(table, x, y, by, *_interval(table, y))
 
 
-def _read(path: Path) -> pl.DataFrame:
-    if path.suffix.lower() not in (".csv", ".parquet"):
-        raise InputError(
-            f"{path} is no study's .csv or .parquet; to draw a game, read it with load_game first"
-        )
-    try:
-        content = path.read_bytes()  # Polars would take a path for a pattern, or for an address.
-        if path.suffix.lower() == ".parquet":
-            return pl.read_parquet(content)
-        table = pl.read_csv(content, infer_schema_length=None)
-    except (OSError, pl.exceptions.PolarsError) as error:
-        cause = getattr(error, "strerror", str(error).splitlines()[0])
-        raise InputError(f"cannot read {path}: {cause}") from None
-    return table.with_columns(pl.col(pl.String).map_elements(unescape, pl.String))
-
-
-def _as_polars(frame: Any) -> pl.DataFrame:
-    if isinstance(frame, pl.DataFrame):
-        return frame
-    # Column by column, since Polars' own conversion needs PyArrow.
-    cells = frame.astype(object).where(frame.notna(), None)
-    return pl.DataFrame({str(name): cells[name].tolist() for name in frame.columns}, strict=False)
-
-
-def _varying(table: pl.DataFrame) -> list[str]:
-    names = table.columns
+def _varying(table: StudyTable) -> list[str]:
+    names = list(table.columns)
     if "row" not in names or "repeat" not in names:
         return []
     settings = names[names.index("row") + 1 : names.index("repeat")]
-    return [name for name in settings if table[name].n_unique() > 1]
+    return [name for name in settings if len(table.distinct(name)) > 1]
 
 
-def _first_measure(table: pl.DataFrame) -> str:
+def _first_measure(table: StudyTable) -> str:
     present = [name for name in _NAMES if name in table.columns or f"{name}_upper" in table.columns]
     if not present:
         raise InputError("the table holds no measure of a study; name the column to plot with y=")
     return next((name for name in present if not np.isnan(_interval(table, name)[0]).all()), present[0])
 
 
-def _interval(table: pl.DataFrame, name: str) -> tuple[Floats, Floats]:
+def _interval(table: StudyTable, name: str) -> tuple[Floats, Floats]:
     if name in table.columns:
-        return _numbers(table[name]), _numbers(table[name])
-    lower, upper = _numbers(table[f"{name}_lower"]), _numbers(table[f"{name}_upper"])
+        return table.numbers(name), table.numbers(name)
+    lower, upper = table.numbers(f"{name}_lower"), table.numbers(f"{name}_upper")
     if "prices_status" in table.columns:  # Bounds that hold only if an equilibrium exists measure nothing.
-        lower = np.where([status == "unknown" for status in table["prices_status"]], np.nan, lower)
+        lower = np.where([status == "unknown" for status in table.columns["prices_status"]], np.nan, lower)
     return lower, upper
-
-
-def _numbers(column: pl.Series) -> Floats:
-    try:
-        return np.asarray(column.cast(pl.Float64).to_numpy())
-    except pl.exceptions.PolarsError:
-        raise InputError(
-            f"the column {column.name!r} cannot be plotted: it holds more than numbers"
-        ) from None
