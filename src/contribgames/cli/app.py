@@ -27,8 +27,8 @@ COMMANDS = tuple(_MODULE_OF)
 
 
 def run(words: list[str]) -> int:
-    terminal.prepare_streams()
-    return guarded(lambda: _run_command(words))
+    with terminal.prepared_streams():
+        return guarded(lambda: _run_command(words))
 
 
 def _run_command(words: list[str]) -> int:

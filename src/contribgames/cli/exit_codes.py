@@ -1,8 +1,6 @@
 """Exit codes, and how a failure becomes one line and a code."""
 
-import contextlib
 import os
-import sys
 import traceback
 from collections.abc import Callable
 
@@ -21,11 +19,11 @@ def guarded(work: Callable[[], int]) -> int:
     try:
         return work()
     except BrokenPipeError:
-        # Keep Python from reporting the broken pipe again when it flushes at exit.
-        with contextlib.suppress(OSError, ValueError), open(os.devnull, "wb") as nothing:
-            os.dup2(nothing.fileno(), sys.stdout.fileno())
+        terminal.drop_unwritten()
         return BROKEN_PIPE
     except (Exception, KeyboardInterrupt) as error:
+        if not isinstance(error, KeyboardInterrupt):
+            terminal.drop_unwritten()
         if os.environ.get("CONTRIBGAMES_DEBUG"):
             traceback.print_exc()
         code, message = _explained(error)

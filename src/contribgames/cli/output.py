@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import contribgames as cg
 from contribgames.cli import terminal
@@ -24,6 +24,8 @@ _FILE_HELP = (
     "or a picture in .svg, .png, .pdf or .tikz."
 )
 _FORMAT_HELP = f"The format to write; without -o, to print: {', '.join(WRITERS)}."
+
+T = TypeVar("T")
 
 AsJson = Annotated[bool, output_option(None, "Print JSON instead of the summary.", "--json")]
 
@@ -55,6 +57,14 @@ class Output:
     def format(self) -> str | None:
         """The name of the file's format, or `PICTURE`."""
         return _format_of(self.path, self.to, self.table) if self.path else None
+
+    def fitting(self, thing: T) -> T:
+        """Return a game or a state, unless its tables are too long for the file: then no work is wasted."""
+        if self.format == "xlsx":
+            from contribgames.files.writers.workbook import check_sheets
+
+            check_sheets(thing, self.table)
+        return thing
 
     def deliver(self, result: Any) -> int:
         """Print a result and write its file; return the exit code that its status calls for."""

@@ -9,17 +9,39 @@ import sys
 from collections.abc import Iterable, Iterator
 
 from contribgames.cli.progress_bar import ProgressBar
+from contribgames.errors import InputError
 from contribgames.runtime import progress
 
 # Names come from files, and must not be able to steer the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def prepare_streams() -> None:
-    """Escape what the terminal's encoding lacks, instead of failing on it."""
+@contextlib.contextmanager
+def prepared_streams() -> Iterator[None]:
+    """Escape what the terminal's encoding lacks, and let no write to standard output fall short unseen."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    given = sys.stdout
+    if not isinstance(getattr(given, "buffer", None), io.FileIO):
+        yield
+        return
+    # Under PYTHONUNBUFFERED, Python drops what a write leaves over. A buffer writes on, or raises the cause.
+    with (
+        open(given.fileno(), "w", 1, given.encoding, given.errors, closefd=False) as buffered,
+        contextlib.redirect_stdout(buffered),
+    ):
+        yield
+
+
+def drop_unwritten() -> None:
+    """Keep Python from reporting a failed write again when it flushes at exit."""
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:
+        with contextlib.suppress(OSError, ValueError), open(os.devnull, "wb") as nothing:
+            os.dup2(nothing.fileno(), sys.stdout.fileno())
 
 
 def _escaped(text: str) -> str:
@@ -39,6 +61,8 @@ def say(text: str) -> None:
 
 def say_verbatim(text: str) -> None:
     clear()
+    if sys.stdout is None:
+        raise InputError("cannot write to standard output: it is closed")
     print(text, flush=True)
 
 

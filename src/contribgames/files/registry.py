@@ -68,7 +68,7 @@ WRITERS = {
     "json": Writer("json_formats:write_json", ".json"),
     "csv": Writer("tables:write_delimited", ".csv"),
     "tsv": Writer("tables:write_delimited", ".tsv"),
-    "xlsx": Writer("tables:write_xlsx", ".xlsx"),
+    "xlsx": Writer("workbook:write_xlsx", ".xlsx"),
     "parquet": Writer("tables:write_parquet", ".parquet"),
     "graphml": Writer("xml_formats:write_graphml", ".graphml"),
     "gexf": Writer("xml_formats:write_gexf", ".gexf"),

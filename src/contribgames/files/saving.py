@@ -1,9 +1,10 @@
 """Writes games, states and results."""
 
-import gzip
+import errno
 import io
 import os
 import sys
+import zlib
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +21,8 @@ from contribgames.model.results import Result
 from contribgames.model.state import State
 
 _TABULAR = ("csv", "tsv", "xlsx", "parquet")
+_GZIP = 16 + zlib.MAX_WBITS
+_PIECE = 2**20
 
 
 def save(
@@ -121,15 +124,28 @@ def _write(
         _print(data)
     else:
         with replacing(os.path.expanduser(path)) as temporary:
-            packed = temporary.suffix.lower() == ".gz"
-            temporary.write_bytes(gzip.compress(data, 6, mtime=0) if packed else data)
+            temporary.write_bytes(_packed(data) if temporary.suffix.lower() == ".gz" else data)
     return tuple(request.notes)
 
 
+def _packed(data: bytes) -> bytes:
+    """Pack piece by piece, since Ctrl-C is seen only between two calls."""
+    packer = zlib.compressobj(6, wbits=_GZIP)
+    pieces = [packer.compress(data[start : start + _PIECE]) for start in range(0, len(data), _PIECE)]
+    return b"".join([*pieces, packer.flush()])
+
+
 def _print(data: bytes) -> None:
+    if sys.stdout is None:
+        raise InputError("cannot write to standard output: it is closed")
     sys.stdout.flush()
     if hasattr(sys.stdout, "buffer"):
-        sys.stdout.buffer.write(data)
+        # An unbuffered stream may take only a part, and tells the cause at the next write.
+        rest = memoryview(data)
+        while rest:
+            if not (written := sys.stdout.buffer.write(rest)):
+                raise BlockingIOError(errno.EAGAIN, os.strerror(errno.EAGAIN))
+            rest = rest[written:]
     else:
         sys.stdout.write(data.decode(errors="replace"))
     sys.stdout.flush()

@@ -41,7 +41,7 @@ def convert(source: GameSource, output: Output) -> None:
 
     path = output.path or STANDARD_OUTPUT
     if output.as_json or output.format == PICTURE:
-        game = source.load()
+        game = output.fitting(source.load())
         if output.path:
             write(game, path, output.to, output.table)
         if output.as_json:
@@ -153,7 +153,7 @@ def generate(
     terminal.note(game.notes)
     if output.path:
         players, projects = counted(len(game.players), "player"), counted(len(game.projects), "project")
-        output.emit(game, f"A game of {players} and {projects}.", game.to_dict)
+        output.emit(output.fitting(game), f"A game of {players} and {projects}.", game.to_dict)
     else:
         print_json(game.to_dict())
 

@@ -24,7 +24,7 @@ def describe(source: options.GameSource, output: Output) -> int:
 
 def solve(source: options.GameSource, search: options.SearchOptions, output: Output) -> int:
     """Find a certified equilibrium, or prove that there is none."""
-    return output.deliver(cg.solve(source.load(), **vars(search)))
+    return output.deliver(cg.solve(output.fitting(source.load()), **vars(search)))
 
 
 def check(
@@ -42,16 +42,17 @@ def check(
     if source.game == state == "-":
         raise InputError("only one of GAME and STATE can come from standard input")
     game = source.load()
-    return output.deliver(cg.check(game, reader.load(game, state), alpha=alpha, **vars(search)))
+    judged = output.fitting(reader.load(output.fitting(game), state))
+    return output.deliver(cg.check(game, judged, alpha=alpha, **vars(search)))
 
 
 def optimum(
     source: options.GameSource, output: Output, time_limit: options.TimeLimit = options.DEFAULT_TIME_LIMIT
 ) -> int:
     """Find the state of the greatest welfare, with an upper bound."""
-    return output.deliver(cg.optimum(source.load(), time_limit=time_limit))
+    return output.deliver(cg.optimum(output.fitting(source.load()), time_limit=time_limit))
 
 
 def prices(source: options.GameSource, search: options.SearchOptions, output: Output) -> int:
     """Compare the worst and the best equilibrium with the optimum."""
-    return output.deliver(cg.prices(source.load(), **vars(search)))
+    return output.deliver(cg.prices(output.fitting(source.load()), **vars(search)))

@@ -48,6 +48,8 @@ def simulate(
         raise InputError("only one of GAME and --start can come from standard input")
     _check_table(output, dynamics.runs is not None)
     game, keywords = source.load(), dict(vars(dynamics))
+    if dynamics.runs is None:
+        output.fitting(game)
     if dynamics.start not in STARTS:
         keywords["start"] = reader.load(game, dynamics.start)
     runs = keywords.pop("runs")

@@ -11,6 +11,7 @@ from contribgames.cli.options import options_under, output_option
 from contribgames.cli.output import AsJson, Output, check_writable, confirm, write
 from contribgames.errors import InputError
 from contribgames.report.draw import PICTURES
+from contribgames.runtime.forks import polars_may_hang
 from contribgames.runtime.text import counted, listed
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
@@ -41,6 +42,8 @@ def sweep(
     from contribgames.sweep.summary import summarise
 
     _check_options(output, plot, workers, scheduler)
+    if polars_may_hang():
+        raise InputError("a study cannot run in a process that was forked after Polars was loaded; spawn one")
     # Other commands are short, and put off collecting garbage. Dask leaves cycles behind with each task.
     gc.set_threshold(min(gc.get_threshold()[0], _ALLOCATIONS_BETWEEN_COLLECTIONS))
     study = read_study(path)

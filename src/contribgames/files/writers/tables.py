@@ -1,18 +1,15 @@
-"""CSV, TSV, Parquet and xlsx."""
+"""CSV, TSV and Parquet."""
 
 import re
-from datetime import datetime
 from typing import IO, Any
 
-from contribgames.errors import InputError
 from contribgames.files.tables.names import escape, tidy
 from contribgames.files.writers.request import WriteRequest
 from contribgames.model.construction.documents import STAMP
 from contribgames.model.export.methods import are_whole, polars_frame
-from contribgames.model.export.view import TABLES, Columns, simulation_tables
+from contribgames.runtime.forks import polars_may_hang
 
 _NEEDS_QUOTES = re.compile(r'^[#%*]|[",;|\t\r\n{]')
-_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 
 
 def write_delimited(request: WriteRequest, stream: IO[bytes]) -> None:
@@ -39,53 +36,11 @@ def write_parquet(request: WriteRequest, stream: IO[bytes]) -> None:
     sides = (request.view.player_ids, request.view.project_ids) if request.has_game else ()
     whole = {name for ids in sides if are_whole(list(ids)) for name in ids}
     request.check_ids(lambda name: name if name in whole else tidy(str(name)), may_be_empty=False)
-    polars_frame(request.columns(request.table)).write_parquet(stream, metadata={"format": STAMP})
+    frame, metadata = polars_frame(request.columns(request.table)), {"format": STAMP}
+    if not polars_may_hang():
+        frame.write_parquet(stream, metadata=metadata)
+        return
+    from contribgames.files.tables.polars_process import encoded, in_own_process, lists_of
 
-
-class _Exact(float):
-    """XlsxWriter formats a number to 16 digits, and some need 17."""
-
-    def __format__(self, _: str) -> str:
-        return float.__repr__(self).upper().removesuffix(".0")
-
-
-def write_xlsx(request: WriteRequest, stream: IO[bytes]) -> None:
-    """Write a sheet for each table."""
-    import xlsxwriter
-
-    request.check_ids(lambda name: tidy(str(name)), may_be_empty=False)
-    tables = {request.table: request.columns(request.table)} if request.table else _all_tables(request)
-    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        # A fixed date, so that the same input gives the same bytes.
-        book.set_properties({"comments": STAMP, "created": datetime(2000, 1, 1)})
-        for name, columns in tables.items():
-            _fill(book.add_worksheet(name), columns, book.add_format({"bold": True}))
-
-
-def _all_tables(request: WriteRequest) -> dict[str, Columns]:
-    recorded = simulation_tables(request.thing)
-    if recorded and not request.has_game:
-        return recorded
-    names = ("projects", "players") if request.view.efforts is None else TABLES
-    return {name: request.columns(name) for name in names} | recorded
-
-
-def _fill(sheet: Any, columns: Columns, bold: Any) -> None:
-    rows = len(next(iter(columns.values())))
-    if rows >= _MOST_ROWS or len(columns) > _MOST_COLUMNS:
-        raise InputError(f"a sheet cannot hold {rows:,} rows of {len(columns)} columns; CSV and Parquet can")
-    sheet.freeze_panes(1, 0)
-    sheet.set_column(0, len(columns) - 1, 16)
-    for column, (name, values) in enumerate(columns.items()):
-        sheet.write_string(0, column, name, bold)
-        for row, value in enumerate(values if isinstance(values, list) else values.tolist(), 1):
-            if value is None or value != value:
-                continue
-            if not isinstance(values, list):
-                sheet.write_number(row, column, _Exact(value))
-            elif len(text := str(value)) > _LONGEST_TEXT:
-                raise InputError(f"a cell cannot hold a name of more than {_LONGEST_TEXT:,} characters")
-            else:
-                # XlsxWriter would pass text of this shape on as markup.
-                is_markup = text.startswith("<r>") and text.endswith("</r>")
-                sheet.write_string(row, column, text + " " * is_markup)
+    failure = "Polars could not write the Parquet file"
+    stream.write(in_own_process(encoded, lists_of(frame), dict(frame.schema), metadata, failure=failure))

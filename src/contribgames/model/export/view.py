@@ -78,6 +78,13 @@ class GameView:
             raise InputError("a game has no table of efforts; a state or a result has")
         return taken(self.memberships(), np.flatnonzero(self.efforts))
 
+    def row_counts(self) -> dict[str, int]:
+        """Return the length of each table that there is."""
+        network = self.indexed.network
+        projects = len(self.project_ids) if network.all_pairs else len(network.members) + len(self.isolated())
+        counts = {"players": network.player_count, "projects": projects}
+        return counts if self.efforts is None else counts | {"efforts": int(np.count_nonzero(self.efforts))}
+
     def isolated(self) -> Ints:
         network = self.indexed.network
         return np.flatnonzero(np.bincount(network.members, minlength=network.player_count) == 0)
