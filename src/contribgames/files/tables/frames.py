@@ -28,12 +28,9 @@ def read_frame(frame: Any, name: str) -> Table:
         raise InputError("only the data frames of pandas and Polars can be read")
     if not polars_may_hang():
         return _table(_of_polars(frame.lazy().collect()), name)
-    from contribgames.files.tables.polars_process import in_own_process, lists_of
+    from contribgames.files.tables.polars_process import collected, lists_of
 
-    if hasattr(frame, "get_columns"):
-        return read_lists(lists_of(frame), name)
-    failure = "it cannot be collected in a forked process; collect it before the fork"
-    return read_lists(in_own_process(lists_of, frame, failure=failure), name)
+    return read_lists(lists_of(frame) if hasattr(frame, "get_columns") else collected(frame), name)
 
 
 def read_lists(lists: Mapping[str, list[Any]], name: str) -> Table:

@@ -3,10 +3,12 @@
 Polars aborts the whole process on some damaged files, and can hang in one that was forked.
 """
 
+import contextlib
 import io
 import pickle
 import subprocess
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +18,7 @@ from contribgames.errors import InputError
 
 Lists = dict[str, list[Any]]
 
+_SECONDS_TO_PACK_A_PLAN = 10
 _CALL = """
 import pickle, sys
 sys.path[:] = sys.argv[1:]
@@ -34,6 +37,28 @@ def in_own_process(function: Callable[..., Any], *arguments: Any, failure: str) 
     if done.returncode:
         raise InputError(failure)
     return pickle.loads(done.stdout)
+
+
+def collected(frame: pl.LazyFrame) -> Lists:
+    """Run a lazy frame's plan elsewhere. Packing a plan that holds a large frame may itself never end."""
+    plans: list[bytes] = []
+
+    def pack() -> None:
+        with contextlib.suppress(Exception):
+            plans.append(pickle.dumps(frame))
+
+    packing = threading.Thread(target=pack, daemon=True)
+    packing.start()
+    packing.join(_SECONDS_TO_PACK_A_PLAN)
+    failure = "it cannot be collected in a forked process; collect it before the fork"
+    if not plans:
+        raise InputError(failure)
+    lists: Lists = in_own_process(_lists_of_plan, plans[0], failure=failure)
+    return lists
+
+
+def _lists_of_plan(plan: bytes) -> Lists:
+    return lists_of(pickle.loads(plan))
 
 
 def decoded(parquet: bytes, most_cells: int, as_lists: bool) -> bytes | Lists | None:
