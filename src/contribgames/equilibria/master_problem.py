@@ -30,6 +30,7 @@ from contribgames.solvers.translate import net_reward
 from contribgames.stability.moves import Move
 
 _LARGEST_TEAM_TO_LIST = 4
+_SMALL = 24  # Memberships. With so few, thorough presolving takes longer than the search.
 _MISSTATED = 1e-3  # Of its range.
 _TOO_WIDE = 1e5
 
@@ -44,6 +45,8 @@ class MasterProblem:
         box: EffortBox | None = None,
     ) -> None:
         self.game, self.program = game, RelaxedMINLP(deadline)
+        small = len(game.network.members) <= _SMALL
+        self.program.gate.prefer_branching(cuts=False, first_depth=0, every=4 if small else 1, small=small)
         self.variables = StateVariables(self.program, game, box)
         self._net_payoffs: dict[int, Term] = {}
         self._after: dict[tuple[object, ...], Term] = {}

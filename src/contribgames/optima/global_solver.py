@@ -77,6 +77,7 @@ def _set_packing(program: MINLP, game: IndexedGame) -> tuple[Term, StateReader]:
 
 
 def _nonlinear(program: MINLP, game: IndexedGame) -> tuple[Term, StateReader]:
+    program.gate.prefer_branching(cuts=True, first_depth=0, every=10)
     state, projects = StateVariables(program, game), range(game.network.project_count)
     return total([state.formula(project).net_reward(Estimator.UNDER) for project in projects]), state.solution
 

@@ -94,13 +94,13 @@ class Gate:
             self._status = scip_thread.NOT_STARTED
         return self._model
 
-    def prefer_branching(self, cuts: bool, local_solver_from_depth: int) -> None:
-        """Turn off all heuristics but the local solver, which is slow too: it often outlasts the proof."""
+    def prefer_branching(self, *, cuts: bool, first_depth: int, every: int, small: bool = False) -> None:
+        """Turn off all heuristics but the local solver. That is slow too, so it runs only at some depths."""
         self._model.setHeuristics(_OFF)
         self._model.setSeparating(_FAST if cuts else _OFF)
-        self._model.setParams(
-            {"heuristics/subnlp/freq": 1, "heuristics/subnlp/freqofs": local_solver_from_depth}
-        )
+        self._model.setParams({"heuristics/subnlp/freq": every, "heuristics/subnlp/freqofs": first_depth})
+        if small:
+            self._model.setPresolve(_FAST)
 
     def variable(self, low: float, high: float, binary: bool = False) -> Any:
         if not -1 <= low <= high <= 1:

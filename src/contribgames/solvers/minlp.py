@@ -215,7 +215,6 @@ class RelaxedMINLP(MINLP):
         super().__init__(deadline)
         self._switch = self.gate.variable(1, 1)
         self._slack = Term(_SLACK * self._switch, 0.0, _SLACK)
-        self.gate.prefer_branching(False, 0)  # That settles its many choices faster.
 
     @contextlib.contextmanager
     def with_fixed_integers(self) -> Iterator[None]:

@@ -14,9 +14,10 @@ multiplied out. Equal parts are translated once.
 """
 
 import functools
+import itertools
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -57,6 +58,7 @@ class ProjectFormula:
         self.program, self.rewards, self.project = program, rewards, project
         self.relax_roots = relax_roots
         self._leaves: list[Term] = []
+        self._is_bounded = False
         self._terms: dict[tuple[str, Estimator], Term] = {}
         self.memberships = [self.leaf(Term.of(effort)) for effort in efforts]
         leaves = dict(zip("xy", self.memberships, strict=False))
@@ -78,6 +80,8 @@ class ProjectFormula:
         if rewards.coefficient[project] == 0:
             return Term.of(0.0)
         net_reward = self._net(self.term(self.shape, estimator))
+        if estimator == Estimator.UNDER and rewards.properties[project] & Property.CONVEX:
+            self._bound_by_corners()
         if estimator == Estimator.EXACT and rewards.properties[project] & Property.NONDECREASING:
             return net_reward.within(0.0, float(rewards.full_reward[project]))
         return net_reward
@@ -92,6 +96,30 @@ class ProjectFormula:
             return self.net_reward(Estimator.UNDER)
         with np.errstate(all="ignore"):
             return self._net(self._up_to(self.shape, base + ceiling / coefficient))
+
+    def _bound_by_corners(self) -> None:
+        """A reward that is convex in each effort lies below its interpolation between the box's corners.
+
+        The solver would not see that through a concave step, as in a norm.
+        """
+        powers = [
+            node.args[1].value
+            for node in self.shape.nodes()
+            if node.op == "pow" and node.args[1].op == "const"
+        ]
+        if self._is_bounded or not 0 < len(self._leaves) <= 3 or min(powers, default=1) >= 1:
+            return
+        self._is_bounded, parts = True, []
+        fractions = [(leaf - leaf.low) / (leaf.high - leaf.low) for leaf in self._leaves]
+        for corner in itertools.product((False, True), repeat=len(fractions)):
+            ends = [
+                const(leaf.high if top else leaf.low) for leaf, top in zip(self._leaves, corner, strict=True)
+            ]
+            weights = [
+                fraction if top else 1 - fraction for fraction, top in zip(fractions, corner, strict=True)
+            ]
+            parts.append(functools.reduce(operator.mul, weights) * _value_at(self.shape, ends))
+        self.program.at_most(*self.program.with_slack(self.term(self.shape, Estimator.UNDER), total(parts)))
 
     def _net(self, shape: Term) -> Term:
         base = float(self.rewards.base[self.project])
@@ -122,22 +150,24 @@ class ProjectFormula:
             return primitive_of(self.program, node.op, capped, float(parameter.value), Estimator.UNDER)
         return extreme_of(self.program, [term, Term.of(ceiling)], True, Estimator.UNDER)
 
-    def departure(self, node: Expr) -> Term:
+    def departure(self, node: Expr, units: Mapping[Term, float]) -> Term:
         """Return a term of at most 1 that is positive wherever a node differs from its value at no effort.
 
         It is piecewise linear in the efforts, so the solver sees a reward that starts as flatly as x^9.
         """
         if not node.args:
             term = self.term(node, Estimator.UNDER)
-            return Term.of(0.0) if term.fixed else term / term.high
-        at_rest = [_at_no_effort(arg) for arg in node.args]
+            return Term.of(0.0) if term.fixed else term / units[term]
+        at_rest = [_value_at(arg, [ZERO] * len(self._leaves)) for arg in node.args]
         needed = [arg for arg, value in zip(node.args, at_rest, strict=True) if value == 0]
         if needed and (node.op == "mul" or (node.op == "min" and all(map(nonnegative, node.args)))):
-            return extreme_of(self.program, list(map(self.departure, needed)), True, Estimator.UNDER)
+            return extreme_of(
+                self.program, [self.departure(arg, units) for arg in needed], True, Estimator.UNDER
+            )
         if node.op == "max" and node.args[0].op == "const" and at_rest[0] > max(at_rest[1:]):
             excess = self.term(node, Estimator.UNDER) - at_rest[0]
             return excess / (excess.size or 1.0)
-        parts = [self.departure(arg) for arg in node.args if arg.op != "const"]
+        parts = [self.departure(arg, units) for arg in node.args if arg.op != "const"]
         return total(parts) / (len(parts) or 1)
 
     def term(self, node: Expr, estimator: Estimator) -> Term:
@@ -166,10 +196,24 @@ class ProjectFormula:
                 raise NumericalTrouble("a power has efforts in its exponent and a base that may be 0")
             return self.term(exponential, estimator)
         inside, parameter = operands(node)
-        argument = self.term(inside, Estimator(estimator * self._direction(node)))
-        return primitive_of(
-            self.program, node.op, argument, float(parameter.value), estimator, self.relax_roots
+        argument, exponent = (
+            self.term(inside, Estimator(estimator * self._direction(node))),
+            float(parameter.value),
         )
+        term = primitive_of(self.program, node.op, argument, exponent, estimator, self.relax_roots)
+        if (
+            node.op == "pow"
+            and 0 < exponent < 1
+            and inside.op == "add"
+            and all(map(nonnegative, inside.args))
+        ):
+            # A root is subadditive. In a norm that undoes the powers, and with them the solver's error near 0.
+            roots = [simplify(apply("pow", arg, parameter)) for arg in inside.args]
+            if estimator != Estimator.OVER and all(split_coefficient(root)[1].op == "leaf" for root in roots):
+                self.program.at_most(
+                    *self.program.with_slack(term, total(self.term(root, estimator) for root in roots))
+                )
+        return term
 
     @staticmethod
     def _direction(node: Expr) -> int:
@@ -205,9 +249,11 @@ class ProjectFormula:
         return coefficient * product
 
 
-def _at_no_effort(node: Expr) -> float:
+def _value_at(node: Expr, leaves: Sequence[Expr]) -> float:
     with np.errstate(all="ignore"):
-        return float(simplify(node.substituted({"leaf": ZERO})).value)
+        return float(
+            simplify(node.rebuilt(lambda inner: leaves[inner.value] if inner.op == "leaf" else inner)).value
+        )
 
 
 def _reaching(name: str, parameter: float, argument: Term, value: float) -> float:

@@ -176,7 +176,7 @@ def _by_solver(
                 and not closes(max(move.least_gain for move in moves), bound)
                 and len(moves) < _MOST_SOLVES
             ):
-                waiting += [(replace(region, box=box), bound) for box in boxes]
+                waiting += [(region.in_box(box), bound) for box in boxes]
             else:
                 bounds.append(bound)
     bounds += [bound for _, bound in waiting]

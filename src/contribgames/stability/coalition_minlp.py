@@ -31,6 +31,7 @@ from contribgames.stability.moves import Move, evaluate_move
 
 _MOST_LISTED = 3  # Larger groups leave the choice of movers to the solver.
 _MOST_REGIONS = 80
+LEAST_SAVING = 1e-7  # Of a budget.
 
 
 class Undecided(Exception):
@@ -96,12 +97,19 @@ def _profitable_part(problem: DeviationProblem, move: Move) -> Move | None:
 
 def _split(program: DeviationMINLP, move: Move) -> list[MoveRegion]:
     """Return regions that cover this one, and in which the solver should not repeat its mistake."""
-    problem, region = program.problem, program.region
-    if boxes := region.box.split(program.overstated(), program.solution()):
-        return [replace(region, box=box) for box in boxes]
-    needed = np.maximum(problem.tolerance * move.scales / 2, move.noise)
-    short = np.flatnonzero((move.utility_gains - problem.margins[move.players] <= needed) & (region.most > 0))
-    for mover in short.tolist():
+    problem, region, solution = program.problem, program.region, program.solution()
+    short = move.utility_gains - problem.margins[move.players] <= np.maximum(
+        problem.tolerance * move.scales / 2, move.noise
+    )
+    mover_of = region.mover_of
+    # A payoff that the move changes, and that is larger than the scale that the program reckoned with.
+    changed = region.payoffs_at(move.efforts) != problem.net_rewards[region.rows]
+    larger = short[mover_of] & changed & ~region.held & (region.paid > 1.45 * region.least[mover_of])
+    if larger.any():
+        return region.by_change_of(int(np.argmax(region.paid * larger)))
+    if boxes := region.box.split(program.overstated(), solution):
+        return list(map(region.in_box, boxes))
+    for mover in np.flatnonzero(short & (region.most > 0)).tolist():
         least, most, scale = region.least[mover], region.most[mover], move.scales[mover]
         if least == 0:
             return [
@@ -112,8 +120,18 @@ def _split(program: DeviationMINLP, move: Move) -> list[MoveRegion]:
             return _at_scale(region, mover, 0.7 * scale)
     lows = np.maximum(region.least, np.where(region.most > 0, region.least_paid, math.inf))
     spans = np.minimum(region.most, np.maximum(program.ranges, lows)) / lows
-    widest = int(np.argmax(spans))
-    return _at_scale(region, widest, lows[widest] * math.sqrt(spans[widest])) if spans[widest] > 10 else []
+    if spans.max() > 100:
+        return _at_scale(region, widest := int(np.argmax(spans)), lows[widest] * math.sqrt(spans[widest]))
+    # The solver holds a payoff only to its precision, and has spent the effort that this saves.
+    claimed = (
+        np.array([program.program.value(gain) for gain in program.gains]) - problem.margins[move.players]
+    )
+    saved = np.abs(solution - move.efforts) / problem.game.network.upper_bounds(region.memberships).clip(
+        1e-300
+    )
+    if region.held.any() and saved.max() < LEAST_SAVING and (claimed[short] > region.unseen[short]).any():
+        return [replace(region, unseen=np.maximum(region.unseen, 2 * claimed * short))]
+    return []
 
 
 def _at_scale(region: MoveRegion, mover: int, middle: float) -> list[MoveRegion]:

@@ -104,8 +104,7 @@ class MoveVariables:
 
     def overstated(self) -> Ints:
         """Return the places of the efforts on a project whose payoff the last solution overstates most."""
-        region, state = self.region, self.problem.efforts
-        real = self.problem.game.payoffs.net_before_and_after(state, region.memberships, self.solution())[1]
+        region, real = self.region, self.region.payoffs_at(self.solution())
         real_of = dict(zip(region.rows.tolist(), real.tolist(), strict=True))
         errors = {
             key: (self.program.value(term) - real_of[key[0]]) / (term.high - term.low)
@@ -120,7 +119,14 @@ class DeviationMINLP(MoveVariables):
     def __init__(self, region: MoveRegion, most: int) -> None:
         super().__init__(region, most)
         problem, program, least_paid = self.problem, self.program, region.least_paid
-        program.gate.prefer_branching(True, 2)
+        program.gate.prefer_branching(cuts=True, first_depth=10, every=10)
+        reach = dict(
+            zip(
+                self.efforts,
+                (region.box.high if region.reach is None else region.reach).tolist(),
+                strict=True,
+            )
+        )
         finest = min(0.1, _VISIBLE / problem.tolerance)
         floors = np.maximum(region.least, np.where(least_paid < math.inf, least_paid * (1 - 1e-9), 0.0))
         self.visible_scales = np.where(
@@ -137,14 +143,16 @@ class DeviationMINLP(MoveVariables):
             least = float(region.least[mover])
             scale = least + visible[mover] * float(self.visible_scales[mover] - least)
             needed = (
-                surplus + float(problem.margins[region.players[mover]]) + 0.75 * problem.tolerance * scale
+                surplus
+                + float(problem.margins[region.players[mover]] + region.unseen[mover])
+                + 0.75 * problem.tolerance * scale
             )
             program.at_most_if(
                 moves, needed, gain + program.slack(gain.size), max(needed.low, gain.size / 100)
             )
             if region.most[mover] == 0:
                 rows = region.rows[(region.mover_of == mover) & ~region.held].tolist()
-                starts = total(self.formula(row).departure(self.formula(row).shape) for row in rows)
+                starts = total(self.formula(row).departure(self.formula(row).shape, reach) for row in rows)
                 program.at_most(moves * LEAST_START, starts, 1e-2)
         program.maximize(surplus)
 

@@ -38,6 +38,8 @@ class MoveRegion:
 
     The box covers the players' `memberships`. A `most` of 0 says that the mover holds all that pays it now,
     so that any gain from another project counts. If `all_move` is false, any two or more may move.
+    The payoffs on the memberships that are `pinned` are held whatever the scales. A gain up to a mover's
+    entry in `unseen` is left out, and `reach` is the box's high end before any split.
     """
 
     problem: DeviationProblem
@@ -47,6 +49,9 @@ class MoveRegion:
     least: Floats
     most: Floats
     all_move: bool
+    pinned: Bools
+    unseen: Floats
+    reach: Floats | None = None
 
     @classmethod
     def whole(cls, problem: DeviationProblem, players: Ints, all_move: bool = True) -> "MoveRegion":
@@ -54,7 +59,10 @@ class MoveRegion:
         memberships = network.memberships_of(players)
         high = np.maximum(network.upper_bounds(memberships), problem.efforts[memberships])
         box = EffortBox(np.zeros(len(memberships)), high)
-        return cls(problem, players, memberships, box, np.zeros(count), np.full(count, math.inf), all_move)
+        scales = np.zeros(count), np.full(count, math.inf)
+        return cls(
+            problem, players, memberships, box, *scales, all_move, np.zeros(len(high), bool), np.zeros(count)
+        )
 
     @property
     def mover_of(self) -> Ints:
@@ -73,7 +81,7 @@ class MoveRegion:
 
     @property
     def held(self) -> Bools:
-        held = self.paid > self.most[self.mover_of]
+        held = self.pinned | (self.paid > self.most[self.mover_of])
         return np.isin(self.rows, self.rows[held]) if self.all_move else held
 
     @property
@@ -93,10 +101,25 @@ class MoveRegion:
         """Return the moves of some of the players, while the others stay."""
         theirs = kept[self.mover_of]
         box = EffortBox(self.box.low[theirs], self.box.high[theirs])
-        players, memberships = self.players[kept], self.memberships[theirs]
-        return MoveRegion(
-            self.problem, players, memberships, box, self.least[kept], self.most[kept], self.all_move
+        per_player = {name: getattr(self, name)[kept] for name in ("players", "least", "most", "unseen")}
+        reach = None if self.reach is None else self.reach[theirs]
+        return replace(
+            self,
+            memberships=self.memberships[theirs],
+            box=box,
+            pinned=self.pinned[theirs],
+            reach=reach,
+            **per_player,
         )
+
+    def in_box(self, box: EffortBox) -> "MoveRegion":
+        return replace(self, box=box, reach=self.box.high if self.reach is None else self.reach)
+
+    def by_change_of(self, place: int) -> list["MoveRegion"]:
+        """Return the moves that hold the payoff of a membership, and those that change it."""
+        members = self.rows == self.rows[place]
+        least = np.maximum(self.least, self._by_mover(members * self.paid))
+        return [replace(self, pinned=self.pinned | members), replace(self, least=least)]
 
     def narrowed(self) -> "MoveRegion | None":
         """Return the same deviations in tighter bounds, or `None` if there is none."""
@@ -110,7 +133,7 @@ class MoveRegion:
             if settled:
                 break
         # A mover who cannot gain while it holds all its payoffs has at least the scale of the smallest.
-        starts = (region.paid == 0) & (region._net_rewards_at(region.box.high) != 0) | ~region._rising
+        starts = (region.paid == 0) & (region.payoffs_at(region.box.high) != 0) | ~region._rising
         able = region._contracted(region.paid > 0)[1] & (region._by_mover(starts) > 0)
         least = np.maximum(region.least, np.where(able, 0.0, region.least_paid))
         least = np.where(able & (region.most == 0), 0.0, least)
@@ -126,7 +149,7 @@ class MoveRegion:
     def _by_mover(self, per_membership: Floats | Bools) -> Floats:
         return np.bincount(self.mover_of, per_membership, len(self.players)).astype(float)
 
-    def _net_rewards_at(self, efforts: Floats) -> Floats:
+    def payoffs_at(self, efforts: Floats) -> Floats:
         payoffs = self.problem.game.payoffs
         return payoffs.net_before_and_after(self.problem.efforts, self.memberships, efforts)[1]
 
