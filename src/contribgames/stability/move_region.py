@@ -18,7 +18,7 @@ from functools import partial
 import numpy as np
 
 from contribgames.model.hypotheses import Hypothesis
-from contribgames.model.tolerance import NOISE
+from contribgames.model.tolerance import NOISE, RESOLUTION
 from contribgames.responses.workspace import GameArrays, Knapsack, load_item
 from contribgames.rewards.curves import value
 from contribgames.runtime.arrays import Bools, Floats, Ints
@@ -164,7 +164,9 @@ class MoveRegion:
         )
         fits = (free >= -negligible) | (self._by_mover(low) <= self._by_mover(now) * (1 + NOISE))
         fits &= self._by_mover(low > high * (1 + NOISE)) == 0
-        free = np.where(free > negligible, free, self._by_mover(now * (~held & (self.paid > 0))))
+        # What is left may be only rounding, beside minute efforts that do earn something.
+        minute = np.where((self.paid > 0) & (now - low > RESOLUTION * now), now - low, 0.0)
+        free = np.where(free > negligible, free, self._by_mover(minute))
         high = np.maximum(low, np.minimum(high, low + free[self.mover_of]))
         raises = self._by_mover((high > now * (1 + NOISE)) | ~self._rising) > 0
         return EffortBox(low, high), fits & raises
