@@ -28,10 +28,11 @@ from contribgames.optima.method import TARGET_GAP
 from contribgames.runtime import limits
 from contribgames.runtime.arrays import Bools, Floats, groups_of
 from contribgames.runtime.deadline import Deadline
-from contribgames.solvers.minlp import MINLP, Outcome
+from contribgames.solvers.atoms import Estimator
+from contribgames.solvers.gate import Outcome
+from contribgames.solvers.minlp import MINLP
 from contribgames.solvers.state_variables import StateVariables
 from contribgames.solvers.terms import Term, total
-from contribgames.solvers.translate import Estimator
 
 StateReader = Callable[[], Floats]
 
@@ -76,6 +77,7 @@ def _set_packing(program: MINLP, game: IndexedGame) -> tuple[Term, StateReader]:
 
 
 def _nonlinear(program: MINLP, game: IndexedGame) -> tuple[Term, StateReader]:
+    program.gate.prefer_branching(cuts=True, first_depth=0, every=10)
     state, projects = StateVariables(program, game), range(game.network.project_count)
     return total([state.formula(project).net_reward(Estimator.UNDER) for project in projects]), state.solution
 

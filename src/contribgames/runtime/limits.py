@@ -21,7 +21,10 @@ SCAN_OF_PLAYERS = Allowance(0.3)  # Before the deviations found so far are hande
 FIRST_TRY_OF_A_COALITION = Allowance(0.5, 3.0)
 LARGER_DEVIATION = Allowance(0.5)
 TRIAL_FACTOR = Allowance(0.5)
-FIRST_OF_TWO_SOLVES = Allowance(0.5)
+
+# The global solver
+FIRST_OF_TWO_SOLVES = Allowance(0.55)
+SECONDS_FOR_THE_SOLVER_TO_STOP = 0.7  # After that it is left to stop by itself, and its answer is dropped.
 
 # solve: the verdict
 VERDICT = Allowance(0.9)
@@ -30,7 +33,8 @@ CHECK_OF_A_PART = Allowance(0.3)
 CHECK_OF_DIRECT_METHODS = Allowance(0.7)
 SEARCHES = Allowance(0.96)  # The rest is for the last check.
 SMALLER_COMPONENT = Allowance(0.5)
-JOINT_LOCAL_SEARCH = Allowance(0.3)
+JOINT_LOCAL_SEARCH = Allowance(0.2)
+CHECK_IN_A_LOCAL_SEARCH = Allowance(0.7)
 LOCAL_SEARCH = Allowance(0.2)
 BEST_RESPONSE_ITERATION = Allowance(0.5)
 
@@ -43,7 +47,7 @@ OPTIMUM_AS_CANDIDATE = Allowance(0.4, 2.0)
 # The cutting-plane search
 UNCONFIRMED_WELFARE_BOUND = Allowance(0.7)
 MASTER_PROBLEM = Allowance(0.98)  # The rest is for checking its solution.
-CHECK_OF_A_CANDIDATE = Allowance(0.5)
+CHECK_OF_A_CANDIDATE = Allowance(0.7)
 POLISHING = Allowance(0.2)
 
 # optimum
@@ -64,8 +68,8 @@ SECONDS_TO_FINISH_A_MEMBERSHIP = 3e-7  # Kept back for the passes over the whole
 FINISHING = Allowance(1 / 3)  # The most that is kept back for them.
 
 # prices
-OPTIMUM_FOR_PRICES = Allowance(0.4)
-EQUILIBRIUM_FOR_PRICES = Allowance(0.8)
+EQUILIBRIUM_FOR_PRICES = Allowance(0.85)
+OPTIMUM_FOR_PRICES = Allowance(0.5)
 OTHER_EQUILIBRIA = Allowance(0.3)
 EARLIER_SEARCH = Allowance(0.5)
 SMALL_BESIDE_LARGE = Allowance(0.1)  # The large components' intervals dwarf what the small ones can add.
