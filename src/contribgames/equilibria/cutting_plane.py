@@ -23,6 +23,7 @@ from functools import partial
 
 import numpy as np
 
+from contribgames.model.basis import Basis
 from contribgames.dynamics.best_response_iteration import iterate_best_responses
 from contribgames.equilibria.master_problem import MasterProblem
 from contribgames.model.dispatch import Scope
@@ -69,6 +70,7 @@ class CuttingPlaneSearch:
     bound: float = math.inf
     first_order: bool = True
     unknown_reason: str = ""
+    basis_of_found: Basis = "solver"
     seen: list[Floats] = field(default_factory=list)
     _deviations: list[tuple[Floats, Move]] = field(default_factory=list)
 
@@ -208,7 +210,7 @@ class CuttingPlaneSearch:
             stability.status == "stable"
             and self.direction * self.game.payoffs.net_welfare(state) > self.score
         ):
-            self.found = state
+            self.found, self.basis_of_found = state, stability.basis or "solver"
         return stability
 
     def _polished(self, state: Floats, deadline: Deadline) -> Iterator[Floats]:

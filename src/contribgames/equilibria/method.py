@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from contribgames.model.basis import Basis
 from contribgames.model.dispatch import Scope
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.runtime.arrays import Floats, Ints
@@ -17,6 +18,7 @@ class Obstruction:
     reason: str
     players: Ints
     projects: Ints
+    basis: Basis = "theorem"
 
 
 class Method(NamedTuple):

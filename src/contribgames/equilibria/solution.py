@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from contribgames.model.basis import Basis, basis_lines
 from contribgames.model.concepts import MOVERS, Concept, as_spoken, equilibrium_name
 from contribgames.model.export.methods import Exportable
 from contribgames.model.game import Game
@@ -41,6 +42,8 @@ class Solution(Result, Exportable):
     closest
         Without an equilibrium, the verdict on the most stable state seen, with its deviations and its
         `alpha`.
+    basis
+        What the status rests on: "theorem", "bounds" or "solver". The first two are certain. `None` for "unknown".
     """
 
     status: Literal["found", "none", "unknown"]
@@ -52,6 +55,7 @@ class Solution(Result, Exportable):
     tolerance: float
     guarantee: Concept | None = None
     closest: Verdict | None = None
+    basis: Basis | None = None
 
     @property
     def welfare(self) -> float | None:
@@ -62,6 +66,7 @@ class Solution(Result, Exportable):
         closest = self.closest and self.closest.to_dict() | {"state": self.closest.state.to_records()}
         return {
             "status": self.status,
+            "basis": self.basis,
             "concept": self.concept,
             "guarantee": self.guarantee,
             "tolerance": self.tolerance,
@@ -85,18 +90,19 @@ class Solution(Result, Exportable):
             lines = [
                 f"Found a {name} of welfare {figure(self.state.welfare)}, for {size}.",
                 f"Method: {self.method}.",
-                f"Certain: {MOVERS[concept]}, since {self.reason}.",
+                f"Why: {MOVERS[concept]}, since {self.reason}.",
+                *basis_lines(self.basis),
                 *_funded_projects(self.state),
             ]
         elif self.status == "none":
-            lines = [f"No {name} exists, for {size}.", f"Why: {self.reason}."]
+            lines = [f"No {name} exists, for {size}.", f"Why: {self.reason}.", *basis_lines(self.basis)]
         else:
             lines = [f"Unknown whether a {name} exists, for {size}: {self.reason}."]
         if closest := self.closest:
             kind = "not an equilibrium" if closest.status == "unstable" else "not proven stable"
             lines.append(f"The most stable state seen ({kind}) has welfare {figure(closest.state.welfare)}.")
             lines += [f"It is upset by this: {deviation!r}" for deviation in closest.deviations[:1]]
-            lines += alpha_lines(closest.alpha_lower, closest.alpha)
+            lines += alpha_lines(closest)
         return [*lines, *self.game._assumptions]
 
 

@@ -88,7 +88,7 @@ def solve(
     closest = most_stable_verdict(state, search.unresolved(), search.candidates, criterion, turn)
     if closest.status == "stable" and solution.status == "unknown":
         return replace(
-            solution, status="found", state=closest.state, reason=closest.reason, guarantee=closest.concept
+            solution, status="found", state=closest.state, reason=closest.reason, guarantee=closest.concept, basis=closest.basis
         )
     return replace(solution, closest=closest)
 
@@ -107,10 +107,10 @@ def find_equilibrium(
     if proof := search.proof:
         state = State(game, search.efforts)
         solution = replace(
-            solution, status="found", state=state, reason=proof.reason, guarantee=proof.concept
+            solution, status="found", state=state, reason=proof.reason, guarantee=proof.concept, basis=proof.basis
         )
     elif search.obstruction:
-        solution = replace(solution, status="none", reason=_in_names(game, search.obstruction))
+        solution = replace(solution, status="none", reason=_in_names(game, search.obstruction), basis=search.obstruction.basis)
     return solution, search
 
 
@@ -175,7 +175,7 @@ class EquilibriumSearch:
             answer = method.run(part.game, criterion.tolerance, deadline)
             if isinstance(answer, Obstruction):
                 players, projects = part.players[answer.players], part.projects[answer.projects]
-                self.obstruction = Obstruction(answer.reason, players, projects)
+                self.obstruction = replace(answer, players=players, projects=projects)
                 self.methods, self.unresolved_player = {method.name: None}, int(players[0])
                 return left
             self.methods[method.name] = None
@@ -245,7 +245,7 @@ class EquilibriumSearch:
         self.unresolved_player, self.candidates = int(component.players[0]), [efforts, *exact.seen[-4:]]
         if exact.refuted:
             self.methods = {_CUTTING_PLANES: None}
-            self.obstruction = Obstruction(_REFUTED, component.players, component.projects)
+            self.obstruction = Obstruction(_REFUTED, component.players, component.projects, "solver")
         else:
             self.unknown_reason = exact.unknown_reason
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from contribgames.model.basis import weakest
 from contribgames.equilibria.solution import Solution
 from contribgames.equilibria.solve import find_equilibrium
 from contribgames.inefficiency.result import Bounds, Prices, price_ratio
@@ -76,17 +77,17 @@ def prices(
 def prices_from(solution: Solution, optimal: Optimum, deadline: Deadline) -> Prices:
     """Work out the prices from an equilibrium and an optimum that are already at hand."""
     game, criterion = solution.game, StabilityCriterion(solution.concept, solution.tolerance)
-    top = Bounds(optimal.welfare, optimal.upper_bound, "the best state found", optimal.method)
-    basis = (solution.method, solution.reason, solution.concept, solution.tolerance)
-    result = Prices("none", game, top, None, None, None, None, optimal.state, None, None, *basis)
+    top = Bounds(optimal.welfare, optimal.upper_bound, "the best state found", optimal.method, "theorem", optimal.basis)
+    grounds = (solution.method, solution.reason, solution.concept, solution.tolerance)
+    result = Prices("none", game, top, None, None, None, None, optimal.state, None, None, *grounds)
     if solution.status == "none":
-        return result
+        return replace(result, basis=weakest([solution.basis or "solver", top.basis]))
     if not SCOPE.covers_all(game._indexed):
         return replace(result, status="unknown", reason=SCOPE.refusal(game._indexed))
     efforts, gap = optimal.state._efforts, max(0.0, optimal.upper_bound - optimal.welfare)
-    bounds = WelfareBounds(Components(game._indexed), efforts, gap)
+    bounds = WelfareBounds(Components(game._indexed), efforts, gap, optimal.basis)
     if solution.state is not None:
-        bounds.record(solution.state._efforts, np.ones(len(bounds.optimal_found), bool))
+        bounds.record(solution.state._efforts, np.ones(len(bounds.optimal_found), bool), solution.basis or "solver")
     theorem_bounds = bounds.apply_theorems(criterion.concept)
     if solution.state is None:
         result = replace(result, status="unknown")
@@ -104,6 +105,9 @@ def prices_from(solution: Solution, optimal: Optimum, deadline: Deadline) -> Pri
     anarchy, stability = _price(top, worst, *theorem_bounds[WORST]), _price(top, best, *theorem_bounds[BEST])
     method = "; ".join(dict.fromkeys([worst.lower_source, best.upper_source]))
     result = replace(result, worst=worst, best=best, anarchy=anarchy, stability=stability, method=method)
+    if solution.basis:
+        parts = [one.basis for one in (top, worst, best, anarchy, stability)]
+        result = replace(result, basis=weakest(parts))
     if result.status == "bounded" and all(one.exact for one in (top, worst, best, anarchy, stability)):
         return replace(result, status="exact", reason="all bounds meet")
     return result
@@ -114,13 +118,16 @@ def _welfare(bounds: WelfareBounds, side: int, top: Bounds) -> Bounds:
     least, most = baseline + float(lower.values.sum()), min(top.upper, baseline + float(upper.values.sum()))
     # A state within the tolerance may lie a hair outside what holds for exact equilibria.
     least, most = (least, max(least, most)) if side == BEST else (min(least, most), most)
-    return Bounds(least, most, lower.source, upper.source)
+    upper_basis = top.upper_basis if top.upper < baseline + float(upper.values.sum()) else upper.basis
+    return Bounds(least, most, lower.source, upper.source, lower.basis, upper_basis)
 
 
 def _price(top: Bounds, welfare: Bounds, theorem_bound: float, theorems: list[str]) -> Bounds:
     lower, upper = price_ratio(top.lower, welfare.upper), price_ratio(top.upper, welfare.lower)
     lower_source = welfare.upper_source if lower > 1 else "the definition"
+    lower_basis = welfare.upper_basis if lower > 1 else "theorem"
     if theorem_bound <= upper and theorem_bound < math.inf and theorems:
         sources = listed(list(dict.fromkeys(theorems)))
-        return Bounds(min(lower, theorem_bound), theorem_bound, lower_source, sources)
-    return Bounds(lower, upper, lower_source, welfare.lower_source)
+        return Bounds(min(lower, theorem_bound), theorem_bound, lower_source, sources, lower_basis, "theorem")
+    upper_basis = weakest([top.upper_basis, welfare.lower_basis] if upper < math.inf else [])
+    return Bounds(lower, upper, lower_source, welfare.lower_source, lower_basis, upper_basis)

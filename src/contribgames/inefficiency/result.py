@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from contribgames.model.basis import Basis, basis_lines, in_words, weakest
 from contribgames.model.concepts import Concept, as_spoken, equilibrium_name
 from contribgames.model.export.methods import Exportable
 from contribgames.model.game import Game
 from contribgames.model.results import Result, json_number
 from contribgames.model.state import State
-from contribgames.runtime.text import figure
+from contribgames.runtime.text import figure, listed
 
 EXACT_WITHIN = 1e-3  # Equilibria are known up to a tolerance, and their welfare to about its root.
 
@@ -28,12 +29,23 @@ class Bounds:
         Where the lower end comes from.
     upper_source
         Where the upper end comes from.
+    lower_basis
+        What the lower end rests on: "theorem", "bounds" or "solver". The first two are certain.
+    upper_basis
+        What the upper end rests on.
     """
 
     lower: float
     upper: float
     lower_source: str
     upper_source: str
+    lower_basis: Basis = "solver"
+    upper_basis: Basis = "solver"
+
+    @property
+    def basis(self) -> Basis:
+        """The weaker basis of the two ends."""
+        return weakest([self.lower_basis, self.upper_basis])
 
     @property
     def exact(self) -> bool:
@@ -41,12 +53,15 @@ class Bounds:
         return self.lower >= self.upper * (1 - EXACT_WITHIN)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the four attributes, with "inf" for an infinite end."""
+        """Return the attributes and `basis`, with "inf" for an infinite end."""
         return {
             "lower": json_number(self.lower),
             "upper": json_number(self.upper),
             "lower_source": self.lower_source,
             "upper_source": self.upper_source,
+            "basis": self.basis,
+            "lower_basis": self.lower_basis,
+            "upper_basis": self.upper_basis,
         }
 
     def __str__(self) -> str:
@@ -97,6 +112,8 @@ class Prices(Result, Exportable):
         The concept that was asked for.
     tolerance
         The tolerance that was asked for.
+    basis
+        The weakest basis of the status and of all the bounds; `None` for "unknown".
     """
 
     status: Literal["exact", "bounded", "none", "unknown"]
@@ -113,12 +130,14 @@ class Prices(Result, Exportable):
     reason: str
     concept: Concept
     tolerance: float
+    basis: Basis | None = None
 
     def to_dict(self) -> dict[str, Any]:
         bounds = {name: getattr(self, name) for name in ("optimum", "worst", "best", "anarchy", "stability")}
         states = {name: getattr(self, name) for name in ("optimum_state", "worst_state", "best_state")}
         return {
             "status": self.status,
+            "basis": self.basis,
             "concept": self.concept,
             "tolerance": self.tolerance,
             **{name: value and value.to_dict() for name, value in bounds.items()},
@@ -144,6 +163,10 @@ class Prices(Result, Exportable):
             "Best equilibrium": self.best,
         }
         lines = [f"{label}: {bounds}" for label, bounds in rows.items() if bounds]
+        certain = [label.lower() for label, bounds in rows.items() if bounds and bounds.basis != "solver"]
+        basis = self.basis or weakest(bounds.basis for bounds in rows.values() if bounds)
+        lines += basis_lines(basis) if self.basis else [f"Basis of the bounds: {in_words(basis)}."]
+        lines += [f"Certain without it: {listed(certain)}."] if basis == "solver" and certain else []
         return [verdict[self.status], *lines, *self.game._assumptions]
 
 

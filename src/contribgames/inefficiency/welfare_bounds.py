@@ -15,6 +15,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from contribgames.model.basis import Basis, weakest
 from contribgames.equilibria import theorems
 from contribgames.model.components import Components
 from contribgames.model.concepts import Concept
@@ -40,30 +41,38 @@ TheoremBounds = dict[int, tuple[float, list[str]]]
 class SourcedBound:
     """One end of an interval: a welfare above that of no effort for each component, and its source."""
 
-    def __init__(self, values: Floats, source: str, sign: int) -> None:
+    def __init__(self, values: Floats, source: str, sign: int, basis: Basis = "theorem") -> None:
         self.values, self._sign = values.copy(), sign
-        self._sources, self._source_of = [source], np.zeros(len(values), np.int64)
+        self._sources, self._source_of = [(source, basis)], np.zeros(len(values), np.int64)
 
-    def tighten(self, chosen: Bools | Ints, values: Floats | float, source: str) -> Bools:
+    def tighten(self, chosen: Bools | Ints, values: Floats | float, source: str, basis: Basis = "theorem") -> Bools:
         """Take the values for the chosen components where they say more; return where that is."""
         offered = self.values.copy()
         offered[chosen] = values
         tighter: Bools = self._sign * offered > self._sign * self.values
-        if source not in self._sources:
-            self._sources.append(source)
-        self.values[tighter], self._source_of[tighter] = offered[tighter], self._sources.index(source)
+        if (source, basis) not in self._sources:
+            self._sources.append((source, basis))
+        self.values[tighter], self._source_of[tighter] = offered[tighter], self._sources.index((source, basis))
         return tighter
 
     @property
     def source(self) -> str:
-        return listed([self._sources[at] for at in np.unique(self._source_of)] or self._sources)
+        return listed(list(dict.fromkeys(source for source, _ in self._in_use)))
+
+    @property
+    def basis(self) -> Basis:
+        return weakest(basis for _, basis in self._in_use)
+
+    @property
+    def _in_use(self) -> list[tuple[str, Basis]]:
+        return [self._sources[at] for at in np.unique(self._source_of)] or self._sources
 
 
 class WelfareBounds:
     """Components are numbered from 0. `states` holds the worst and the best equilibrium found."""
 
-    def __init__(self, components: Components, optimal: Floats, gap: float) -> None:
-        """`optimal` is the best state known, and no state's welfare is more than `gap` above it."""
+    def __init__(self, components: Components, optimal: Floats, gap: float, basis: Basis) -> None:
+        """`optimal` is the best state known, and no state's welfare is more than `gap` above it, on a basis."""
         self.components, self.game = components, components.game
         relevant, network = components.relevant, components.game.network
         self._labels, self._component_of = np.unique(
@@ -75,7 +84,7 @@ class WelfareBounds:
             side: SourcedBound(np.zeros(len(self._labels)), "the welfare of no effort", 1) for side in SIDES
         }
         # The whole gap may lie in any one component.
-        self.upper = {side: SourcedBound(self.optimal_found + gap, "the optimum", -1) for side in SIDES}
+        self.upper = {side: SourcedBound(self.optimal_found + gap, "the optimum", -1, basis) for side in SIDES}
         self.states: dict[int, Floats] = {}
         self._found = {
             side: SourcedBound(np.full(len(self._labels), -side * np.inf), _FOUND, side) for side in SIDES
@@ -98,8 +107,8 @@ class WelfareBounds:
         for theorem, covered in dispatch(theorems.UNIQUENESS, components, concept) if self.states else ():
             chosen = self._components_of(covered & valid)
             welfare = self._net_welfares(self.states[BEST])[chosen]
-            self.lower[WORST].tighten(chosen, welfare, theorem.source)
-            self.upper[BEST].tighten(chosen, welfare, theorem.source)
+            self.lower[WORST].tighten(chosen, welfare, theorem.source, self._found[BEST].basis)
+            self.upper[BEST].tighten(chosen, welfare, theorem.source, self._found[BEST].basis)
         return theorem_bounds
 
     def try_starts(self, optimal: Floats, criterion: StabilityCriterion, deadline: Deadline) -> None:
@@ -114,7 +123,7 @@ class WelfareBounds:
                 if stability.status == "stable":
                     whole = self.game.no_effort()
                     whole[part.memberships] = efforts
-                    self.record(whole, chosen)
+                    self.record(whole, chosen, stability.basis or "solver")
 
     def search_exactly(self, criterion: StabilityCriterion, deadline: Deadline) -> str:
         """Search the small components that are open; return why some stay open, if any do."""
@@ -144,7 +153,7 @@ class WelfareBounds:
                     is_last = done + 1 == count and side == sides[-1]
                     known[key].run(deadline.allot(limits.ALL if is_last else limits.EARLIER_SEARCH))
                 if (search := known[key]).found is not None:
-                    self._record_search(part, side, search.found, side * max(search.bound, search.score))
+                    self._record_search(part, side, search.found, side * max(search.bound, search.score), search.basis_of_found)
                 unknown_reason = unknown_reason or search.unknown_reason
         return unknown_reason
 
@@ -170,20 +179,20 @@ class WelfareBounds:
         wide: Bools = low < high * (1 - _CLOSED)
         return wide
 
-    def record(self, efforts: Floats, chosen: Bools) -> None:
+    def record(self, efforts: Floats, chosen: Bools, basis: Basis) -> None:
         """Note a state that is an equilibrium of the chosen components."""
         net_welfares, project_of = self._net_welfares(efforts)[chosen], self.game.network.project_of
         for side in SIDES:
-            memberships = self._projects_of(self._note(side, chosen, net_welfares))[project_of]
+            memberships = self._projects_of(self._note(side, chosen, net_welfares, basis))[project_of]
             self.states[side] = np.where(memberships, efforts, self.states.get(side, efforts))
 
-    def _record_search(self, part: Restriction, side: int, efforts: Floats, limit: float) -> None:
+    def _record_search(self, part: Restriction, side: int, efforts: Floats, limit: float, basis: Basis) -> None:
         """Note one component's worst or best equilibrium found, and the limit that none passes."""
         number = self._number_of(part)
-        if self._note(side, number, part.game.payoffs.net_welfare(efforts)).any():
+        if self._note(side, number, part.game.payoffs.net_welfare(efforts), basis).any():
             self.states[side][part.memberships] = efforts
-        (self.upper if side == BEST else self.lower)[side].tighten(number, limit, "the exact search")
+        (self.upper if side == BEST else self.lower)[side].tighten(number, limit, "the exact search", "solver")
 
-    def _note(self, side: int, chosen: Bools | Ints, net_welfares: Floats | float) -> Bools:
-        (self.lower if side == BEST else self.upper)[side].tighten(chosen, net_welfares, _FOUND)
-        return self._found[side].tighten(chosen, net_welfares, _FOUND)
+    def _note(self, side: int, chosen: Bools | Ints, net_welfares: Floats | float, basis: Basis) -> Bools:
+        (self.lower if side == BEST else self.upper)[side].tighten(chosen, net_welfares, _FOUND, basis)
+        return self._found[side].tighten(chosen, net_welfares, _FOUND, basis)

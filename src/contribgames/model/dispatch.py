@@ -64,9 +64,8 @@ def dispatch(
 ) -> Iterator[tuple[Candidate, Bools]]:
     """Give each component to the first candidate that covers it; yield those that get any, with a mask."""
     left = components.relevant
-    for candidate in candidates:
-        if left.any() and concept in (None, *candidate.scope.concepts):
-            chosen = left & candidate.scope.covers(components)
-            if chosen.any():
-                left = left & ~chosen
-                yield candidate, chosen
+    for candidate in candidates if left.any() else ():
+        if concept in (None, *candidate.scope.concepts) and (chosen := left & candidate.scope.covers(components)).any():
+            yield candidate, chosen
+            if not (left := left & ~chosen).any():  # The next candidate may be costly to import.
+                return

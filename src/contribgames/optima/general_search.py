@@ -16,6 +16,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from contribgames.model.basis import Basis
 from contribgames.model.components import Components
 from contribgames.model.dispatch import Scope, dispatch
 from contribgames.model.hypotheses import BASE_MODEL
@@ -45,6 +46,8 @@ class _Incumbent:
         self.labels: Ints = self.components.label_of_project
         self.efforts, self.values = objective.no_effort(), np.zeros(objective.network.player_count)
         self.bounds = self.totals(reward_upper_bounds(objective))
+        self._by_solver = np.zeros(len(self.bounds), bool)
+        self._basis_of_start: Basis = start.basis if start else "bounds"
         self._bound_of_start = start.bound if start else math.inf
         self.methods = [start.method] if start else []
         if start:
@@ -68,8 +71,8 @@ class _Incumbent:
         label = self.labels[part.projects[0]]
         if efforts is not None and (value := part.game.net_rewards(efforts).sum()) > self.values[label]:
             self.values[label], self.efforts[part.memberships] = value, efforts
-        if bound >= (1 - TARGET_GAP) * self.values[label]:
-            self.bounds[label] = min(self.bounds[label], bound)
+        if (1 - TARGET_GAP) * self.values[label] <= bound < self.bounds[label]:
+            self.bounds[label], self._by_solver[label] = bound, True
 
     def is_open(self) -> Bools:
         """Mark the components whose bound is not met."""
@@ -83,6 +86,12 @@ class _Incumbent:
     @property
     def bound(self) -> float:
         return min(self._bound_of_start, float(np.maximum(self.bounds, self.values).sum()))
+
+    @property
+    def basis(self) -> Basis:
+        if self.bound == self._bound_of_start:
+            return self._basis_of_start
+        return "solver" if self._by_solver.any() else "bounds"
 
 
 def search(game: IndexedGame, deadline: Deadline, start: BoundedSolution | None = None) -> BoundedSolution:
@@ -100,7 +109,7 @@ def search(game: IndexedGame, deadline: Deadline, start: BoundedSolution | None 
     if not deadline.expired:
         best.consider(improve(best.objective, best.efforts, deadline))
     method = ", then ".join(dict.fromkeys(best.methods)) or "no method applies"
-    return BoundedSolution(best.efforts, best.bound, method, stop_reason=stop_reason)
+    return BoundedSolution(best.efforts, best.bound, method, stop_reason=stop_reason, basis=best.basis)
 
 
 GENERAL_SEARCH = Method(Scope(BASE_MODEL), search)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from contribgames.model.basis import Basis
 from contribgames.model.dispatch import Scope
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.runtime.arrays import Floats
@@ -25,6 +26,7 @@ class BoundedSolution:
     method: str
     final: bool = False
     stop_reason: str | None = None
+    basis: Basis = "bounds"
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from contribgames.model.basis import Basis, basis_lines, weakest
 from contribgames.model.components import Components
 from contribgames.model.dispatch import Scope, dispatch
 from contribgames.model.export.methods import Exportable
@@ -49,6 +50,8 @@ class Optimum(Result, Exportable):
         What kept the welfare and the bound apart, such as the time limit; `None` if the state is optimal.
     notes
         What was assumed of the rewards without proof, one sentence each.
+    basis
+        What `upper_bound` rests on: "theorem", "bounds" or "solver". The first two are certain.
     """
 
     status: Literal["optimal", "bounded"]
@@ -58,10 +61,12 @@ class Optimum(Result, Exportable):
     method: str
     reason: str | None
     notes: tuple[str, ...]
+    basis: Basis = "bounds"
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "status": self.status,
+            "basis": self.basis,
             "welfare": self.welfare,
             "upper_bound": json_number(self.upper_bound),
             "state": self.state.to_records(),
@@ -76,7 +81,7 @@ class Optimum(Result, Exportable):
         else:
             ends = f"{figure(self.welfare)} and {figure(self.upper_bound)}"
             verdict = [f"Bounded: the greatest welfare lies between {ends}.", str(self.reason)]
-        return [*verdict, f"Method: {self.method}.", *self.notes]
+        return [*verdict, f"Method: {self.method}.", *basis_lines(self.basis), *self.notes]
 
 
 def _direct_methods() -> Iterator[Method]:
@@ -143,6 +148,7 @@ def optimum(game: Game, *, time_limit: float | None = 60) -> Optimum:
         solution.method,
         None if closed else solution.stop_reason or limits.BOUND_NOT_MET_IN_TIME,
         game._assumptions,
+        solution.basis,
     )
 
 
@@ -165,6 +171,7 @@ def optimise(game: IndexedGame, deadline: Deadline) -> BoundedSolution:
         sum((solution.bound for solution in solutions), 0.0),
         names or "no effort changes any reward",
         stop_reason=next((solution.stop_reason for solution in solutions if solution.stop_reason), None),
+        basis=weakest(solution.basis for solution in solutions),
     )
 
 
@@ -172,12 +179,10 @@ def _batches(components: Components) -> list[tuple[Method | None, Bools]]:
     """Group the components by the first method that covers them. Those that have none come first."""
     left, usual = components.relevant, Scope(BASE_MODEL).covers(components)
     batches: list[tuple[Method | None, Bools]] = []
-    for method, chosen in dispatch(_methods() if left.any() else (), components):
+    for method, chosen in dispatch(_methods(), components):
         # A component outside the base model must not keep the later methods from the others.
         batches += [(method, group) for group in (chosen & usual, chosen & ~usual) if group.any()]
         left = left & ~chosen
-        if not left.any():
-            break
     return [(None, left), *batches] if left.any() else batches
 
 
@@ -208,4 +213,5 @@ def _combined(
     if one is None or other is None:
         return one or other
     better = max(other, one, key=lambda solution: game.payoffs.net_welfare(solution.efforts))
-    return replace(better, bound=min(one.bound, other.bound))
+    tighter = min(one, other, key=lambda solution: solution.bound)
+    return replace(better, bound=tighter.bound, basis=tighter.basis)

@@ -39,7 +39,7 @@ def _best_projects(game: IndexedGame, _: Deadline) -> BoundedSolution:
     efforts, chosen = game.no_effort(), choice[choice >= 0]
     efforts[chosen] = upper_bounds[chosen]
     net_welfare = game.payoffs.net_welfare(efforts)
-    return BoundedSolution(efforts, net_welfare, "each player's best project", final=True)
+    return BoundedSolution(efforts, net_welfare, "each player's best project", final=True, basis="theorem")
 
 
 LINEAR = Method(Scope(BASE_MODEL | Hypothesis.LINEAR), _best_projects)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from contribgames.model.basis import Basis, basis_lines, weakest
 from contribgames.dynamics.options import Options, checked_count
 from contribgames.model.export.methods import Exportable
 from contribgames.model.export.view import Columns
@@ -57,6 +58,8 @@ class Runs(Result, Exportable):
         Which runs were cut short, and what was assumed.
     not_made
         How many of the runs that were asked for are missing, for lack of time or after Ctrl-C.
+    basis
+        The weakest basis of the runs' endings and of the optimum: "theorem", "bounds" or "solver".
     """
 
     game: Game
@@ -70,6 +73,7 @@ class Runs(Result, Exportable):
     interrupted: bool
     notes: tuple[str, ...]
     not_made: int = 0
+    basis: Basis = "solver"
 
     @property
     def converged_share(self) -> float:
@@ -86,6 +90,7 @@ class Runs(Result, Exportable):
             "optimum": {"lower": best.welfare, "upper": json_number(best.upper_bound)},
             "runs": [dict(zip(table, run, strict=True)) for run in zip(*table.values(), strict=True)],
             "not_made": self.not_made,
+            "basis": self.basis,
             "method": self.method,
             "notes": list(self.notes),
         }
@@ -125,7 +130,7 @@ class Runs(Result, Exportable):
         )
         if self.seeds[-1] - self.seeds[0] >= len(self.seeds):
             seeds = f"{len(self.seeds):,} of the {seeds}"
-        return [*lines, f"Method: {self.method}, {seeds}.", *self.notes]
+        return [*lines, f"Method: {self.method}, {seeds}.", *basis_lines(self.basis), *self.notes]
 
 
 def _spread(values: Sequence[float]) -> dict[str, float] | None:
@@ -215,7 +220,7 @@ def simulate_many(
     if len(made) < runs:
         cause = "An interruption" if interrupted else "The time limit"
         notes.append(f"{cause} ended the series at {len(made):,} of {counted(runs, 'run')}.")
-    seeds, statuses, rounds, counts, welfares, late, _ = zip(*made, strict=True)
+    seeds, statuses, rounds, counts, welfares, late, _, bases = zip(*made, strict=True)
     if any(late):
         notes.append(f"{counted(sum(late), 'run')} ran out of time.")
     told = (*notes, *game._assumptions)
@@ -231,4 +236,5 @@ def simulate_many(
         interrupted,
         told,
         runs - len(made),
+        weakest([best.basis, *filter(None, bases)]),
     )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from contribgames.model.basis import Basis, basis_lines
 from contribgames.dynamics.options import Options
 from contribgames.model.export.methods import Exportable
 from contribgames.model.export.view import Columns
@@ -125,6 +126,7 @@ class Ending:
     deviations: tuple[Move, ...] = ()
     rounds: int | None = None
     cycle: Cycle | None = None
+    basis: Basis | None = None
 
 
 # After these three, a run can go on.
@@ -190,6 +192,11 @@ class Simulation(Result, Exportable):
         return self.state.welfare
 
     @property
+    def basis(self) -> Basis | None:
+        """What the status rests on: "theorem" or "bounds", which are certain, or "solver". A limit has none."""
+        return self._ending.basis
+
+    @property
     def interrupted(self) -> bool:
         """Whether Ctrl-C ended the run."""
         return self.reason == INTERRUPTED.reason
@@ -234,6 +241,7 @@ class Simulation(Result, Exportable):
     def to_dict(self) -> dict[str, Any]:
         return {
             "status": self.status,
+            "basis": self.basis,
             "rounds": self.rounds,
             "moves": self.moves,
             "welfare": self.welfare,
@@ -294,7 +302,7 @@ class Simulation(Result, Exportable):
     def _lines(self) -> list[str]:
         verdict = {"limit": "Stopped"}.get(self.status, self.status.capitalize())
         length = f"{counted(self.rounds, 'round')} and {counted(self.moves, 'move')}"
-        lines = [f"{verdict} after {length}.", f"Why: {self.reason}."]
+        lines = [f"{verdict} after {length}.", f"Why: {self.reason}.", *basis_lines(self.basis)]
         if cycle := self._ending.cycle:
             lines += map(repr, self.cycle[:_STEPS_SHOWN])
             if cycle.moves > _STEPS_SHOWN:

@@ -7,6 +7,7 @@ time to the first without an end. So the runs that have ended say how long the n
 from collections.abc import Callable
 from typing import NamedTuple
 
+from contribgames.model.basis import Basis
 from contribgames.runtime import limits
 from contribgames.runtime.deadline import Deadline, now
 from contribgames.simulation.result import Status
@@ -21,6 +22,7 @@ class Outcome(NamedTuple):
     welfare: float
     late: bool  # Its time ran out.
     seconds: float
+    basis: Basis | None
 
 
 class Series:

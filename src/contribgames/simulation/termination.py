@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from contribgames.model.basis import weakest
 from contribgames.dynamics.engine import AT_REST, MOVED, ROUND_LIMIT, SWEEP_DONE, Engine
 from contribgames.dynamics.options import MOST_ROUNDS, Options
 from contribgames.dynamics.rules import concave_minimum
@@ -57,8 +58,9 @@ class Driver:
             deadline.enforce()
             if engine.moves >= self._next_check:
                 self._next_check *= 4
-                if self._check(deadline.allot(limits.CHECK_DURING_A_RUN)).status == "stable":
-                    return self._converged()
+                stability = self._check(deadline.allot(limits.CHECK_DURING_A_RUN))
+                if stability.status == "stable":
+                    return self._converged(stability)
             event = engine.play(stepping, self._next_check)
             if event == MOVED and stepping:
                 break
@@ -87,7 +89,7 @@ class Driver:
         wanted = MOST_DEVIATIONS if options.kind == "best" and game.network.is_simple_graph else _WANTED
         stability = self._check(deadline, wanted)
         if stability.status == "stable":
-            return self._converged()
+            return self._converged(stability)
         deadline.enforce()
         if can_refine and all(_is_slight(move, options.tolerance) for move in stability.moves):
             return self._refine()
@@ -114,7 +116,7 @@ class Driver:
             return Ending(
                 "stalled",
                 "no best response is left, yet the state is no equilibrium",
-                deviations[:MOST_DEVIATIONS],
+                deviations[:MOST_DEVIATIONS], basis=weakest(["bounds", alone.basis or "solver"])
             )
         who = f"the members of {counted(open_projects, 'project')}" if open_projects else "a single player"
         reason = (
@@ -150,7 +152,7 @@ class Driver:
             return Ending("limit", "the replay is over")
         stability = self._check(deadline)
         if stability.status == "stable":
-            return self._converged()
+            return self._converged(stability)
         if last == MOST_ROUNDS:
             return Ending(
                 "limit", f"the next move would come after more than {last:.1e} rounds", stability.moves
@@ -172,21 +174,21 @@ class Driver:
             return None
         stability = self._check(deadline)
         if stability.status == "stable":
-            return self._converged()
+            return self._converged(stability)
         rows = again.engine.rows.copy()
         rows["round_number"] += start
         rows["move"] += moves
         cycle = Cycle(start, engine.round, again.engine.moves, rows)
         reason = f"the state after round {start:,} came back, at the same place in the order"
-        return Ending("cycle", reason, stability.moves, engine.round, cycle)
+        return Ending("cycle", reason, stability.moves, engine.round, cycle, "theorem")
 
     def _check(self, deadline: Deadline, wanted: int = MOST_DEVIATIONS) -> StabilityResult:
         criterion = StabilityCriterion(self._options.concept, self._options.tolerance)
         return verify_state(self._game, self.engine.efforts, criterion, deadline, wanted)
 
-    def _converged(self) -> Ending:
+    def _converged(self, stability: StabilityResult) -> Ending:
         concept = as_spoken(self._options.concept, self._game.network.largest_size)
-        return Ending("converged", f"the state is a {equilibrium_name(concept)}; {MOVERS[concept]}")
+        return Ending("converged", f"the state is a {equilibrium_name(concept)}; {MOVERS[concept]}", basis=stability.basis)
 
 
 class _Visits:

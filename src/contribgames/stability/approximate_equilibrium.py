@@ -15,6 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from contribgames.model.basis import Basis
 from contribgames.model.dispatch import Scope
 from contribgames.model.hypotheses import BASE_MODEL
 from contribgames.model.indexed_game import IndexedGame
@@ -35,32 +36,33 @@ def alpha_bounds(
     criterion: StabilityCriterion,
     deadline: Deadline,
     precision: float = 2e-5,
-) -> tuple[float, float]:
-    """Bracket α, starting from the result for α = 1. Moves raise one end, and proofs lower the other."""
+) -> tuple[float, float, Basis]:
+    """Bracket α, from the result for α = 1. Moves raise one end; checks lower the other, and give the basis."""
     if stability.status == "stable":
-        return 1.0, 1.0
+        return 1.0, 1.0, stability.basis or "solver"
     if not SCOPE.covers_all(game):
-        return 1.0, math.inf
+        return 1.0, math.inf, "theorem"
     utilities = game.payoffs.utilities(efforts)
     lower, upper = max(map(factor_of, stability.moves), default=1.0), math.inf
     # A move that beats this factor has only movers who earn nothing now.
     most = game.payoffs.utilities(game.network.upper_bounds())
     trial = float(np.max(most[utilities > 0] / utilities[utilities > 0], initial=lower))
     floor, unknowns, step = lower, 0, 0
+    basis: Basis = "theorem"
     while upper > floor * (1 + precision) and unknowns < _MOST_UNKNOWNS and not deadline.expired:
         progress.report(f"Narrowing the approximation factor: {lower:.5g} to {upper:.5g}")
         asked = replace(criterion, margins=(trial - 1) * utilities)
         answer = verify_state(game, efforts, asked, deadline.allot(limits.TRIAL_FACTOR), wanted=20)
         lower = max([lower, *map(factor_of, answer.moves)])
         if answer.status == "stable":
-            upper = max(trial, lower)
+            upper, basis = max(trial, lower), answer.basis or "solver"
         else:
             floor, unknowns = max(trial, lower), unknowns + (answer.status == "unknown")
         step += 1
         # The best move seen is often the best there is, so every third trial is just above it.
         close = step % 3 == 1 and answer.status != "unknown"
         trial = floor * (1 + precision / 2) if close else min(math.sqrt(floor * upper), 4 * floor)
-    return lower, max(lower, upper)
+    return lower, max(lower, upper), basis
 
 
 def factor_of(move: Move) -> float:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from contribgames.model.basis import Basis, basis_lines
 from contribgames.errors import InputError
 from contribgames.model.game import Game, checked_game
 from contribgames.model.results import Result, json_number
@@ -49,6 +50,8 @@ class Response(Result):
         The move, or `None` if none pays.
     method
         How it was found.
+    basis
+        What `upper_bound` rests on: "theorem", "bounds" or "solver". The first two are certain.
     """
 
     status: Literal["optimal", "bounded"]
@@ -57,10 +60,12 @@ class Response(Result):
     state: State
     deviation: Deviation | None
     method: str
+    basis: Basis = "bounds"
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "status": self.status,
+            "basis": self.basis,
             "gain": self.gain,
             "upper_bound": json_number(self.upper_bound),
             "deviation": self.deviation and self.deviation.to_dict(),
@@ -70,8 +75,9 @@ class Response(Result):
     def _lines(self) -> list[str]:
         told = repr(self.deviation) if self.deviation else "stay as before."
         if self.status == "optimal":
-            return [f"Best response: {told}"]
-        return [f"Best response found: {told}", f"No move gains more than {figure(self.upper_bound)}."]
+            return [f"Best response: {told}", *basis_lines(self.basis)]
+        bound = f"No move gains more than {figure(self.upper_bound)}."
+        return [f"Best response found: {told}", bound, *basis_lines(self.basis)]
 
 
 def best_response(
@@ -125,7 +131,7 @@ def best_response(
     problem = DeviationProblem(indexed, state._efforts.copy(), DEFAULT_TOLERANCE / 1_000, margins, deadline)
     move, bound = _by_knapsack(problem, int(movers[0])) if len(movers) == 1 else (None, math.inf)
     earned = indexed.network.sum_by_player(np.abs(indexed.payoffs.net(state._efforts)))[movers].max()
-    method = "knapsack"
+    method, own_bound = "knapsack", bound
 
     def gain() -> float:
         return move.least_gain if move and problem.is_profitable(move) else 0.0

@@ -69,8 +69,8 @@ def verdict_on(state: State, criterion: StabilityCriterion, deadline: Deadline, 
     stability = verify_state(game, state._efforts, criterion, deadline)
     deviations = tuple(Deviation(state, move) for move in stability.moves)
     grounds = (stability.method, stability.reason, criterion.concept, criterion.tolerance)
-    verdict = Verdict(stability.status, state, deviations, *grounds)
+    verdict = Verdict(stability.status, state, deviations, *grounds, basis=stability.basis)
     if not alpha:
         return verdict
-    lower, upper = alpha_bounds(game, state._efforts, stability, criterion, deadline)
-    return replace(verdict, alpha=upper, alpha_lower=lower)
+    lower, upper, basis = alpha_bounds(game, state._efforts, stability, criterion, deadline)
+    return replace(verdict, alpha=upper, alpha_lower=lower, alpha_basis=basis)

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from contribgames.model.basis import Basis, basis_lines, in_words
 from contribgames.model.concepts import MOVERS, Concept, as_spoken, equilibrium_name
 from contribgames.model.export.methods import Exportable
 from contribgames.model.results import Result, json_number
@@ -108,6 +109,10 @@ class Verdict(Result, Exportable):
         If asked for, a factor for which the state is proven approximately stable.
     alpha_lower
         No smaller factor does. It meets `alpha` unless time ran out.
+    basis
+        What the status rests on: "theorem", "bounds" or "solver". The first two are certain. `None` for "unknown".
+    alpha_basis
+        What `alpha` rests on.
     """
 
     status: Literal["stable", "unstable", "unknown"]
@@ -119,10 +124,13 @@ class Verdict(Result, Exportable):
     tolerance: float
     alpha: float | None = None
     alpha_lower: float | None = None
+    basis: Basis | None = None
+    alpha_basis: Basis | None = None
 
     def to_dict(self) -> dict[str, Any]:
         answer = {
             "status": self.status,
+            "basis": self.basis,
             "concept": self.concept,
             "tolerance": self.tolerance,
             "welfare": self.state.welfare,
@@ -131,7 +139,7 @@ class Verdict(Result, Exportable):
             "deviations": [deviation.to_dict() for deviation in self.deviations],
             "notes": list(self.state.game._assumptions),
         }
-        return answer | alpha_keys(self.alpha_lower, self.alpha)
+        return answer | alpha_keys(self)
 
     def _lines(self) -> list[str]:
         concept = as_spoken(self.concept, self.state.game._indexed.network.largest_size)
@@ -144,17 +152,19 @@ class Verdict(Result, Exportable):
                 lines.append(f"The full result lists {counted(len(self.deviations), 'deviation')}.")
         else:
             lines = [f"Unknown whether this is a {name}: {self.reason}."]
-        lines.append(f"Welfare: {figure(self.state.welfare)}.")
-        return [*lines, *alpha_lines(self.alpha_lower, self.alpha), *self.state.game._assumptions]
+        lines += [*basis_lines(self.basis), f"Welfare: {figure(self.state.welfare)}."]
+        return [*lines, *alpha_lines(self), *self.state.game._assumptions]
 
 
-def alpha_keys(lower: float | None, upper: float | None) -> dict[str, Any]:
+def alpha_keys(verdict: Verdict) -> dict[str, Any]:
+    lower, upper = verdict.alpha_lower, verdict.alpha
     if lower is None or upper is None:
         return {}
-    return {"alpha": json_number(upper), "alpha_lower": json_number(lower)}
+    return {"alpha": json_number(upper), "alpha_lower": json_number(lower), "alpha_basis": verdict.alpha_basis}
 
 
-def alpha_lines(lower: float | None, upper: float | None) -> list[str]:
+def alpha_lines(verdict: Verdict) -> list[str]:
+    lower, upper = verdict.alpha_lower, verdict.alpha
     if lower is None or upper is None:
         return []
     if lower == np.inf:
@@ -162,4 +172,5 @@ def alpha_lines(lower: float | None, upper: float | None) -> list[str]:
     if upper == np.inf:
         return [f"Approximation factor: at least {lower:.5g}; no upper bound was proven."]
     factor = f"{upper:.5g}" if upper <= lower * (1 + 1e-4) else f"between {lower:.5g} and {upper:.5g}"
-    return [f"Approximation factor: {factor}; no move multiplies every mover's utility by more."]
+    basis = in_words(verdict.alpha_basis or "solver")
+    return [f"Approximation factor: {factor}; no move multiplies every mover's utility by more ({basis})."]

@@ -10,6 +10,7 @@ from typing import Literal
 
 import numpy as np
 
+from contribgames.model.basis import Basis
 from contribgames.model.components import Components
 from contribgames.model.concepts import Concept
 from contribgames.model.dispatch import Scope
@@ -34,6 +35,7 @@ class StabilityResult:
     method: str
     reason: str
     moves: tuple[Move, ...] = ()
+    basis: Basis | None = None
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def verify_state(
     methods, reasons = [proof.name for proof in proofs], [proof.reason for proof in proofs]
     if not left.any():
         reason = "; in other components, ".join(reasons) or "no effort changes any reward"
-        return StabilityResult("stable", "strong", listed(methods) or "constant rewards", reason)
+        return StabilityResult("stable", "strong", listed(methods) or "constant rewards", reason, basis="theorem")
     searched = left & SEARCH_SCOPE.covers(components)
     refused = None if (searched == left).all() else SEARCH_SCOPE.refusal(game)
     part = game.restrict(np.flatnonzero(searched))
@@ -114,10 +116,10 @@ def _search(
     if moves:
         moves.sort(key=lambda move: -move.least_gain)
         return StabilityResult(
-            "unstable", concept, "search and replay", "a move pays all its movers", tuple(moves)
+            "unstable", concept, "search and replay", "a move pays all its movers", tuple(moves), "theorem"
         )
     if search.unknown_reason:
         return StabilityResult("unknown", concept, method, search.unknown_reason)
     return StabilityResult(
-        "stable", concept, method, "every such move was bounded, and none beats the tolerance"
+        "stable", concept, method, "every such move was bounded, and none beats the tolerance", basis="solver" if search.used_solver else "bounds"
     )

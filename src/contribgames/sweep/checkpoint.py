@@ -1,12 +1,13 @@
 """Saves rows as they arrive, and takes a study up where an earlier run stopped.
 
-Rows are appended to a CSV file: the results themselves, or for Parquet a file beside them.
+Rows are appended to a CSV file: the results themselves, or for Parquet a file beside them. Results of an
+earlier version are read whole and then written anew, with empty cells in the columns that they lack.
 """
 
 import contextlib
 import itertools
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import locket
@@ -15,7 +16,7 @@ import polars as pl
 
 from contribgames.errors import InputError
 from contribgames.files.atomic import replacing
-from contribgames.sweep.results_table import FORMAT, ResultsTable, Row, cells_of
+from contribgames.sweep.results_table import FORMAT_NAME, VERSION, ResultsTable, Row, cells_of
 from contribgames.sweep.study import Study
 
 _LONGEST_LINE = 1 << 20
@@ -53,6 +54,7 @@ class Checkpoint:
         self._log = path.with_name(f"{path.name}.partial.csv") if self._is_parquet else path
         self._offsets = np.zeros(len(study), np.int64)  # 0 for a row that is missing.
         self._end = self.saved = 0
+        self._tables = [ResultsTable(study, version) for version in range(VERSION, 0, -1)]
         if _has_content(self._log):
             self._read_log()
         if self._is_parquet and _has_content(path):
@@ -110,24 +112,35 @@ class Checkpoint:
         with self._log.open("rb") as log:
             header = log.readline(_LONGEST_LINE)
             with _refusing(self._log):
-                if not header.endswith(b"\n") or cells_of(header) != cells_of(self.table.header()):
-                    raise _Mismatch("its columns are not this study's")
+                written = self._table_with(lambda table: header.endswith(b"\n") and cells_of(header) == cells_of(table.header()))
             self._end = len(header)
             for number, line in enumerate(log, 2):
                 with _refusing(f"{self._log}, line {number}"):
-                    self._read_line(line)
+                    self._read_line(written, line)
+        if written.format != self.table.format:
+            rows = (written.results_in(written.row(line)) for line in self._lines_in_order())
+            lines = [self.table.line(row | self.table.identity(row["row"])) for row in rows]
+            with replacing(self._log) as fresh:
+                fresh.write_bytes(b"".join([self.table.header(), *lines]))
+            self._offsets[:], self.saved = 0, 0
+            self._read_log()
 
-    def _read_line(self, line: bytes) -> None:
+    def _table_with(self, has_the_columns: Callable[[ResultsTable], bool]) -> ResultsTable:
+        if table := next(filter(has_the_columns, self._tables), None):
+            return table
+        raise _Mismatch("its columns are not this study's")
+
+    def _read_line(self, table: ResultsTable, line: bytes) -> None:
         if not line.strip():
             self._end += len(line)
         elif line.endswith(b"\n"):
-            row = self._checked(self.table.row(line))
+            row = self._checked(table, table.row(line))
             if self._offsets[row - 1]:
                 raise _Mismatch(f"it has row {row} for the second time")
             self._enter(row, line)
-        elif FORMAT.partition(" ")[0].encode() in line:
+        elif FORMAT_NAME.encode() in line:
             # Nearly whole, so perhaps another study's last row after an edit. If ours, it is run again.
-            self._checked(self.table.row(line[: line.rindex(b",")] + f",{FORMAT}".encode()))
+            self._checked(table, table.row(line[: line.rindex(b",")] + f",{table.format}".encode()))
 
     def _read_parquet(self) -> None:
         with _refusing(self._path):
@@ -135,21 +148,20 @@ class Checkpoint:
                 frame = pl.read_parquet(self._path.absolute(), glob=False)
             except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
                 raise _Mismatch("it is no Parquet file") from None
-            if frame.schema != self._frame([]).schema:
-                raise _Mismatch("its columns are not this study's")
-            if len({self._checked(row) for row in frame.iter_rows(named=True)}) < len(frame):
+            table = self._table_with(lambda table: frame.schema == pl.DataFrame(schema=table.columns).schema)
+            if len({self._checked(table, row) for row in frame.iter_rows(named=True)}) < len(frame):
                 raise _Mismatch("it has a row twice")
         for chunk in frame.iter_slices(_ROWS_AT_ONCE):
-            self.add(row for row in chunk.iter_rows(named=True) if not self._offsets[row["row"] - 1])
+            self.add(table.results_in(row) for row in chunk.iter_rows(named=True) if not self._offsets[row["row"] - 1])
 
-    def _checked(self, row: Row) -> int:
+    def _checked(self, table: ResultsTable, row: Row) -> int:
         """Return the number of a row that is this study's."""
-        if row.get("format") != FORMAT:
-            raise _Mismatch(f"its format is {row.get('format')!r}, and this version reads {FORMAT!r}")
+        if row.get("format") != table.format:
+            raise _Mismatch(f"its format is {row.get('format')!r}, and this version reads {table.format!r}")
         if row.get("study") != self._study.id:
             raise _Mismatch("it holds the results of a different study, or of this one before a change")
         number: int = row.get("row") or 0
-        if not (1 <= number <= len(self._study) and self.table.identity(number).items() <= row.items()):
+        if not (1 <= number <= len(self._study) and table.identity(number).items() <= row.items()):
             raise _Mismatch("the settings of a row were changed")
         return number
 

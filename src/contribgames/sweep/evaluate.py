@@ -65,6 +65,7 @@ def _measure(measure: str, call: Callable[..., Any], game: Game, case: Case) -> 
     try:
         result = call(game, **options)
         cells = {f"{measure}_status": str(result.status), **_CELLS[measure](result)}
+        cells |= {f"{measure}_basis": result.basis} if result.basis else {}
     except Exception as error:
         return {f"{measure}_status": "failed"}, "failed", _cause(error)
     if result.status not in _INDEFINITE:

@@ -10,23 +10,25 @@ from contribgames.sweep.study import Study
 
 Row: TypeAlias = dict[str, Any]  # Without the cells that are empty.
 
-FORMAT = "contribgames-results 1"
+FORMAT_NAME, VERSION = "contribgames-results", 2  # Version 1 lacks the columns of the basis.
 
 _FIGURES: dict[str, dict[str, type]] = {
-    "solve": {"solve_status": str, "solve_welfare": float, "solve_method": str},
-    "optimum": {"optimum_status": str, "optimum_welfare": float, "optimum_upper_bound": float},
+    "solve": {"solve_status": str, "solve_welfare": float, "solve_method": str, "solve_basis": str},
+    "optimum": {"optimum_status": str, "optimum_welfare": float, "optimum_upper_bound": float, "optimum_basis": str},
     "prices": {
         "prices_status": str,
         "anarchy_lower": float,
         "anarchy_upper": float,
         "stability_lower": float,
         "stability_upper": float,
+        "prices_basis": str,
     },
     "simulate": {
         "simulate_status": str,
         "simulate_rounds": int,
         "simulate_moves": int,
         "simulate_welfare": float,
+        "simulate_basis": str,
     },
 }
 MEASURES = tuple(_FIGURES)
@@ -39,23 +41,27 @@ _BEFORE_FIGURES: dict[str, type] = {
     "project_count": int,
 }
 _AFTER_FIGURES: dict[str, type] = {"seconds": float, "note": str, "study": str, "format": str}
-_RESERVED = {"row", "ratio", *_BEFORE_FIGURES, *_AFTER_FIGURES}.union(*_FIGURES.values())
 
 
 class ResultsTable:
     """`columns` maps each name to its type. The `settings` stand between "row" and "repeat"."""
 
-    def __init__(self, study: Study) -> None:
-        self._study = study
+    def __init__(self, study: Study, version: int = VERSION) -> None:
+        self._study, self.format = study, f"{FORMAT_NAME} {version}"
+        figures = {
+            measure: {name: kind for name, kind in columns.items() if version > 1 or name != f"{measure}_basis"}
+            for measure, columns in _FIGURES.items()
+        }
+        self._results = {*_BEFORE_FIGURES, "ratio", *_AFTER_FIGURES}.union(*figures.values())
         networks, options = _types(study.networks), _types(study.options)
-        taken = _RESERVED | networks.keys() | options.keys()
+        taken = {"row"} | self._results | networks.keys() | options.keys()
         # A parameter may be called anything, "size" and "seed" included.
         self._rule_names = {key: f"game.{key}" if key in taken else key for key in study.rules[0]}
         rules = {self._rule_names[key]: kind for key, kind in _types(study.rules).items()}
         self.settings = networks | rules | options
         self.columns: dict[str, type] = {"row": int, **self.settings, **_BEFORE_FIGURES}
         for measure in study.measures:
-            self.columns |= _FIGURES[measure]
+            self.columns |= figures[measure]
             if measure == "optimum" and "solve" in study.measures:
                 self.columns["ratio"] = float
         self.columns |= _AFTER_FIGURES
@@ -67,7 +73,11 @@ class ResultsTable:
         given = case.network | rules | case.options
         settings = {name: self.settings[name](value) for name, value in given.items()}
         place = {"row": case.row, "repeat": case.repeat, "seed": case.seed}
-        return place | settings | {"study": self._study.id, "format": FORMAT}
+        return place | settings | {"study": self._study.id, "format": self.format}
+
+    def results_in(self, row: Row) -> Row:
+        """Return a row's number and what was measured, without the settings that `identity` gives."""
+        return {name: value for name, value in row.items() if name == "row" or name in self._results}
 
     def header(self) -> bytes:
         return _line(map(escape, self.columns))

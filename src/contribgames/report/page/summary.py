@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from contribgames.model.basis import basis_lines
 from contribgames.inefficiency.result import Bounds
 from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
 from contribgames.report.page.analysis import GameAnalysis
@@ -52,12 +53,12 @@ class Summary:
         if solution.state is not None:
             guarantee = spoken(solution.game, solution.guarantee or solution.concept)
             found = f"A {equilibrium_name(guarantee)} was found and checked: {MOVERS[guarantee]}."
-            return [found, self._compared(solution.state.welfare)]
+            return [found, *basis_lines(solution.basis), self._compared(solution.state.welfare)]
         if solution.status == "none":
-            found = f"It is proven that no {name} exists: from every state, some players would rather move."
+            found = f"No {name} exists: from every state, some players would rather move."
         else:
             found = f"No {name} was found, and it was not proven that there is none."
-        return [found, f"The greatest welfare, which is the sum of all utilities, is {self._greatest}."]
+        return [found, *basis_lines(solution.basis), f"The greatest welfare, which is the sum of all utilities, is {self._greatest}."]
 
     @property
     def unfinished(self) -> list[str]:
@@ -78,7 +79,7 @@ class Summary:
         if closest := solution.closest:
             lines.append(f"The most stable state seen has welfare {figure(closest.state.welfare)}.")
             lines += [f"It is upset by this: {deviation!r}" for deviation in closest.deviations[:1]]
-            lines += alpha_lines(closest.alpha_lower, closest.alpha)
+            lines += alpha_lines(closest)
         if solution.state is None and self.analysis.simulation.status == "cycle":
             lines.append(
                 "Taking turns, the players go round in a circle; choose Dynamics above to follow them."
@@ -115,14 +116,14 @@ class Summary:
         rewards = sentence(f"rewards: {description.reward_class}")
         texts = [shortened(text, 80) for text in found.game._formulas.texts]
         formulas = [f"{'Formulas' if len(texts) > 1 else 'Formula'}: {listed(texts)}"] if texts else []
+        ranges = [f"{name}: {bounds}." for bounds, name, _ in self._bounds if not bounds.exact]
         return {
             "Game": [sentence(description.network), rewards, *formulas],
             "Concept": [sentence(f"{equilibrium_name(self._concept)}: {MOVERS[self._concept]}")],
             "Equilibrium": [sentence(solution.method), *proof],
-            "Optimum": [sentence(found.optimum.method)],
-            "Prices": [f"{name}: {bounds}." for bounds, name, _ in self._bounds if not bounds.exact]
-            or [sentence(found.prices.method)],
-            "Dynamics": [sentence(f"{run.method}, from no effort"), run._lines()[0]],
+            "Optimum": [sentence(found.optimum.method), *basis_lines(found.optimum.basis)],
+            "Prices": [*(ranges or [sentence(found.prices.method)]), *basis_lines(found.prices.basis)],
+            "Dynamics": [sentence(f"{run.method}, from no effort"), run._lines()[0], *basis_lines(run.basis)],
             "Tolerance": [f"{tolerance:g}: a gain below this share of the rewards at stake is no gain."],
             "Time limit": ["None." if seconds == float("inf") else f"{seconds:g} s for all parts."],
             "Notes on the input": list(found.game.notes) or ["None."],

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from contribgames.model.basis import in_words
 from contribgames.model.concepts import MOVERS
 from contribgames.model.state import State
 from contribgames.report.page.analysis import GameAnalysis
@@ -55,5 +56,5 @@ def _stability(verdict: Verdict | None) -> str:
     if verdict.status == "unstable":
         return f"It is not stable: {verdict.deviations[0]!r}"
     if verdict.status == "stable":
-        return "It is stable too."
+        return f"It is stable too ({in_words(verdict.basis or 'solver')})."
     return f"Whether it is stable is unknown: {verdict.reason}."
