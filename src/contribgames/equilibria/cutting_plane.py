@@ -23,9 +23,9 @@ from functools import partial
 
 import numpy as np
 
-from contribgames.model.basis import Basis
 from contribgames.dynamics.best_response_iteration import iterate_best_responses
 from contribgames.equilibria.master_problem import MasterProblem
+from contribgames.model.basis import Basis
 from contribgames.model.dispatch import Scope
 from contribgames.model.hypotheses import BASE_MODEL
 from contribgames.model.indexed_game import IndexedGame

@@ -88,7 +88,12 @@ def solve(
     closest = most_stable_verdict(state, search.unresolved(), search.candidates, criterion, turn)
     if closest.status == "stable" and solution.status == "unknown":
         return replace(
-            solution, status="found", state=closest.state, reason=closest.reason, guarantee=closest.concept, basis=closest.basis
+            solution,
+            status="found",
+            state=closest.state,
+            reason=closest.reason,
+            guarantee=closest.concept,
+            basis=closest.basis,
         )
     return replace(solution, closest=closest)
 
@@ -107,10 +112,20 @@ def find_equilibrium(
     if proof := search.proof:
         state = State(game, search.efforts)
         solution = replace(
-            solution, status="found", state=state, reason=proof.reason, guarantee=proof.concept, basis=proof.basis
+            solution,
+            status="found",
+            state=state,
+            reason=proof.reason,
+            guarantee=proof.concept,
+            basis=proof.basis,
         )
     elif search.obstruction:
-        solution = replace(solution, status="none", reason=_in_names(game, search.obstruction), basis=search.obstruction.basis)
+        solution = replace(
+            solution,
+            status="none",
+            reason=_in_names(game, search.obstruction),
+            basis=search.obstruction.basis,
+        )
     return solution, search
 
 

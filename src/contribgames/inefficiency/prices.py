@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.model.basis import weakest
 from contribgames.equilibria.solution import Solution
 from contribgames.equilibria.solve import find_equilibrium
 from contribgames.inefficiency.result import Bounds, Prices, price_ratio
 from contribgames.inefficiency.welfare_bounds import BEST, SCOPE, SIDES, WORST, WelfareBounds
+from contribgames.model.basis import weakest
 from contribgames.model.components import Components
 from contribgames.model.concepts import checked_concept
 from contribgames.model.game import Game, checked_game
@@ -77,7 +77,9 @@ def prices(
 def prices_from(solution: Solution, optimal: Optimum, deadline: Deadline) -> Prices:
     """Work out the prices from an equilibrium and an optimum that are already at hand."""
     game, criterion = solution.game, StabilityCriterion(solution.concept, solution.tolerance)
-    top = Bounds(optimal.welfare, optimal.upper_bound, "the best state found", optimal.method, "theorem", optimal.basis)
+    top = Bounds(
+        optimal.welfare, optimal.upper_bound, "the best state found", optimal.method, "theorem", optimal.basis
+    )
     grounds = (solution.method, solution.reason, solution.concept, solution.tolerance)
     result = Prices("none", game, top, None, None, None, None, optimal.state, None, None, *grounds)
     if solution.status == "none":
@@ -87,7 +89,9 @@ def prices_from(solution: Solution, optimal: Optimum, deadline: Deadline) -> Pri
     efforts, gap = optimal.state._efforts, max(0.0, optimal.upper_bound - optimal.welfare)
     bounds = WelfareBounds(Components(game._indexed), efforts, gap, optimal.basis)
     if solution.state is not None:
-        bounds.record(solution.state._efforts, np.ones(len(bounds.optimal_found), bool), solution.basis or "solver")
+        bounds.record(
+            solution.state._efforts, np.ones(len(bounds.optimal_found), bool), solution.basis or "solver"
+        )
     theorem_bounds = bounds.apply_theorems(criterion.concept)
     if solution.state is None:
         result = replace(result, status="unknown")

@@ -15,8 +15,8 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from contribgames.model.basis import Basis, weakest
 from contribgames.equilibria import theorems
+from contribgames.model.basis import Basis, weakest
 from contribgames.model.components import Components
 from contribgames.model.concepts import Concept
 from contribgames.model.dispatch import Scope, dispatch
@@ -45,14 +45,19 @@ class SourcedBound:
         self.values, self._sign = values.copy(), sign
         self._sources, self._source_of = [(source, basis)], np.zeros(len(values), np.int64)
 
-    def tighten(self, chosen: Bools | Ints, values: Floats | float, source: str, basis: Basis = "theorem") -> Bools:
+    def tighten(
+        self, chosen: Bools | Ints, values: Floats | float, source: str, basis: Basis = "theorem"
+    ) -> Bools:
         """Take the values for the chosen components where they say more; return where that is."""
         offered = self.values.copy()
         offered[chosen] = values
         tighter: Bools = self._sign * offered > self._sign * self.values
         if (source, basis) not in self._sources:
             self._sources.append((source, basis))
-        self.values[tighter], self._source_of[tighter] = offered[tighter], self._sources.index((source, basis))
+        self.values[tighter], self._source_of[tighter] = (
+            offered[tighter],
+            self._sources.index((source, basis)),
+        )
         return tighter
 
     @property
@@ -84,7 +89,9 @@ class WelfareBounds:
             side: SourcedBound(np.zeros(len(self._labels)), "the welfare of no effort", 1) for side in SIDES
         }
         # The whole gap may lie in any one component.
-        self.upper = {side: SourcedBound(self.optimal_found + gap, "the optimum", -1, basis) for side in SIDES}
+        self.upper = {
+            side: SourcedBound(self.optimal_found + gap, "the optimum", -1, basis) for side in SIDES
+        }
         self.states: dict[int, Floats] = {}
         self._found = {
             side: SourcedBound(np.full(len(self._labels), -side * np.inf), _FOUND, side) for side in SIDES
@@ -153,7 +160,13 @@ class WelfareBounds:
                     is_last = done + 1 == count and side == sides[-1]
                     known[key].run(deadline.allot(limits.ALL if is_last else limits.EARLIER_SEARCH))
                 if (search := known[key]).found is not None:
-                    self._record_search(part, side, search.found, side * max(search.bound, search.score), search.basis_of_found)
+                    self._record_search(
+                        part,
+                        side,
+                        search.found,
+                        side * max(search.bound, search.score),
+                        search.basis_of_found,
+                    )
                 unknown_reason = unknown_reason or search.unknown_reason
         return unknown_reason
 
@@ -186,12 +199,16 @@ class WelfareBounds:
             memberships = self._projects_of(self._note(side, chosen, net_welfares, basis))[project_of]
             self.states[side] = np.where(memberships, efforts, self.states.get(side, efforts))
 
-    def _record_search(self, part: Restriction, side: int, efforts: Floats, limit: float, basis: Basis) -> None:
+    def _record_search(
+        self, part: Restriction, side: int, efforts: Floats, limit: float, basis: Basis
+    ) -> None:
         """Note one component's worst or best equilibrium found, and the limit that none passes."""
         number = self._number_of(part)
         if self._note(side, number, part.game.payoffs.net_welfare(efforts), basis).any():
             self.states[side][part.memberships] = efforts
-        (self.upper if side == BEST else self.lower)[side].tighten(number, limit, "the exact search", "solver")
+        (self.upper if side == BEST else self.lower)[side].tighten(
+            number, limit, "the exact search", "solver"
+        )
 
     def _note(self, side: int, chosen: Bools | Ints, net_welfares: Floats | float, basis: Basis) -> Bools:
         (self.lower if side == BEST else self.upper)[side].tighten(chosen, net_welfares, _FOUND, basis)

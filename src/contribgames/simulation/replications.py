@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from contribgames.model.basis import Basis, basis_lines, weakest
 from contribgames.dynamics.options import Options, checked_count
+from contribgames.model.basis import Basis, basis_lines, weakest
 from contribgames.model.export.methods import Exportable
 from contribgames.model.export.view import Columns
 from contribgames.model.game import Game, checked_game

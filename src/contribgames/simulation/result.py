@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from contribgames.model.basis import Basis, basis_lines
 from contribgames.dynamics.options import Options
+from contribgames.model.basis import Basis, basis_lines
 from contribgames.model.export.methods import Exportable
 from contribgames.model.export.view import Columns
 from contribgames.model.game import Game

@@ -84,7 +84,7 @@ class Series:
         result, seconds = run._finished_by(turn), now() - began
         if not (result.interrupted and self._outcomes):
             figures = (result.status, result.rounds, result.moves, result.welfare)
-            self._outcomes[seed] = Outcome(seed, *figures, run._is_out_of_time, seconds)
+            self._outcomes[seed] = Outcome(seed, *figures, run._is_out_of_time, seconds, result.basis)
         if result.interrupted:
             raise KeyboardInterrupt
         if not run._is_out_of_time:

@@ -12,10 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.model.basis import weakest
 from contribgames.dynamics.engine import AT_REST, MOVED, ROUND_LIMIT, SWEEP_DONE, Engine
 from contribgames.dynamics.options import MOST_ROUNDS, Options
 from contribgames.dynamics.rules import concave_minimum
+from contribgames.model.basis import weakest
 from contribgames.model.concepts import MOVERS, as_spoken, equilibrium_name
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import DEFAULT_TOLERANCE
@@ -116,7 +116,8 @@ class Driver:
             return Ending(
                 "stalled",
                 "no best response is left, yet the state is no equilibrium",
-                deviations[:MOST_DEVIATIONS], basis=weakest(["bounds", alone.basis or "solver"])
+                deviations[:MOST_DEVIATIONS],
+                basis=weakest(["bounds", alone.basis or "solver"]),
             )
         who = f"the members of {counted(open_projects, 'project')}" if open_projects else "a single player"
         reason = (
@@ -188,7 +189,11 @@ class Driver:
 
     def _converged(self, stability: StabilityResult) -> Ending:
         concept = as_spoken(self._options.concept, self._game.network.largest_size)
-        return Ending("converged", f"the state is a {equilibrium_name(concept)}; {MOVERS[concept]}", basis=stability.basis)
+        return Ending(
+            "converged",
+            f"the state is a {equilibrium_name(concept)}; {MOVERS[concept]}",
+            basis=stability.basis,
+        )
 
 
 class _Visits:

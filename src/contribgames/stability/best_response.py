@@ -3,13 +3,13 @@
 import contextlib
 import math
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
-from contribgames.model.basis import Basis, basis_lines
 from contribgames.errors import InputError
+from contribgames.model.basis import Basis, basis_lines
 from contribgames.model.game import Game, checked_game
 from contribgames.model.results import Result, json_number
 from contribgames.model.state import State, efforts_in
@@ -152,6 +152,7 @@ def best_response(
         after,
         deviation,
         method,
+        "solver" if bound < own_bound else "bounds",
     )
 
 

@@ -160,7 +160,11 @@ def alpha_keys(verdict: Verdict) -> dict[str, Any]:
     lower, upper = verdict.alpha_lower, verdict.alpha
     if lower is None or upper is None:
         return {}
-    return {"alpha": json_number(upper), "alpha_lower": json_number(lower), "alpha_basis": verdict.alpha_basis}
+    return {
+        "alpha": json_number(upper),
+        "alpha_lower": json_number(lower),
+        "alpha_basis": verdict.alpha_basis,
+    }
 
 
 def alpha_lines(verdict: Verdict) -> list[str]:

@@ -66,7 +66,9 @@ def verify_state(
     methods, reasons = [proof.name for proof in proofs], [proof.reason for proof in proofs]
     if not left.any():
         reason = "; in other components, ".join(reasons) or "no effort changes any reward"
-        return StabilityResult("stable", "strong", listed(methods) or "constant rewards", reason, basis="theorem")
+        return StabilityResult(
+            "stable", "strong", listed(methods) or "constant rewards", reason, basis="theorem"
+        )
     searched = left & SEARCH_SCOPE.covers(components)
     refused = None if (searched == left).all() else SEARCH_SCOPE.refusal(game)
     part = game.restrict(np.flatnonzero(searched))
@@ -121,5 +123,9 @@ def _search(
     if search.unknown_reason:
         return StabilityResult("unknown", concept, method, search.unknown_reason)
     return StabilityResult(
-        "stable", concept, method, "every such move was bounded, and none beats the tolerance", basis="solver" if search.used_solver else "bounds"
+        "stable",
+        concept,
+        method,
+        "every such move was bounded, and none beats the tolerance",
+        basis="solver" if search.used_solver else "bounds",
     )

@@ -112,7 +112,9 @@ class Checkpoint:
         with self._log.open("rb") as log:
             header = log.readline(_LONGEST_LINE)
             with _refusing(self._log):
-                written = self._table_with(lambda table: header.endswith(b"\n") and cells_of(header) == cells_of(table.header()))
+                written = self._table_with(
+                    lambda table: header.endswith(b"\n") and cells_of(header) == cells_of(table.header())
+                )
             self._end = len(header)
             for number, line in enumerate(log, 2):
                 with _refusing(f"{self._log}, line {number}"):
@@ -152,7 +154,11 @@ class Checkpoint:
             if len({self._checked(table, row) for row in frame.iter_rows(named=True)}) < len(frame):
                 raise _Mismatch("it has a row twice")
         for chunk in frame.iter_slices(_ROWS_AT_ONCE):
-            self.add(table.results_in(row) for row in chunk.iter_rows(named=True) if not self._offsets[row["row"] - 1])
+            self.add(
+                table.results_in(row)
+                for row in chunk.iter_rows(named=True)
+                if not self._offsets[row["row"] - 1]
+            )
 
     def _checked(self, table: ResultsTable, row: Row) -> int:
         """Return the number of a row that is this study's."""

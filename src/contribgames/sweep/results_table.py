@@ -14,7 +14,12 @@ FORMAT_NAME, VERSION = "contribgames-results", 2  # Version 1 lacks the columns 
 
 _FIGURES: dict[str, dict[str, type]] = {
     "solve": {"solve_status": str, "solve_welfare": float, "solve_method": str, "solve_basis": str},
-    "optimum": {"optimum_status": str, "optimum_welfare": float, "optimum_upper_bound": float, "optimum_basis": str},
+    "optimum": {
+        "optimum_status": str,
+        "optimum_welfare": float,
+        "optimum_upper_bound": float,
+        "optimum_basis": str,
+    },
     "prices": {
         "prices_status": str,
         "anarchy_lower": float,
@@ -49,7 +54,9 @@ class ResultsTable:
     def __init__(self, study: Study, version: int = VERSION) -> None:
         self._study, self.format = study, f"{FORMAT_NAME} {version}"
         figures = {
-            measure: {name: kind for name, kind in columns.items() if version > 1 or name != f"{measure}_basis"}
+            measure: {
+                name: kind for name, kind in columns.items() if version > 1 or name != f"{measure}_basis"
+            }
             for measure, columns in _FIGURES.items()
         }
         self._results = {*_BEFORE_FIGURES, "ratio", *_AFTER_FIGURES}.union(*figures.values())

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from contribgames.model.basis import basis_lines
 from contribgames.inefficiency.result import Bounds
+from contribgames.model.basis import basis_lines
 from contribgames.model.concepts import MOVERS, Concept, equilibrium_name
 from contribgames.report.page.analysis import GameAnalysis
 from contribgames.report.panels import capitalised, in_brief
@@ -58,7 +58,11 @@ class Summary:
             found = f"No {name} exists: from every state, some players would rather move."
         else:
             found = f"No {name} was found, and it was not proven that there is none."
-        return [found, *basis_lines(solution.basis), f"The greatest welfare, which is the sum of all utilities, is {self._greatest}."]
+        return [
+            found,
+            *basis_lines(solution.basis),
+            f"The greatest welfare, which is the sum of all utilities, is {self._greatest}.",
+        ]
 
     @property
     def unfinished(self) -> list[str]:
