@@ -85,13 +85,14 @@ _SILENCED_WORK = """
 import sys, time
 import contribgames as cg
 from contribgames.cli import main
-from contribgames.solvers.scip_thread import output_redirected
+from contribgames.solvers.redirect_output import output_redirected
 from contribgames.runtime import progress
 
 def solve(game, **_):
     with output_redirected():
         progress.report("Halfway [there]", 1, 2)
-        time.sleep(120)
+        for _ in range(1200):  # A signal just before one long sleep would not end it.
+            time.sleep(0.1)
 
 cg.solve = solve
 sys.exit(main(["solve", "example:product-path"]))

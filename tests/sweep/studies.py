@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import os
+import signal
 from pathlib import Path
 
 from contribgames.sweep.checkpoint import open_checkpoint
@@ -36,13 +37,25 @@ def untimed(path):
 
 
 class Deadly(Study):
-    """Its second game ends the process, as a crash in a solver would."""
+    """Game 2 ends the process, as a crash in a solver would. So does game 3, unless it has all the memory.
+
+    Game 1 stops its first worker, and leaves the file `stopped` behind.
+    """
 
     @classmethod
-    def like(cls, study):
-        return cls(*[getattr(study, field.name) for field in dataclasses.fields(study)])
+    def like(cls, study, stopped):
+        deadly = cls(*[getattr(study, field.name) for field in dataclasses.fields(study)])
+        vars(deadly)["stopped"] = stopped
+        return deadly
 
     def game(self, case):
-        if case.row == 2:
+        from distributed import get_worker, system
+
+        if case.row == 1 and not self.stopped.exists():
+            self.stopped.touch()
+            os.kill(os.getpid(), signal.SIGSTOP)
+        if case.row == 2 or (
+            case.row == 3 and get_worker().memory_manager.memory_limit < system.MEMORY_LIMIT
+        ):
             os._exit(1)
         return super().game(case)

@@ -13,6 +13,8 @@ import pytest
 from distributed import Client
 
 from contribgames.errors import ContribGamesError
+from contribgames.runtime import kernels, limits
+from contribgames.sweep import cluster, watch, worker
 from contribgames.sweep.checkpoint import open_checkpoint
 from contribgames.sweep.config import read_study
 from contribgames.sweep.run import complete
@@ -36,6 +38,9 @@ def start():
 
     def launch(words, folder, **variables):
         options = {"env": os.environ | variables}
+        options["preexec_fn"] = lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        )  # Ignored in the background.
         if words[:3] == COMMAND:
             options |= {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         started.append(subprocess.Popen(words, cwd=folder, start_new_session=True, text=True, **options))
@@ -66,7 +71,7 @@ def has_ended(process):
     return True
 
 
-def test_every_row_arrives_once_though_a_worker_is_killed(tmp_path, start):
+def test_every_row_arrives_once_though_a_worker_is_killed_or_stopped(tmp_path, start, monkeypatch):
     home, away = tmp_path / "home", tmp_path / "away"
     home.mkdir(), away.mkdir()
     edges = "".join(f"{v},{(v * v + 1) % 5000}\n" for v in range(5000) if (v * v + 1) % 5000 != v)
@@ -104,6 +109,12 @@ def test_every_row_arrives_once_though_a_worker_is_killed(tmp_path, start):
         complete(study, checkpoint, workers=None, scheduler=address)
     assert bare.poll() is None
 
+    bare.send_signal(signal.SIGSTOP)
+    monkeypatch.setattr(limits, "SECONDS_FOR_A_SILENT_WORKER", 0)
+    study = study_of(away, top='measure = "solve"\ntime_limit = 4')
+    with open_checkpoint(study, away / "results.csv") as checkpoint:
+        assert complete(study, checkpoint, workers=None, scheduler=address)["status"].to_list() == ["done"]
+
 
 def test_a_local_study_stays_on_loopback_and_resumes_after_ctrl_c_and_a_kill(tmp_path, start):
     network = 'model = "erdos-renyi"\nplayers = 2000\ndegree = 4'
@@ -135,12 +146,24 @@ def test_a_local_study_stays_on_loopback_and_resumes_after_ctrl_c_and_a_kill(tmp
     assert untimed(results) == untimed(tmp_path / "expected.csv")
 
 
-def test_only_the_game_that_kills_its_worker_fails(tmp_path):
-    study = Deadly.like(study_of(tmp_path, top='repeats = 4\nmeasure = "solve"'))
+def test_only_the_game_that_kills_a_lone_worker_fails_and_a_stopped_one_stalls_nothing(tmp_path, monkeypatch):
+    monkeypatch.setitem(cluster._LOCAL_CONFIGURATION, "distributed.scheduler.allowed-failures", 0)
+    monkeypatch.setattr(limits, "SECONDS_FOR_A_STOPPED_WORKER", 0)
+    monkeypatch.setattr(watch, "_SECONDS_A_LOOK", 0.2)
+    study = study_of(tmp_path, top='repeats = 4\nmeasure = "solve"\ntime_limit = inf')
+    study = Deadly.like(study, tmp_path / "stopped")
     with open_checkpoint(study, tmp_path / "results.csv") as checkpoint:
-        results = complete(study, checkpoint, workers=1, scheduler=None)
+        results = complete(study, checkpoint, workers=2, scheduler=None)
     assert results["status"].to_list() == ["done", "failed", "done", "done"]
     assert "its worker died" in results["note"][1]
+
+
+def test_a_task_is_late_after_its_deadline_unless_it_is_compiling(monkeypatch):
+    assert worker.is_on_time()
+    monkeypatch.setattr(worker, "_end_of_task", -1e9)
+    assert not worker.is_on_time()
+    monkeypatch.setattr(kernels._watch, "depth", 1)
+    assert worker.is_on_time()
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ import numpy as np
 from contribgames.dynamics.engine import AT_REST, MOVED, ROUND_LIMIT, SWEEP_DONE, Engine
 from contribgames.dynamics.options import MOST_ROUNDS, Options
 from contribgames.dynamics.rules import concave_minimum
+from contribgames.model.basis import weakest
 from contribgames.model.concepts import MOVERS, as_spoken, equilibrium_name
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import DEFAULT_TOLERANCE
@@ -23,7 +24,8 @@ from contribgames.runtime.arrays import Floats
 from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.runtime.text import counted
 from contribgames.simulation.joint_response_search import JointResponseSearch
-from contribgames.simulation.result import UNCHECKED, Cycle, Ending
+from contribgames.simulation.replay import Help, give
+from contribgames.simulation.result import MOST_DEVIATIONS, UNCHECKED, Cycle, Ending
 from contribgames.stability.certificates import marginal_value
 from contribgames.stability.moves import Move
 from contribgames.stability.verify import StabilityCriterion, StabilityResult, verify_state
@@ -31,7 +33,6 @@ from contribgames.stability.verify import StabilityCriterion, StabilityResult, v
 _FINER = 16  # The check counts moves from half the tolerance up, so moves go on well below that.
 _MOVES_TO_A_CHECK = 1_000  # For each actor. Moves that are too small to count might otherwise never end.
 _MOST_VISITS = 1 << 16
-_SHOWN = 5
 
 _WANTED = 200
 _FINEST = 1e-13
@@ -44,6 +45,7 @@ class Driver:
     ) -> None:
         """With a `precision`, this replays a suspected cycle of another run, and looks for none itself."""
         self.engine = Engine(game, efforts, options, precision or options.tolerance / _FINER)
+        self.helps: list[Help] = []
         self.in_series: tuple[int, int] | None = None  # How many runs of how many came before this one.
         self._game, self._options, self._replays = game, options, precision is not None
         self._visits = None if precision or options.schedule != "round-robin" else _Visits(self.engine)
@@ -56,8 +58,9 @@ class Driver:
             deadline.enforce()
             if engine.moves >= self._next_check:
                 self._next_check *= 4
-                if self._check(deadline.allot(limits.CHECK_DURING_A_RUN)).status == "stable":
-                    return self._converged()
+                stability = self._check(deadline.allot(limits.CHECK_DURING_A_RUN))
+                if stability.status == "stable":
+                    return self._converged(stability)
             event = engine.play(stepping, self._next_check)
             if event == MOVED and stepping:
                 break
@@ -83,10 +86,10 @@ class Driver:
         game, options, can_refine = self._game, self._options, self.engine.precision > _FINEST
         if can_refine and self._is_short_of_its_certificate():
             return self._refine()
-        wanted = _SHOWN if options.kind == "best" and game.network.is_simple_graph else _WANTED
+        wanted = MOST_DEVIATIONS if options.kind == "best" and game.network.is_simple_graph else _WANTED
         stability = self._check(deadline, wanted)
         if stability.status == "stable":
-            return self._converged()
+            return self._converged(stability)
         deadline.enforce()
         if can_refine and all(_is_slight(move, options.tolerance) for move in stability.moves):
             return self._refine()
@@ -111,13 +114,16 @@ class Driver:
             return None
         if alone.status == "stable" and not open_projects:
             return Ending(
-                "stalled", "no best response is left, yet the state is no equilibrium", deviations[:_SHOWN]
+                "stalled",
+                "no best response is left, yet the state is no equilibrium",
+                deviations[:MOST_DEVIATIONS],
+                basis=weakest(["bounds", alone.basis or "solver"]),
             )
         who = f"the members of {counted(open_projects, 'project')}" if open_projects else "a single player"
         reason = (
             f"the players came to rest outside an equilibrium; a best response of {who} was not ruled out"
         )
-        return Ending("limit", reason, deviations[:_SHOWN])
+        return Ending("limit", reason, deviations[:MOST_DEVIATIONS])
 
     def _is_short_of_its_certificate(self) -> bool:
         """A few more small moves are quicker than checking without it. A loose tolerance asks for fewer."""
@@ -128,14 +134,18 @@ class Driver:
         return converges and not marginal_value.holds(game, self.engine.efforts, options.tolerance).all()
 
     def _refine(self) -> Ending | None:
-        self.engine.refine(max(self.engine.precision / 1_000, _FINEST))
+        self._help(max(self.engine.precision / 1_000, _FINEST))
         self._visits = self._visits and _Visits(self.engine)
         return None
 
     def _hand_over(self, moves: Sequence[Move]) -> bool:
         if pending := _by_actor(self._game, moves):
-            self.engine.add_pending(pending)
+            self._help(pending)
         return bool(pending)
+
+    def _help(self, help: Help) -> None:
+        self.helps.append(help)
+        give(self.engine, help)
 
     def _at_last_round(self, deadline: Deadline) -> Ending:
         last = self._options.last_round
@@ -143,7 +153,7 @@ class Driver:
             return Ending("limit", "the replay is over")
         stability = self._check(deadline)
         if stability.status == "stable":
-            return self._converged()
+            return self._converged(stability)
         if last == MOST_ROUNDS:
             return Ending(
                 "limit", f"the next move would come after more than {last:.1e} rounds", stability.moves
@@ -165,21 +175,25 @@ class Driver:
             return None
         stability = self._check(deadline)
         if stability.status == "stable":
-            return self._converged()
+            return self._converged(stability)
         rows = again.engine.rows.copy()
         rows["round_number"] += start
         rows["move"] += moves
         cycle = Cycle(start, engine.round, again.engine.moves, rows)
         reason = f"the state after round {start:,} came back, at the same place in the order"
-        return Ending("cycle", reason, stability.moves, engine.round, cycle)
+        return Ending("cycle", reason, stability.moves, engine.round, cycle, "theorem")
 
-    def _check(self, deadline: Deadline, wanted: int = _SHOWN) -> StabilityResult:
+    def _check(self, deadline: Deadline, wanted: int = MOST_DEVIATIONS) -> StabilityResult:
         criterion = StabilityCriterion(self._options.concept, self._options.tolerance)
         return verify_state(self._game, self.engine.efforts, criterion, deadline, wanted)
 
-    def _converged(self) -> Ending:
+    def _converged(self, stability: StabilityResult) -> Ending:
         concept = as_spoken(self._options.concept, self._game.network.largest_size)
-        return Ending("converged", f"the state is a {equilibrium_name(concept)}; {MOVERS[concept]}")
+        return Ending(
+            "converged",
+            f"the state is a {equilibrium_name(concept)}; {MOVERS[concept]}",
+            basis=stability.basis,
+        )
 
 
 class _Visits:

@@ -6,7 +6,6 @@ threads. A fork pauses the solve, so that the child inherits none of their locks
 """
 
 import contextlib
-import ctypes
 import os
 import queue
 import threading
@@ -17,6 +16,7 @@ from typing import Any
 
 from contribgames.runtime import limits
 from contribgames.runtime.deadline import Deadline
+from contribgames.solvers.redirect_output import output_redirected, solver_messages_muted
 
 NOT_STARTED, ABANDONED, RAISED = "not started", "abandoned", "raised"
 _POLL = 0.02
@@ -64,7 +64,8 @@ class _Worker:
             while solve.status == NOT_STARTED or (solve.status == "userinterrupt" and not solve.cancelled):
                 with self.forking:
                     self.current = solve
-                solve.model.optimizeNogil()
+                with solver_messages_muted():
+                    solve.model.optimizeNogil()
                 self.current, solve.status = None, solve.model.getStatus()
         except Exception:  # PySCIPOpt raises a bare Exception for every error of the solver.
             self.current, solve.status = None, RAISED
@@ -110,25 +111,6 @@ def silenced() -> Iterator[None]:
         yield
     finally:
         _silenced = before
-
-
-@contextlib.contextmanager
-def output_redirected() -> Iterator[None]:
-    """Point the process's output at nothing: SCIP's LP solver may print there even when told not to."""
-    with contextlib.ExitStack() as restore, open(os.devnull, "wb") as nothing:
-        for descriptor in (1, 2):
-            with contextlib.suppress(OSError):  # A process may have been started without it.
-                saved = os.dup(descriptor)
-                restore.callback(os.close, saved)
-                restore.callback(os.dup2, saved, descriptor)
-                os.dup2(nothing.fileno(), descriptor)
-        restore.callback(_flush_c_buffers)
-        yield
-
-
-def _flush_c_buffers() -> None:
-    with contextlib.suppress(OSError, TypeError, AttributeError):
-        ctypes.CDLL(None).fflush(None)
 
 
 def _pause() -> None:

@@ -4,11 +4,13 @@ A deviation has a connected part that is one too, so components are judged apart
 finds is evaluated again in the whole game before it counts.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
+from contribgames.model.basis import Basis
 from contribgames.model.components import Components
 from contribgames.model.concepts import Concept
 from contribgames.model.dispatch import Scope
@@ -33,6 +35,7 @@ class StabilityResult:
     method: str
     reason: str
     moves: tuple[Move, ...] = ()
+    basis: Basis | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class StabilityCriterion:
     tolerance: float
     margins: Floats | None = None
     thorough: bool = False  # Look for moves of groups even where single players have some.
+    # The groups that the solver has cleared, since a search meets the same ones again and again.
+    cleared: set[Hashable] = field(default_factory=set, compare=False)
 
 
 def verify_state(
@@ -61,7 +66,9 @@ def verify_state(
     methods, reasons = [proof.name for proof in proofs], [proof.reason for proof in proofs]
     if not left.any():
         reason = "; in other components, ".join(reasons) or "no effort changes any reward"
-        return StabilityResult("stable", "strong", listed(methods) or "constant rewards", reason)
+        return StabilityResult(
+            "stable", "strong", listed(methods) or "constant rewards", reason, basis="theorem"
+        )
     searched = left & SEARCH_SCOPE.covers(components)
     refused = None if (searched == left).all() else SEARCH_SCOPE.refusal(game)
     part = game.restrict(np.flatnonzero(searched))
@@ -91,7 +98,7 @@ def _search(
     problem = DeviationProblem(
         part.game, np.array(efforts[part.memberships]), tolerance, local_margins, deadline
     )
-    search, moves = DeviationSearch(problem, concept), list[Move]()
+    search, moves = DeviationSearch(problem, concept, criterion.cleared), list[Move]()
     try:
         for stage in search.stages(criterion.thorough):
             for found in filter(problem.is_profitable, stage):
@@ -111,10 +118,14 @@ def _search(
     if moves:
         moves.sort(key=lambda move: -move.least_gain)
         return StabilityResult(
-            "unstable", concept, "search and replay", "a move pays all its movers", tuple(moves)
+            "unstable", concept, "search and replay", "a move pays all its movers", tuple(moves), "theorem"
         )
     if search.unknown_reason:
         return StabilityResult("unknown", concept, method, search.unknown_reason)
     return StabilityResult(
-        "stable", concept, method, "every such move was bounded, and none beats the tolerance"
+        "stable",
+        concept,
+        method,
+        "every such move was bounded, and none beats the tolerance",
+        basis="solver" if search.used_solver else "bounds",
     )
