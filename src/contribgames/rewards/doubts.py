@@ -29,7 +29,7 @@ def doubts(formulas: Iterable[str], known: Collection[str]) -> list[str]:
 
 def _split_decimals(formula: str, known: Collection[str]) -> list[str]:
     """Return each text such as 1,5 that parts two values of a function, and could be one number."""
-    plain, found = plain_signs(formula), []
+    plain, found = plain_signs(formula), list[str]()
     for values, commas in _calls(tokenize(formula, known)):
         suspects = {
             at: f"{left[-1].text},{right[0].text}"

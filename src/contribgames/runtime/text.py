@@ -74,7 +74,7 @@ def names_like(wanted: str, names: Iterable[str]) -> list[str]:
 def lookalike_names(names: Iterable[str]) -> dict[str, str]:
     """Map each name that looks exactly like another to that other."""
     first: dict[str, str] = {}
-    twins = {}
+    twins: dict[str, str] = {}
     for name in names:
         if (other := first.setdefault(_look(name), name)) != name:
             twins |= {name: other, other: name}
