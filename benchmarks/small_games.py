@@ -1,7 +1,12 @@
-"""Random games of two to four players, with everyday numbers or awkward ones."""
+"""How often `prices` decides a random game of two to four players, with everyday numbers or awkward ones."""
 
+import collections
 import itertools
 import random
+from collections.abc import Iterator
+
+import contribgames as cg
+from benchmarks.harness import Row
 
 PAIR_FORMULAS = (
     *("x*y", "x+y", "x*y+x+y", "(x*y)^2", "(x+y)^2", "x^2+y^2", "exp(x*y)", "sqrt(x^2+y^2)"),
@@ -14,6 +19,7 @@ TEAM_FORMULAS = (
     *("min(sum(efforts),1)", "min(efforts)", "min(efforts)^2", "sqrt(min(efforts))", "max(efforts)"),
 )
 CONCEPTS = ("nash", "pairwise", "setwise", "strong")
+_FIRST_SEED = 100_000  # Apart from those of the tests.
 _AWKWARD_WEIGHTS = (1e-12, 1e-9, 1e-5, 1e3, 1e6, 1e11)
 _AWKWARD_BUDGETS = (1e-9, 1e-6, 1e-3, 7, 100, 1e6)
 
@@ -50,3 +56,18 @@ def small_game(seed: int, awkward: bool = False) -> tuple[dict, str]:
     players = [{"id": name, "budget": budget} for name, budget in zip(names, budgets, strict=True)]
     document = {"format": "contribgames-game", "version": 1, "players": players, "projects": projects}
     return document, rng.choice(CONCEPTS)
+
+
+def run(quick: bool) -> Iterator[Row]:
+    def status(seed: int, awkward: bool) -> str:
+        document, concept = small_game(seed, awkward)
+        return cg.prices(cg.Game.from_dict(document), concept=concept, time_limit=2).status
+
+    for seed in range(-2 if quick else -30, 0):  # Loads the kernels.
+        status(seed, False)
+    for numbers, count in (("everyday", 800), ("awkward", 400)):
+        seeds = range(_FIRST_SEED, _FIRST_SEED + (3 if quick else count))
+        tally = collections.Counter(status(seed, numbers == "awkward") for seed in seeds)
+        measured = ", ".join(f"{tally[name]} `{name}`" for name in ("exact", "none", "bounded", "unknown"))
+        job, size = f"`prices` in 2 s, {numbers} numbers", f"{len(seeds)} games"
+        yield Row(job, size, measured, "under 1% `unknown`", tally["unknown"] < len(seeds) / 100)

@@ -1,4 +1,4 @@
-"""Certified equilibria, optima and dynamics of contribution games in networks.
+"""Equilibria, optima and dynamics of contribution games in networks.
 
 The names in `__all__` are the public interface. Each is imported on first use, so that importing
 the package stays quick.

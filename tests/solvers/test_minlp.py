@@ -48,4 +48,5 @@ def test_a_pairs_best_response_survives_one_failed_solve(monkeypatch):
     )
     game = cg.Game.from_arrays(["a"], ["b"], reward="x*y")
     response = cg.best_response(game, cg.State.from_records(game, []), "a", "b")
-    assert (response.status, response.gain) == ("bounded", pytest.approx(1))
+    assert (response.status, response.gain) == ("optimal", pytest.approx(1))
+    assert response.basis == "bounds"  # No reward exceeds 1, and the one solve counts for nothing.

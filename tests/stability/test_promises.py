@@ -44,10 +44,13 @@ def test_the_tolerance_is_relative_to_what_changes(tolerance, status):
     assert cg.check(game, state, tolerance=tolerance).status == status
 
 
-def test_efforts_below_the_resolution_are_nothing():
-    game = game_of(ONE_EACH, ("ab", "sqrt(x*y)"))
-    assert cg.check(game, state_of(game, {("e0", "a"): 1e-12}), concept="nash").status == "stable"
-    assert cg.check(game, state_of(game, {("e0", "a"): 1e-6}), concept="nash").status == "unstable"
+def test_a_minute_effort_counts_but_a_minute_rest_of_a_budget_is_rounding():
+    game = game_of(ONE_EACH, ("ab", "x*y"))
+    assert cg.check(game, state_of(game, {("e0", "a"): 1e-12}), concept="nash").status == "unstable"
+    game = game_of(ONE_EACH, ("ab", "2*(x+y)"), ("ac", "x*y"))
+    for rest, status in ((1e-10, "stable"), (1e-8, "unstable")):
+        state = state_of(game, {("e0", "a"): 1 - rest, ("e0", "b"): 1, ("e1", "c"): 1})
+        assert cg.check(game, state, concept="nash").status == status
 
 
 def test_a_deviation_at_no_corner_is_found():

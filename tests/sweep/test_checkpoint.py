@@ -21,7 +21,7 @@ def study():
 
 @pytest.fixture
 def sample(tmp_path):
-    return shutil.copyfile(SAMPLES / "results-1.csv", tmp_path / "results.csv")
+    return shutil.copyfile(SAMPLES / "results-2.csv", tmp_path / "results.csv")
 
 
 def missing(study, path):
@@ -30,12 +30,25 @@ def missing(study, path):
 
 
 @SUFFIXES
-def test_version_1_is_read_and_its_games_are_still_the_same(study, tmp_path, suffix):
-    old = shutil.copyfile(SAMPLES / f"results-1{suffix}", tmp_path / f"old{suffix}")
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_version_is_read_and_its_games_are_still_the_same(study, tmp_path, suffix, version):
+    old = shutil.copyfile(SAMPLES / f"results-{version}{suffix}", tmp_path / f"old{suffix}")
     assert missing(study, old) == []
     kept, fresh = run_here(study, old), run_here(study, tmp_path / f"new{suffix}")
     for column in ("seed", "project_count", "solve_status", "solve_welfare", "optimum_welfare"):
         assert kept[column].to_list() == pytest.approx(fresh[column].to_list())
+    assert kept["solve_basis"].to_list() == (
+        fresh["solve_basis"].to_list() if version > 1 else [None] * len(kept)
+    )
+
+
+def test_an_unfinished_study_of_version_1_keeps_every_cell_and_is_resumed(study, tmp_path):
+    path, lines = tmp_path / "old.csv", (SAMPLES / "results-1.csv").read_bytes().splitlines(True)
+    path.write_bytes(b"".join(lines[:4]))
+    old, resumed = pl.read_csv(path).drop("format"), run_here(study, path)
+    assert pl.read_csv(path).select(old.columns).head(3).rows() == old.rows()
+    assert resumed["solve_basis"].is_null().to_list() == [True] * 3 + [False] * 5
+    assert set(resumed["format"]) == {"contribgames-results 2"}
 
 
 @SUFFIXES
@@ -91,8 +104,8 @@ def test_the_only_row_of_another_study_is_kept_even_without_its_line_end(tmp_pat
     ("edit", "message"),
     [
         (
-            lambda text: text.replace("results 1", "results 2"),
-            "line 2: its format is 'contribgames-results 2'",
+            lambda text: text.replace("results 2", "results 3"),
+            "line 2: its format is 'contribgames-results 3'",
         ),
         (lambda text: text + text.splitlines(True)[1], "line 10: it has row 1 for the second time"),
         (lambda text: text.replace("\n8,", "\n9,"), "line 9: the settings of a row were changed"),

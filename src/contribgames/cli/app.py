@@ -81,7 +81,7 @@ def _common_options(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Certified equilibria, optima and dynamics of contribution games in networks.
+    """Equilibria, optima and dynamics of contribution games in networks.
 
     To begin, try `contribgames examples`, or `contribgames solve edges.csv --reward 'x*y'`.
 

@@ -146,7 +146,13 @@ class CuttingPlaneSearch:
                 state, payoffs, claimed = self._better_solution(master, alternate, turn)
                 bound = min(bound, claimed)
                 if state is None:
-                    if may_split and self.found is not None and not self._closes(bound) and not turn.expired:
+                    if (
+                        may_split
+                        and self.found is not None
+                        and not self._closes(bound)
+                        and claimed < math.inf
+                        and not turn.expired
+                    ):
                         part.boxes = master.split(self.found, (), {})
                     break
                 examined, moves = state, self._examine(state, deadline)

@@ -26,7 +26,7 @@ def local_search(
 ) -> tuple[Floats, StabilityResult]:
     """Alternate best responses with joint moves; return the last state and the check's result on it.
 
-    No round starts after the `deadline`, but a check may go on until `checking`: a slow one is mostly a proof.
+    No round starts after the `deadline`, but a check may go on until `checking`: a slow one mostly passes.
     """
     visited: set[int] = set()
     while True:

@@ -19,7 +19,7 @@ _SHOWN_PROJECTS = 5
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution(Result, Exportable):
-    """An equilibrium, a proof that there is none, or the reason why neither was reached.
+    """An equilibrium, the finding that there is none, or the reason why neither was reached.
 
     Attributes
     ----------
@@ -38,12 +38,13 @@ class Solution(Result, Exportable):
     tolerance
         The tolerance that was asked for.
     guarantee
-        The concept under which the state is proven stable: the one asked for, or a stronger one.
+        The concept under which the state is stable: the one asked for, or a stronger one.
     closest
         Without an equilibrium, the verdict on the most stable state seen, with its deviations and its
         `alpha`.
     basis
-        What the status rests on: "theorem", "bounds" or "solver". The first two are certain. `None` for "unknown".
+        What the status rests on: "theorem", "bounds" or "solver". The first two are certain.
+        `None` for "unknown".
     """
 
     status: Literal["found", "none", "unknown"]

@@ -43,7 +43,7 @@ def solve(
     time_limit: float | None = 60,
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Solution:
-    """Find a state from which nobody would move, or prove that there is none.
+    """Find a state from which nobody would move, or show that there is none.
 
     Each connected component goes to a direct method if its rewards have one, which takes about linear time.
     Any other is improved step by step and then searched exactly, which may take until the time limit.

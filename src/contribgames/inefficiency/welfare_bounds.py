@@ -77,7 +77,7 @@ class WelfareBounds:
     """Components are numbered from 0. `states` holds the worst and the best equilibrium found."""
 
     def __init__(self, components: Components, optimal: Floats, gap: float, basis: Basis) -> None:
-        """`optimal` is the best state known, and no state's welfare is more than `gap` above it, on a basis."""
+        """`optimal` is the best state known. On that `basis`, no welfare is more than `gap` above it."""
         self.components, self.game = components, components.game
         relevant, network = components.relevant, components.game.network
         self._labels, self._component_of = np.unique(

@@ -78,7 +78,8 @@ class IndexedGame(ArrayFields):
         fractions = np.full(network.player_count, RESOLUTION)
         if self.is_steep.any():
             fractions[network.members[self.is_steep[network.project_of]]] = NOISE
-        return fractions * network.budgets
+        fractions *= network.budgets
+        return fractions
 
     def no_effort(self) -> Floats:
         return np.zeros(len(self.network.members))
@@ -90,7 +91,7 @@ class IndexedGame(ArrayFields):
         return np.minimum(shares[network.members], network.upper_bounds())
 
     def without_noise(self, efforts: Floats, noise: float) -> Floats:
-        """Hand each effort below `noise` of its budget to the player's others, unless its project is steep."""
+        """Hand each effort below `noise` of its budget to the player's others, but for steep projects."""
         network = self.network
         minute = (efforts <= noise * network.upper_bounds()) & ~self.is_steep[network.project_of]
         kept = np.where(minute, 0.0, efforts)

@@ -28,7 +28,6 @@ from contribgames.dynamics.rules.joint_response import (
 )
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.network import Network
-from contribgames.model.tolerance import RESOLUTION
 from contribgames.responses.workspace import buffers_for
 from contribgames.rewards.supermodularity import COMPLEMENTS, SUBSTITUTES, modularity_of
 from contribgames.runtime import progress
@@ -119,7 +118,7 @@ def _has_dominant_strategy(rule: JointRule, network: Network, player: int, group
     An effort of nothing can only rise and a whole budget only fall, so on each such project one extreme of
     the others' efforts is the most tempting. An effort in between must not depend on theirs at all.
     """
-    efforts, budget = rule.alone.buffers.efforts, network.budgets[player]
+    efforts, negligible = rule.alone.buffers.efforts, rule.alone.arrays.negligible_efforts[player]
     shared, tempting = [], dict[int, float]()
     for membership in network.memberships_of_player(player).tolist():
         project = network.project_of[membership]
@@ -128,7 +127,7 @@ def _has_dominant_strategy(rule: JointRule, network: Network, player: int, group
         flags = rule.modularity[project] & (COMPLEMENTS | SUBSTITUTES)
         shared += [membership] * bool(len(others))
         if len(others) and flags != COMPLEMENTS | SUBSTITUTES:
-            if not flags or 0 < efforts[membership] < (1 - RESOLUTION) * budget:
+            if not flags or 0 < efforts[membership] < network.budgets[player] - negligible:
                 return False
             gives = (efforts[membership] == 0) == (flags == COMPLEMENTS)
             tempting |= zip(others.tolist(), (gives * network.upper_bounds(others)).tolist(), strict=True)
@@ -136,7 +135,7 @@ def _has_dominant_strategy(rule: JointRule, network: Network, player: int, group
     saved, efforts[changed] = efforts[changed], list(tempting.values())
     try:
         return all(
-            _keeps_effort(rule, membership, tie_break, budget)
+            _keeps_effort(rule, membership, tie_break, negligible)
             for membership in shared
             for tie_break in (TIE_BREAK, -TIE_BREAK)
         )
@@ -144,8 +143,6 @@ def _has_dominant_strategy(rule: JointRule, network: Network, player: int, group
         efforts[changed] = saved
 
 
-def _keeps_effort(rule: JointRule, membership: int, tie_break: float, budget: float) -> bool:
+def _keeps_effort(rule: JointRule, membership: int, tie_break: float, negligible: float) -> bool:
     proven, buffers = respond_with_tie_break(rule.alone, membership, tie_break)[2], rule.alone.buffers
-    return bool(
-        proven and abs(buffers.planned[membership] - buffers.efforts[membership]) <= RESOLUTION * budget
-    )
+    return bool(proven and abs(buffers.planned[membership] - buffers.efforts[membership]) <= negligible)

@@ -193,7 +193,7 @@ class Simulation(Result, Exportable):
 
     @property
     def basis(self) -> Basis | None:
-        """What the status rests on: "theorem" or "bounds", which are certain, or "solver". A limit has none."""
+        """What the status rests on: "theorem", "bounds" or "solver". A limit has none."""
         return self._ending.basis
 
     @property

@@ -60,9 +60,11 @@ def primitive_of(
     shape, size = primitive.shape(parameter), inside.size
     wide = min(abs(start), abs(inside.high)) * WIDE < size
     if name == "pow" and parameter < 0 and wide:
-        sign, size = math.copysign(1.0, start), inside.size
+        sign = math.copysign(1.0, start)
         logarithm = primitive_of(program, "log", inside * sign, 0.0, Estimator.EXACT)
-        return primitive_of(program, "exp", logarithm * parameter, 0.0, Estimator.EXACT) * sign**parameter
+        return primitive_of(program, "exp", logarithm * parameter, 0.0, Estimator.EXACT) * math.pow(
+            sign, parameter
+        )
     if name == "exp" and inside.high - inside.low > WIDE:
         inside = extreme_of(program, [inside, Term.of(inside.high - _VANISHING_EXPONENT)], False, estimator)
     if name == "exp" and inside.size > WIDE / 10:

@@ -37,6 +37,7 @@ _ALTERNATE_SETTINGS = {
     "misc/allowstrongdualreds": (True, False),
 }
 _ATTEMPTS = 3
+_TRANSFORMED = 3  # Before this stage SCIP has no bound, and crashes if it is asked for one.
 _FAST, _OFF = 2, 3  # SCIP_PARAMSETTING
 
 
@@ -157,7 +158,7 @@ class Gate:
         if self._status in (scip_thread.NOT_STARTED, scip_thread.ABANDONED):
             return Outcome("stopped", math.inf, False)
         status = _STATUSES.get(self._status, "failed")
-        if status in ("infeasible", "failed"):
+        if status in ("infeasible", "failed") or model.getStage() < _TRANSFORMED:
             return Outcome(status, -math.inf if status == "infeasible" else math.inf, False)
         bound = model.getDualbound()
         bound = bound + self._left_out_of_objective if abs(bound) < _INFINITY else math.inf

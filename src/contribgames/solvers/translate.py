@@ -207,7 +207,7 @@ class ProjectFormula:
             and inside.op == "add"
             and all(map(nonnegative, inside.args))
         ):
-            # A root is subadditive. In a norm that undoes the powers, and with them the solver's error near 0.
+            # A root is subadditive. In a norm that undoes the powers, and the solver's error near 0.
             roots = [simplify(apply("pow", arg, parameter)) for arg in inside.args]
             if estimator != Estimator.OVER and all(split_coefficient(root)[1].op == "leaf" for root in roots):
                 self.program.at_most(

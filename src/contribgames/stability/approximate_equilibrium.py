@@ -37,7 +37,7 @@ def alpha_bounds(
     deadline: Deadline,
     precision: float = 2e-5,
 ) -> tuple[float, float, Basis]:
-    """Bracket α, from the result for α = 1. Moves raise one end; checks lower the other, and give the basis."""
+    """Bracket α, from the result for α = 1. Moves raise one end; checks lower the other, on a basis."""
     if stability.status == "stable":
         return 1.0, 1.0, stability.basis or "solver"
     if not SCOPE.covers_all(game):

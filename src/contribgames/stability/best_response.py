@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -11,9 +11,10 @@ import numpy as np
 from contribgames.errors import InputError
 from contribgames.model.basis import Basis, basis_lines
 from contribgames.model.game import Game, checked_game
+from contribgames.model.hypotheses import Hypothesis
 from contribgames.model.results import Result, json_number
 from contribgames.model.state import State, efforts_in
-from contribgames.model.tolerance import DEFAULT_TOLERANCE
+from contribgames.model.tolerance import DEFAULT_TOLERANCE, ROUNDING
 from contribgames.responses.knapsack import solve_knapsack
 from contribgames.responses.workspace import load_player
 from contribgames.runtime.arrays import Ints
@@ -21,11 +22,12 @@ from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.runtime.text import figure, suggestion
 from contribgames.solvers.effort_box import EffortBox
 from contribgames.solvers.gate import NumericalTrouble
+from contribgames.stability.coalition_minlp import Undecided, find_coalition_deviation
 from contribgames.stability.deviation_minlp import MoveVariables
 from contribgames.stability.deviation_problem import DeviationProblem
 from contribgames.stability.move_region import MoveRegion
 from contribgames.stability.moves import Move
-from contribgames.stability.unilateral import apply_response
+from contribgames.stability.unilateral import DEVIATION, apply_response, find_unilateral_deviation
 from contribgames.stability.verdict import Deviation
 from contribgames.stability.verify import SEARCH_SCOPE
 
@@ -131,7 +133,7 @@ def best_response(
     problem = DeviationProblem(indexed, state._efforts.copy(), DEFAULT_TOLERANCE / 1_000, margins, deadline)
     move, bound = _by_knapsack(problem, int(movers[0])) if len(movers) == 1 else (None, math.inf)
     earned = indexed.network.sum_by_player(np.abs(indexed.payoffs.net(state._efforts)))[movers].max()
-    method, own_bound = "knapsack", bound
+    method, own_bound = "knapsack", bound if len(movers) == 1 else _all_in_bound(problem, movers)
 
     def gain() -> float:
         return move.least_gain if move and problem.is_profitable(move) else 0.0
@@ -139,10 +141,12 @@ def best_response(
     def closes(gain: float, bound: float) -> bool:
         return bool(bound - max(gain, 0.0) <= DEFAULT_TOLERANCE * (earned + max(gain, 0.0)))
 
-    if not closes(gain(), bound):
+    if not closes(gain(), bound := own_bound):
         found, solver_bound = _by_solver(problem, movers, closes)
         move = found if found and found.least_gain > gain() else move
-        method, bound = "the global solver", min(bound, solver_bound)
+        method, bound = "the global solver", min(own_bound, solver_bound)
+    if not gain():
+        move = _beside_larger_payoffs(replace(problem, tolerance=DEFAULT_TOLERANCE), movers)
     deviation = Deviation(state, move) if move and gain() else None
     after = deviation.state if deviation else state
     return Response(
@@ -152,7 +156,7 @@ def best_response(
         after,
         deviation,
         method,
-        "solver" if bound < own_bound else "bounds",
+        "solver" if bound < own_bound * (1 - ROUNDING) else "bounds",
     )
 
 
@@ -164,6 +168,27 @@ def _by_knapsack(problem: DeviationProblem, player: int) -> tuple[Move | None, f
     bound = solve_knapsack(arrays.evaluator, knapsack, count, arrays.budgets[player], -math.inf)[1]
     apply_response(arrays, knapsack, count)
     return problem.take_move(np.array([player])), bound - total
+
+
+def _all_in_bound(problem: DeviationProblem, movers: Ints) -> float:
+    """Under nondecreasing rewards, nobody gains more than if the movers gave everything to every project."""
+    region = MoveRegion.whole(problem, movers)
+    rises = region.payoffs_at(region.box.high) - problem.net_rewards[region.rows]
+    rising = problem.game.satisfies(Hypothesis.NONDECREASING)[region.rows]
+    return float(np.bincount(region.mover_of, np.where(rising, rises, math.inf), len(movers)).min())
+
+
+def _beside_larger_payoffs(problem: DeviationProblem, movers: Ints) -> Move | None:
+    """Look as the check does, which also sees a gain that is minute beside what the movers earn."""
+    if len(movers) > 1:
+        with contextlib.suppress(Undecided, OutOfTime):
+            return find_coalition_deviation(problem, movers, len(movers), problem.deadline, set())
+        return None
+    player, arrays, knapsack = int(movers[0]), problem.arrays, problem.knapsack
+    if find_unilateral_deviation(arrays, knapsack, player, problem.tolerance, 0.0)[0] != DEVIATION:
+        return None
+    apply_response(arrays, knapsack, len(problem.game.network.memberships_of_player(player)))
+    return problem.take_move(movers)
 
 
 def _by_solver(

@@ -110,7 +110,8 @@ class Verdict(Result, Exportable):
     alpha_lower
         No smaller factor does. It meets `alpha` unless time ran out.
     basis
-        What the status rests on: "theorem", "bounds" or "solver". The first two are certain. `None` for "unknown".
+        What the status rests on: "theorem", "bounds" or "solver". The first two are certain.
+        `None` for "unknown".
     alpha_basis
         What `alpha` rests on.
     """

@@ -23,7 +23,7 @@ def describe(source: options.GameSource, output: Output) -> int:
 
 
 def solve(source: options.GameSource, search: options.SearchOptions, output: Output) -> int:
-    """Find a certified equilibrium, or prove that there is none."""
+    """Find an equilibrium, or show that there is none."""
     return output.deliver(cg.solve(output.fitting(source.load()), **vars(search)))
 
 
@@ -38,7 +38,7 @@ def check(
     output: Output,
     alpha: Annotated[bool, _searching(None, _ALPHA_HELP, "--alpha")] = False,
 ) -> int:
-    """Prove that a state is stable, or show who would move."""
+    """Say whether a state is stable, or who would move."""
     if source.game == state == "-":
         raise InputError("only one of GAME and STATE can come from standard input")
     game = source.load()

@@ -85,7 +85,7 @@ def plan_jointly(rule: JointRule, project: int, tolerance: float) -> int:
         # Both ends would have to give more, and one who will not do so now will not as the other does.
         for membership in range(low, high):
             proven = respond_with_tie_break(rule.alone, membership, TIE_BREAK)[2]
-            resolution = RESOLUTION * arrays.budgets[arrays.members[membership]]
+            resolution = arrays.negligible_efforts[arrays.members[membership]]
             if proven and buffers.planned[membership] <= efforts[membership] + resolution:
                 return RULED_OUT
     for backwards in range(1 if flags & COMPLEMENTS else 2):
@@ -148,7 +148,8 @@ def _descend(rule: JointRule, project: int, backwards: int, tolerance: float) ->
             rule.steps[turn] = buffers.planned[membership] - efforts[membership]
             efforts[membership] = buffers.planned[membership]
             if rule.steps[turn] != 0:
-                step = max(step, abs(rule.steps[turn]) / arrays.budgets[arrays.members[membership]])
+                unit = arrays.negligible_efforts[arrays.members[membership]] / RESOLUTION
+                step = max(step, abs(rule.steps[turn]) / unit)
         passes += 1
         if step <= RESOLUTION or knapsack.work[0] > last_work or (quick and passes == _MOST_QUICK_PASSES):
             # The gain must be more than the remaining steps could take away, or the tie-break could cause.
