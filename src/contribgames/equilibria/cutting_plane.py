@@ -25,6 +25,7 @@ import numpy as np
 
 from contribgames.dynamics.best_response_iteration import iterate_best_responses
 from contribgames.equilibria.master_problem import MasterProblem
+from contribgames.model.basis import Basis
 from contribgames.model.dispatch import Scope
 from contribgames.model.hypotheses import BASE_MODEL
 from contribgames.model.indexed_game import IndexedGame
@@ -69,6 +70,7 @@ class CuttingPlaneSearch:
     bound: float = math.inf
     first_order: bool = True
     unknown_reason: str = ""
+    basis_of_found: Basis = "solver"
     seen: list[Floats] = field(default_factory=list)
     _deviations: list[tuple[Floats, Move]] = field(default_factory=list)
 
@@ -144,7 +146,13 @@ class CuttingPlaneSearch:
                 state, payoffs, claimed = self._better_solution(master, alternate, turn)
                 bound = min(bound, claimed)
                 if state is None:
-                    if may_split and self.found is not None and not self._closes(bound) and not turn.expired:
+                    if (
+                        may_split
+                        and self.found is not None
+                        and not self._closes(bound)
+                        and claimed < math.inf
+                        and not turn.expired
+                    ):
                         part.boxes = master.split(self.found, (), {})
                     break
                 examined, moves = state, self._examine(state, deadline)
@@ -208,7 +216,7 @@ class CuttingPlaneSearch:
             stability.status == "stable"
             and self.direction * self.game.payoffs.net_welfare(state) > self.score
         ):
-            self.found = state
+            self.found, self.basis_of_found = state, stability.basis or "solver"
         return stability
 
     def _polished(self, state: Floats, deadline: Deadline) -> Iterator[Floats]:
