@@ -88,9 +88,9 @@ def test_a_small_gain_beside_a_huge_reward(worth, small):
     held = {("e0", "u"): 49, ("e0", "v"): 49}
     if "exp" not in small or worth < 1e12:  # Otherwise the gain is lost in the oracle's own sum.
         assert_unstable(game, held | {("e1", "u"): 1, ("e1", "v"): 1})
+    if small == "x*y":  # The others pay more still if both give them everything.
         response = cg.best_response(game, state_of(game, held | {("e1", "u"): 1, ("e1", "v"): 1}), "u", "v")
-        assert response.gain == pytest.approx(98 * (math.expm1(0.01) if "exp" in small else 1), rel=0.02)
-    if small == "x*y" or worth == 1e12:
+        assert response.gain == pytest.approx(98, rel=0.01)
         assert cg.check(game, state_of(game, held | {("e2", "u"): 1, ("e2", "v"): 1})).status == "stable"
 
 

@@ -103,7 +103,7 @@ class CuttingPlaneSearch:
                 waiting[-1:] = [_Part(box, part.bound) for box in part.boxes]
                 bounds.append(-math.inf if part.boxes else part.bound)
         except (OutOfTime, NumericalTrouble) as error:
-            self.unknown_reason = _reason(error)
+            self.unknown_reason = self.unknown_reason or _reason(error)
         self.bound = max(*bounds, *[part.bound for part in waiting], -math.inf)
         otherwise = limits.OUT_OF_TIME if deadline.expired else _IMPRECISE
         self.unknown_reason = "" if self.is_decided else self.unknown_reason or otherwise

@@ -111,7 +111,7 @@ def _prove_for_all_members(tree: Expr, domain: EffortDomain, wanted: int) -> Any
 
 
 def _properties(shape: Expr, form: Form, columns: list[Floats], domain: EffortDomain) -> Any:
-    proven = _prove_for_all_members(shape.rebuilt(_without_saturation), domain, SHAPE)
+    proven = _prove_for_all_members(shape.rebuilt(without_saturation), domain, SHAPE)
     convex, concave = (proven & ShapeProperty.CONVEX) != 0, (proven & ShapeProperty.CONCAVE) != 0
     of_h = (
         Property.H_CONVEX * convex
@@ -135,7 +135,7 @@ def _properties(shape: Expr, form: Form, columns: list[Floats], domain: EffortDo
     return np.where(proven & ShapeProperty.RISING, properties + Property.NONDECREASING, 0)
 
 
-def _without_saturation(node: Expr) -> Expr:
+def without_saturation(node: Expr) -> Expr:
     """Write u / (c + r*u) as (1 - c / (c + r*u)) / r: with u in one place, intervals are tight."""
     if node.op != "mul":
         return node

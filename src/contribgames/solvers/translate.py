@@ -22,7 +22,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from contribgames.rewards.algebra import nonnegative, simplify, split_coefficient, split_exponent
-from contribgames.rewards.analysis import _without_saturation
+from contribgames.rewards.analysis import without_saturation
 from contribgames.rewards.expression import ZERO, Expr, apply, const, expand_aggregates
 from contribgames.rewards.primitives import PRIMITIVES, as_exponential, operands
 from contribgames.rewards.properties import Property
@@ -65,7 +65,7 @@ class ProjectFormula:
         leaves |= {"least": apply("min", *self.memberships), "greatest": apply("max", *self.memberships)}
         with np.errstate(all="ignore"):
             shape = expand_aggregates(rewards.shape(project), self.memberships)
-            self.shape = simplify(simplify(shape.substituted(leaves)).rebuilt(_without_saturation))
+            self.shape = simplify(simplify(shape.substituted(leaves)).rebuilt(without_saturation))
 
     def leaf(self, term: Term) -> Expr:
         """Return the leaf that stands for a term that is never negative."""
@@ -231,7 +231,13 @@ class ProjectFormula:
         terms = [self.term(base, Estimator.UNDER) for base in bases]
         if any(term.low * 2 > term.high for term in terms):
             return None
-        return monomial_of(self.program, terms, [float(exponent.value) for exponent in exponents])
+        monomial = monomial_of(self.program, terms, [float(exponent.value) for exponent in exponents])
+        if sum(exponent.value for exponent in exponents) > 1:  # The product itself is tighter near corners.
+            self.program.at_most(
+                monomial,
+                functools.reduce(operator.mul, [self.term(factor, Estimator.UNDER) for factor in factors]),
+            )
+        return monomial
 
     def _product(self, factors: Sequence[Expr], estimator: Estimator) -> Term:
         coefficient = 1.0

@@ -145,8 +145,9 @@ def best_response(
         found, solver_bound = _by_solver(problem, movers, closes)
         move = found if found and found.least_gain > gain() else move
         method, bound = "the global solver", min(own_bound, solver_bound)
-    if not gain():
-        move = _beside_larger_payoffs(replace(problem, tolerance=DEFAULT_TOLERANCE), movers)
+    if gain() <= DEFAULT_TOLERANCE * earned:
+        found = _beside_larger_payoffs(replace(problem, tolerance=DEFAULT_TOLERANCE), movers)
+        move = found if found and found.least_gain > gain() else move
     deviation = Deviation(state, move) if move and gain() else None
     after = deviation.state if deviation else state
     return Response(
