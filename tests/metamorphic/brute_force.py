@@ -72,7 +72,7 @@ class BruteForce:
         for (source, most), target in itertools.product(enumerate(sources), range(len(now))):
             amounts = {most * part for part in _FRACTIONS} | matching | {most - kept for kept in matching}
             for amount in sorted(
-                amount for amount in amounts if 1e-13 * most < amount <= most and source != target
+                amount for amount in amounts if 1e-8 * most < amount <= most and source != target
             ):
                 found.append(
                     now + amount * (np.arange(len(now)) == target) - amount * (np.arange(len(now)) == source)
@@ -86,10 +86,15 @@ class BruteForce:
             gain = scale = noise = 0
             for e in self.mine[player]:
                 old, new = self.reward(e, state), self.reward(e, after)
-                size = np.maximum(old, new) - self.idle[e]
-                gain, scale = gain + (new - old), np.maximum(scale, size * (abs(new - old) > 1e-15 * size))
                 steps = [after.get((e, v), 0) - state.get((e, v), 0) for v in self.projects[e]["members"]]
-                exchanged = (_NAMES["max"](steps) > 0) & (_NAMES["min"](steps) < 0)
+                raised, lowered = _NAMES["max"](steps) > 0, _NAMES["min"](steps) < 0
+                size, exchanged = np.maximum(old, new) - self.idle[e], raised & lowered
+                # Without a kink, a reward changes with any effort, even where rounding hides that.
+                kinked = any(word in self.projects[e]["reward"] for word in ("min", "max"))
+                changed = np.where(
+                    exchanged, abs(new - old) > 1e-15 * size, new != old if kinked else raised | lowered
+                )
+                gain, scale = gain + (new - old), np.maximum(scale, size * changed)
                 rounding = 2e-14 * np.maximum(old, new) + self.rounding(e)
                 noise = noise + ((new != old) | exchanged) * rounding * (tolerance > 0)
             surpluses.append(gain - tolerance * scale - noise)

@@ -276,7 +276,10 @@ def _starts(game: IndexedGame, deadline: Deadline) -> Iterator[Floats]:
         from contribgames.optima import optimise
 
         yield optimise(
-            game, deadline.allot(limits.OPTIMUM_AS_START if common else limits.LOCAL_SEARCH)
+            game,
+            deadline.allot(
+                limits.OPTIMUM_OF_COMMON_INTEREST if common else limits.START_IN_A_SMALL_COMPONENT
+            ),
         ).efforts
 
 

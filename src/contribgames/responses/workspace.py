@@ -153,9 +153,11 @@ def load_player(
 @kernel
 def _needed(evaluator: Evaluator, curve: Curve, effort: float, payoff: float) -> float:
     """Return the least effort that keeps the payoff."""
-    if effort <= curve.floor or value(evaluator, curve, 0.0) == payoff:
-        return 0.0
     high: float = min(effort, curve.cap)
+    if high <= curve.floor:
+        return 0.0
+    if value(evaluator, curve, 0.0) == payoff:  # Beside a partner's far larger effort, only the slope tells.
+        return high if payoff != 0 and slope(evaluator, curve, high * (1 - 1e-12)) > 0 else 0.0
     if curve.kind < CONCAVE or slope(evaluator, curve, high * (1 - 1e-12)) != 0:
         return high
     low = 0.0

@@ -33,7 +33,9 @@ CHECK_OF_A_PART = Allowance(0.3)
 CHECK_OF_DIRECT_METHODS = Allowance(0.7)
 SEARCHES = Allowance(0.96)  # The rest is for the last check.
 SMALLER_COMPONENT = Allowance(0.5)
-JOINT_LOCAL_SEARCH = Allowance(0.2)
+JOINT_LOCAL_SEARCH = Allowance(0.3)
+START_IN_A_SMALL_COMPONENT = Allowance(0.1)
+OPTIMUM_OF_COMMON_INTEREST = Allowance(0.3)
 CHECK_IN_A_LOCAL_SEARCH = Allowance(0.7)
 LOCAL_SEARCH = Allowance(0.2)
 BEST_RESPONSE_ITERATION = Allowance(0.5)
@@ -68,7 +70,7 @@ SECONDS_TO_FINISH_A_MEMBERSHIP = 3e-7  # Kept back for the passes over the whole
 FINISHING = Allowance(1 / 3)  # The most that is kept back for them.
 
 # prices
-EQUILIBRIUM_FOR_PRICES = Allowance(0.85)
+EQUILIBRIUM_FOR_PRICES = Allowance(0.9)
 OPTIMUM_FOR_PRICES = Allowance(0.5)
 OTHER_EQUILIBRIA = Allowance(0.3)
 EARLIER_SEARCH = Allowance(0.5)

@@ -11,6 +11,7 @@ from contribgames.stability.deviation_problem import DeviationProblem
 from contribgames.stability.moves import Move
 
 _FRACTIONS = (1.0, 0.5, 0.25, 1 / 16, 1 / 256, 1e-4)
+_REFINEMENTS = (4, 2, 1.4, 1.2)
 _MOST_PAIRS_IN_STEP = 10
 
 
@@ -46,7 +47,24 @@ def _raised_in_step(problem: DeviationProblem, memberships: Ints, free: Floats) 
     efforts, bounds = problem.efforts[memberships], network.upper_bounds(memberships)
     of_minimum = problem.game.rewards.properties[network.project_of[memberships[0]]] & Property.OF_MINIMUM
     low, high = (efforts.min(), bounds.min()) if of_minimum else (efforts, bounds)
-    plans = [np.broadcast_to(low + fraction * (high - low), len(memberships)) for fraction in _FRACTIONS]
+
+    def plan(fraction: float) -> Floats:
+        return np.broadcast_to(low + fraction * (high - low), len(memberships))
+
+    def least_gain(fraction: float) -> float:
+        raised = plan(fraction)
+        moving = raised > efforts
+        return problem.least_joint_gain(memberships[moving], raised[moving]) if moving.sum() > 1 else 0.0
+
+    gains = {fraction: least_gain(fraction) for fraction in _FRACTIONS}
+    # A move near the best one saves a local search many rounds.
+    for factor in _REFINEMENTS if max(gains.values()) > 0 else ():
+        best = max(gains, key=gains.__getitem__)
+        gains |= {
+            fraction: least_gain(fraction) for fraction in (best / factor, best * factor) if fraction < 1
+        }
+    paying = sorted((fraction for fraction in gains if gains[fraction] > 0), key=gains.__getitem__)
+    plans = [plan(fraction) for fraction in paying[-1:]]
     if free.any() and not free.all():
         plans.append(np.where(free > 0, efforts + free, bounds))
     for raised in plans:

@@ -21,7 +21,7 @@ from dataclasses import replace
 import numpy as np
 
 from contribgames.runtime import limits
-from contribgames.runtime.arrays import Ints
+from contribgames.runtime.arrays import Bools, Ints
 from contribgames.runtime.deadline import Deadline
 from contribgames.solvers.gate import NumericalTrouble
 from contribgames.stability.deviation_minlp import DeviationMINLP
@@ -31,7 +31,7 @@ from contribgames.stability.moves import Move, evaluate_move
 
 _MOST_LISTED = 3  # Larger groups leave the choice of movers to the solver.
 _MOST_REGIONS = 80
-LEAST_SAVING = 1e-7  # Of a budget.
+_LEAST_SAVING = 1e-7  # Of a budget.
 
 
 class Undecided(Exception):
@@ -73,9 +73,11 @@ def _with_these_movers(problem: DeviationProblem, movers: Ints, deadline: Deadli
         if not (region := waiting.pop().narrowed()):
             continue
         program = DeviationMINLP(region, len(movers))
-        if not (move := _next_move(program, deadline)):
+        if not (move := _first_move(program, deadline)):
             waiting += filter(None, [program.unresolved()])
-        elif profitable := _profitable_part(problem, move):
+        elif not problem.is_profitable(move) and (parts := _by_larger_payoff(region, move)):
+            waiting += parts
+        elif profitable := _profitable_part(problem, move := _larger_move(program, move, deadline)):
             return profitable
         elif parts := _split(program, move):
             waiting += parts
@@ -95,18 +97,27 @@ def _profitable_part(problem: DeviationProblem, move: Move) -> Move | None:
     return move if problem.is_profitable(move) else None
 
 
+def _short(problem: DeviationProblem, move: Move) -> Bools:
+    """Mark the movers whom a move does not pay."""
+    needed = np.maximum(problem.tolerance * move.scales / 2, move.noise)
+    short: Bools = move.utility_gains - problem.margins[move.players] <= needed
+    return short
+
+
+def _by_larger_payoff(region: MoveRegion, move: Move) -> list[MoveRegion]:
+    """Split by a payoff that the move changes, if it is larger than the scale that the program reckoned with."""
+    changed = region.payoffs_at(move.efforts) != region.problem.net_rewards[region.rows]
+    larger = changed & ~region.held & (region.paid > 1.45 * region.least[region.mover_of])
+    larger &= _short(region.problem, move)[region.mover_of]
+    return region.by_change_of(int(np.argmax(region.paid * larger))) if larger.any() else []
+
+
 def _split(program: DeviationMINLP, move: Move) -> list[MoveRegion]:
     """Return regions that cover this one, and in which the solver should not repeat its mistake."""
     problem, region, solution = program.problem, program.region, program.solution()
-    short = move.utility_gains - problem.margins[move.players] <= np.maximum(
-        problem.tolerance * move.scales / 2, move.noise
-    )
-    mover_of = region.mover_of
-    # A payoff that the move changes, and that is larger than the scale that the program reckoned with.
-    changed = region.payoffs_at(move.efforts) != problem.net_rewards[region.rows]
-    larger = short[mover_of] & changed & ~region.held & (region.paid > 1.45 * region.least[mover_of])
-    if larger.any():
-        return region.by_change_of(int(np.argmax(region.paid * larger)))
+    if parts := _by_larger_payoff(region, move):
+        return parts
+    short = _short(problem, move)
     if boxes := region.box.split(program.overstated(), solution):
         return list(map(region.in_box, boxes))
     for mover in np.flatnonzero(short & (region.most > 0)).tolist():
@@ -129,7 +140,7 @@ def _split(program: DeviationMINLP, move: Move) -> list[MoveRegion]:
     saved = np.abs(solution - move.efforts) / problem.game.network.upper_bounds(region.memberships).clip(
         1e-300
     )
-    if region.held.any() and saved.max() < LEAST_SAVING and (claimed[short] > region.unseen[short]).any():
+    if region.held.any() and saved.max() < _LEAST_SAVING and (claimed[short] > region.unseen[short]).any():
         return [replace(region, unseen=np.maximum(region.unseen, 2 * claimed * short))]
     return []
 
@@ -150,7 +161,8 @@ def _with_chosen_movers(problem: DeviationProblem, group: Ints, most: int, deadl
         for movers in decided:
             if np.isin(movers, region.players).all():
                 program.exclude(movers)
-        while move := _next_move(program, deadline):
+        while move := _first_move(program, deadline):
+            move = _larger_move(program, move, deadline)
             if found := _profitable_part(problem, move) or _with_these_movers(
                 problem, move.players, deadline
             ):
@@ -161,22 +173,22 @@ def _with_chosen_movers(problem: DeviationProblem, group: Ints, most: int, deadl
     raise Undecided("the rewards span too many orders of magnitude for the global solver")
 
 
-def _next_move(moves: DeviationMINLP, deadline: Deadline) -> Move | None:
+def _first_move(moves: DeviationMINLP, deadline: Deadline) -> Move | None:
     """Return a move that the solver believes in, or `None` if it is confirmed that there is none."""
     outcome, found = moves.program.solve_confirmed(moves.move, deadline, limits.ALL, solutions=1)
     if outcome.status == "infeasible":
         return None
     if not found:
         raise Undecided(outcome.unknown_reason)
-    # The first move may barely pay. A short search for a larger one is worth it.
+    return found[0]
+
+
+def _larger_move(moves: DeviationMINLP, first: Move, deadline: Deadline) -> Move:
+    """The first move may barely pay. A short search for a larger one is worth it."""
     again = moves.program.solve(deadline.allot(limits.LARGER_DEVIATION), gap=0.01, nodes=30)
-    if not again.has_solution:
-        if moves.problem.is_profitable(found[0]):
-            return found[0]
+    larger = moves.move() if again.has_solution else None
+    if moves.problem.is_profitable(first) and not (larger and moves.problem.is_profitable(larger)):
+        return first
+    if not larger:
         raise Undecided(again.unknown_reason)
-    larger = moves.move()
-    return (
-        found[0]
-        if moves.problem.is_profitable(found[0]) and not moves.problem.is_profitable(larger)
-        else larger
-    )
+    return larger

@@ -11,6 +11,7 @@ from contribgames.responses.workspace import GameArrays, Knapsack, arrays_for, k
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.deadline import Deadline
 from contribgames.runtime.fields import fingerprint
+from contribgames.runtime.kernels import kernel
 from contribgames.runtime.records import columns
 from contribgames.stability.moves import Move, evaluate_move
 from contribgames.stability.unilateral import fix_and_respond
@@ -77,10 +78,34 @@ class DeviationProblem:
 
     def joint_move(self, memberships: Ints, efforts: Floats) -> Move:
         """Let some members of a project put these efforts on it, and each make the best of what is left."""
-        players = self.game.network.members[memberships]
-        self.arrays.evaluator.efforts[memberships] = efforts
-        for player, membership, effort in zip(
-            players.tolist(), memberships.tolist(), efforts.tolist(), strict=True
-        ):
-            fix_and_respond(self.arrays, self.knapsack, player, membership, effort)
-        return self.take_move(players)
+        self._play_jointly(memberships, efforts)
+        return self.take_move(self.game.network.members[memberships])
+
+    def least_joint_gain(self, memberships: Ints, efforts: Floats) -> float:
+        """Return roughly what `joint_move` pays at least, at a tenth of its cost."""
+        gain = self._play_jointly(memberships, efforts)
+        theirs = self.game.network.memberships_of(self.game.network.members[memberships])
+        self.arrays.evaluator.efforts[theirs] = self.efforts[theirs]
+        return gain
+
+    def _play_jointly(self, memberships: Ints, efforts: Floats) -> float:
+        return _play(
+            self.arrays, self.knapsack, memberships.astype(np.int64), np.array(efforts), self.net_rewards
+        )
+
+
+@kernel
+def _play(
+    arrays: GameArrays, knapsack: Knapsack, memberships: Ints, efforts: Floats, before: Floats
+) -> float:
+    for at, membership in enumerate(memberships):
+        arrays.evaluator.efforts[membership] = efforts[at]
+    for at, membership in enumerate(memberships):
+        fix_and_respond(arrays, knapsack, int(arrays.members[membership]), membership, efforts[at])
+    least = np.inf
+    for membership in memberships:
+        gain = 0.0
+        for index in range(load_player(arrays, knapsack, int(arrays.members[membership]), -1)[0]):
+            gain += knapsack.items[index].payoff - before[knapsack.curves[index].project]
+        least = min(least, gain)
+    return least

@@ -13,7 +13,7 @@ Cost: a bisection for each held membership, in a few rounds.
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -27,7 +27,7 @@ from contribgames.runtime.kernels import kernel
 from contribgames.runtime.limits import CHUNK
 from contribgames.solvers.effort_box import EffortBox
 from contribgames.stability.deviation_problem import DeviationProblem
-from contribgames.stability.moves import Move, evaluate_move
+from contribgames.stability.moves import Move, evaluate_move, is_dwarfed
 
 _ROUNDS = 6
 
@@ -64,22 +64,22 @@ class MoveRegion:
             problem, players, memberships, box, *scales, all_move, np.zeros(len(high), bool), np.zeros(count)
         )
 
-    @property
+    @cached_property
     def mover_of(self) -> Ints:
         """Each membership's place among the `players`."""
         first = self.problem.game.network.memberships_by_player[0]
         return np.repeat(np.arange(len(self.players)), first[self.players + 1] - first[self.players])
 
-    @property
+    @cached_property
     def rows(self) -> Ints:
         return self.problem.game.payoffs.row_of[self.memberships]
 
-    @property
+    @cached_property
     def paid(self) -> Floats:
         """The size of each membership's net payoff now."""
         return np.abs(self.problem.net_rewards[self.rows])
 
-    @property
+    @cached_property
     def held(self) -> Bools:
         held = self.pinned | (self.paid > self.most[self.mover_of])
         return np.isin(self.rows, self.rows[held]) if self.all_move else held
@@ -142,6 +142,17 @@ class MoveRegion:
         rest = replace(region, least=least).among(least < math.inf)
         return None if region.all_move or len(rest.players) < 2 else rest
 
+    @cached_property
+    def _dwarfed_efforts(self) -> Floats:
+        problem = self.problem
+        bounds = problem.game.network.upper_bounds(self.memberships)
+        if not (dwarfed := is_dwarfed(problem.game, problem.efforts, self.memberships, bounds)).any():
+            return np.zeros(len(bounds))
+        needed: Floats = np.concatenate(
+            [problem.needed_efforts(player)[0] for player in self.players.tolist()]
+        )
+        return needed * dwarfed
+
     @property
     def _rising(self) -> Bools:
         return self.problem.game.satisfies(Hypothesis.NONDECREASING)[self.rows]
@@ -158,6 +169,8 @@ class MoveRegion:
         game, now, (low, high) = self.problem.game, self.problem.efforts[self.memberships], self.box
         low, chosen = low.copy(), np.flatnonzero(held & self._rising)
         low[chosen] = np.maximum(low[chosen], self._least_efforts(high, chosen))
+        # Rounding would hide what a dwarfed effort adds, so no partner is asked to take it over.
+        low = np.maximum(low, self._dwarfed_efforts * held)
         free, negligible = (
             game.network.budgets[self.players] - self._by_mover(low),
             game.negligible_efforts[self.players],

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from contribgames.model.indexed_game import IndexedGame, Restriction
-from contribgames.model.tolerance import NOISE
-from contribgames.runtime.arrays import Floats, Ints
+from contribgames.model.tolerance import NOISE, RESOLUTION
+from contribgames.runtime.arrays import Bools, Floats, Ints, positions_in, starts_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,9 @@ def evaluate_move(game: IndexedGame, state: Floats, players: Ints, efforts: Floa
     raises, row_numbers = efforts - state[memberships], np.unique(rows, return_inverse=True)[1]
     # Where one mover stands in for another, an equal reward is equal only up to rounding.
     exchanged = (np.bincount(row_numbers, raises > 0) * np.bincount(row_numbers, raises < 0))[row_numbers] > 0
+    # So it is where a mover takes back an effort that is minute beside another member's.
+    if (unchanged := (raises < 0) & (new == old) & (old != 0)).any():
+        exchanged |= unchanged & is_dwarfed(game, state, memberships, -raises)
     rounding = (
         NOISE * ((new != old) | exchanged) * (sizes + np.abs(rewards.coefficient[rows] * rewards.base[rows]))
     )
@@ -76,6 +79,19 @@ def evaluate_move(game: IndexedGame, state: Floats, players: Ints, efforts: Floa
     scales = np.maximum(scales, np.where(unpaid & (at_risk < np.inf), at_risk, 0.0))
     before = by_mover(old + rewards.offset[rows])
     return Move(players, memberships, efforts, before, by_mover(new - old), scales, by_mover(rounding))
+
+
+def is_dwarfed(game: IndexedGame, state: Floats, memberships: Ints, amounts: Floats) -> Bools:
+    """Mark the amounts that are below the resolution of the largest effort on their memberships' projects."""
+    starts, (projects, at) = (
+        game.network.starts,
+        np.unique(game.network.project_of[memberships], return_inverse=True),
+    )
+    local_starts = starts_of(game.network.sizes[projects])[:-1]
+    dwarfed: Bools = (
+        amounts < RESOLUTION * np.maximum.reduceat(state[positions_in(starts, projects)], local_starts)[at]
+    )
+    return dwarfed
 
 
 def evaluate_in_whole(move: Move, part: Restriction, game: IndexedGame, state: Floats) -> Move:

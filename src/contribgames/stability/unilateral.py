@@ -69,7 +69,7 @@ def evaluate_response(arrays: GameArrays, knapsack: Knapsack, count: int) -> tup
     for index in range(count):
         curve, item = knapsack.curves[index], knapsack.items[index]
         after = value(arrays.evaluator, curve, item.best)
-        if after != item.payoff:
+        if after != item.payoff or item.best < item.needed * (1 - RESOLUTION):
             gain += after - item.payoff
             scale = max(scale, abs(after), abs(item.payoff))
             noise += NOISE * (abs(after) + abs(curve.coefficient * arrays.evaluator.base[curve.project]))
