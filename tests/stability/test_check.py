@@ -66,7 +66,7 @@ def test_the_solver_finds_no_move_where_the_bounds_proved_none(family):
         network, never = game._indexed.network, Deadline.after(None)
         problem = DeviationProblem(game._indexed, state._efforts, 1e-5, np.zeros(network.player_count), never)
         for project in range(network.project_count):
-            assert find_coalition_deviation(problem, network.members_of(project), 2, never, set()) is None
+            assert find_coalition_deviation(problem, network.members_of(project), 2, never, {}) is None
 
 
 @pytest.mark.parametrize(

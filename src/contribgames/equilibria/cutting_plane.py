@@ -60,7 +60,8 @@ class CuttingPlaneSearch:
     """The search for any equilibrium (`direction` 0), the best (1) or the worst (-1).
 
     A state's *score* is its welfare above that of no effort, times the direction. `found` is the best
-    state that passed the check, and no exact equilibrium scores above `bound`.
+    state that passed the check, and no exact equilibrium scores above `bound`. `deviations` are
+    states with a move that pays there, and give the first cuts.
     """
 
     game: IndexedGame
@@ -72,7 +73,7 @@ class CuttingPlaneSearch:
     unknown_reason: str = ""
     basis_of_found: Basis = "solver"
     seen: list[Floats] = field(default_factory=list)
-    _deviations: list[tuple[Floats, Move]] = field(default_factory=list)
+    deviations: list[tuple[Floats, Move]] = field(default_factory=list)
 
     @property
     def score(self) -> float:
@@ -115,7 +116,7 @@ class CuttingPlaneSearch:
         if self.direction:
             unit = abs(self.score) if 0 < abs(self.score) < math.inf else None
             master.program.maximize(self.direction * master.net_welfare(), unit)
-        for state, move in self._deviations[-_CUTS_A_ROUND:]:
+        for state, move in self.deviations[-_CUTS_A_ROUND:]:
             master.add_deviation_cut(state, move)
         first = limits.UNCONFIRMED_WELFARE_BOUND if self.direction else limits.ALL
         confirmed = confirm(partial(self._add_cuts, master, part, may_split), deadline, first)
@@ -162,7 +163,7 @@ class CuttingPlaneSearch:
                 # The first search adds its last cuts even once it has closed the gap, for the second to use.
                 if self._closes(bound if alternate else part.bound):
                     break
-                self._deviations += [(state, move) for move in moves]
+                self.deviations += [(state, move) for move in moves]
                 stuck = (
                     not sum(master.add_deviation_cut(state, move) for move in moves) and self.score == score
                 )

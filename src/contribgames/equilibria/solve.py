@@ -241,6 +241,7 @@ class EquilibriumSearch:
 
         game = component.game
         small = len(game.network.members) <= limits.LARGEST_EXISTENCE_SEARCH
+        deviations = []
         for start in _starts(game, deadline):
             rounds = _rounds_for(component) if small else len(component.projects)
             turn = deadline.allot(limits.LOCAL_SEARCH if small else limits.ALL)
@@ -248,8 +249,12 @@ class EquilibriumSearch:
             efforts, stability = local_search(game, start, self.criterion, rounds, turn, checking)
             if stability.status == "stable":
                 break
+            deviations += [(efforts, move) for move in stability.moves[:3]]
         exact = CuttingPlaneSearch(
-            game, self.criterion, found=efforts if stability.status == "stable" else None
+            game,
+            self.criterion,
+            found=efforts if stability.status == "stable" else None,
+            deviations=deviations,
         )
         if not exact.is_decided:
             self.methods[_CUTTING_PLANES] = None

@@ -103,6 +103,10 @@ class Gate:
         if small:
             self._model.setPresolve(_FAST)
 
+    def branch_on_sums(self) -> None:
+        """Split the range of a function's argument, which many efforts may give alike, and not those efforts."""
+        self._model.setParams({"constraints/nonlinear/branching/aux": 0, "expr/pow/expandmaxexponent": 1})
+
     def variable(self, low: float, high: float, binary: bool = False) -> Any:
         if not -1 <= low <= high <= 1:
             raise NumericalTrouble("a part of a reward has no finite bound")
@@ -149,7 +153,9 @@ class Gate:
             model, seed = self._editable(), 2 * attempt + alternate
             model.setParams({name: ways[alternate] for name, ways in _ALTERNATE_SETTINGS.items()})
             model.setParams({"randomization/permutationseed": seed, "randomization/randomseedshift": seed})
-            model.setParams({"randomization/permutevars": seed > 0, "lp/scaling": 1 + attempt % 2})
+            model.setParams(
+                {"randomization/permutevars": seed > 0, "lp/scaling": 1 + (attempt + alternate) % 2}
+            )
             model.setParams({"limits/gap": gap, "limits/solutions": solutions, "limits/nodes": nodes})
             self._status = scip_thread.ABANDONED  # So it stays after Ctrl-C.
             self._status = scip_thread.optimize(model, deadline)

@@ -183,7 +183,7 @@ def _beside_larger_payoffs(problem: DeviationProblem, movers: Ints) -> Move | No
     """Look as the check does, which also sees a gain that is minute beside what the movers earn."""
     if len(movers) > 1:
         with contextlib.suppress(Undecided, OutOfTime):
-            return find_coalition_deviation(problem, movers, len(movers), problem.deadline, set())
+            return find_coalition_deviation(problem, movers, len(movers), problem.deadline, {})
         return None
     player, arrays, knapsack = int(movers[0]), problem.arrays, problem.knapsack
     if find_unilateral_deviation(arrays, knapsack, player, problem.tolerance, 0.0)[0] != DEVIATION:

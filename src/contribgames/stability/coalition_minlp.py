@@ -15,19 +15,19 @@ Cost: exponential at worst; bounded by the deadline, and by 80 programs for each
 
 import itertools
 import math
-from collections.abc import Hashable
+from functools import partial
 from dataclasses import replace
 
 import numpy as np
 
 from contribgames.runtime import limits
-from contribgames.runtime.arrays import Bools, Ints
+from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.deadline import Deadline
 from contribgames.solvers.gate import NumericalTrouble
 from contribgames.stability.deviation_minlp import DeviationMINLP
 from contribgames.stability.deviation_problem import DeviationProblem
 from contribgames.stability.move_region import MoveRegion
-from contribgames.stability.moves import Move, evaluate_move
+from contribgames.stability.moves import GroupAnswers, Move, evaluate_move
 
 _MOST_LISTED = 3  # Larger groups leave the choice of movers to the solver.
 _MOST_REGIONS = 80
@@ -39,11 +39,11 @@ class Undecided(Exception):
 
 
 def find_coalition_deviation(
-    problem: DeviationProblem, group: Ints, most: int, deadline: Deadline, cleared: set[Hashable]
+    problem: DeviationProblem, group: Ints, most: int, deadline: Deadline, known: GroupAnswers
 ) -> Move | None:
     """Return a paying move of two to `most` players of the group, or of a group of one; else prove `None`.
 
-    Groups in `cleared` are known to have none, and it gains those that are proven so.
+    Each answer is looked up in `known`, or else added to it.
     """
     if len(problem.game.network.memberships_of(group)) > limits.LARGEST_COALITION:
         raise Undecided("the group that is left is too large for the global solver")
@@ -51,15 +51,12 @@ def find_coalition_deviation(
         listed = len(group) <= _MOST_LISTED
         sizes = range(min(2, len(group)), min(most, len(group)) + 1) if listed else [len(group)]
         for movers in (np.array(chosen) for size in sizes for chosen in itertools.combinations(group, size)):
-            if (key := (problem.fingerprint_of(movers), listed or most)) in cleared:
-                continue
-            if (
-                move := _with_these_movers(problem, movers, deadline)
-                if listed
-                else _with_chosen_movers(problem, movers, most, deadline)
-            ):
-                return move
-            cleared.add(key)
+            if (key := (problem.fingerprint_of(movers), listed or most)) not in known:
+                search = _with_these_movers if listed else partial(_with_chosen_movers, most=most)
+                move = search(problem, movers, deadline=deadline)
+                known[key] = move and (np.isin(movers, move.players), move.efforts)
+            if answer := known[key]:
+                return evaluate_move(problem.game, problem.efforts, movers[answer[0]], answer[1])
         return None
     except NumericalTrouble as trouble:
         raise Undecided(str(trouble)) from None
@@ -129,20 +126,23 @@ def _split(program: DeviationMINLP, move: Move) -> list[MoveRegion]:
             ]
         if 1.45 * least < scale < 1.4 * most:
             return _at_scale(region, mover, 0.7 * scale)
+    if ((unseen := _bought_by_imprecision(program, move) * short) > region.unseen).any():
+        return [replace(region, unseen=np.maximum(region.unseen, 2 * unseen))]
     lows = np.maximum(region.least, np.where(region.most > 0, region.least_paid, math.inf))
     spans = np.minimum(region.most, np.maximum(program.ranges, lows)) / lows
-    if spans.max() > 100:
-        return _at_scale(region, widest := int(np.argmax(spans)), lows[widest] * math.sqrt(spans[widest]))
-    # The solver holds a payoff only to its precision, and has spent the effort that this saves.
-    claimed = (
-        np.array([program.program.value(gain) for gain in program.gains]) - problem.margins[move.players]
+    widest = int(np.argmax(spans))
+    return _at_scale(region, widest, lows[widest] * math.sqrt(spans[widest])) if spans[widest] > 10 else []
+
+
+def _bought_by_imprecision(program: DeviationMINLP, move: Move) -> Floats:
+    """The solver holds a payoff only to its precision. Return the gains from the effort that this saves."""
+    problem, region, solution = program.problem, program.region, program.solution()
+    saving = np.abs(solution - move.efforts) <= _LEAST_SAVING * problem.game.network.upper_bounds(
+        region.memberships
     )
-    saved = np.abs(solution - move.efforts) / problem.game.network.upper_bounds(region.memberships).clip(
-        1e-300
-    )
-    if region.held.any() and saved.max() < _LEAST_SAVING and (claimed[short] > region.unseen[short]).any():
-        return [replace(region, unseen=np.maximum(region.unseen, 2 * claimed * short))]
-    return []
+    rises = (region.payoffs_at(solution) - problem.net_rewards[region.rows]) * ~region.held
+    gains: Floats = np.bincount(region.mover_of, rises) - problem.margins[region.players]
+    return gains * (region.held.any() and saving.all())
 
 
 def _at_scale(region: MoveRegion, mover: int, middle: float) -> list[MoveRegion]:

@@ -33,6 +33,7 @@ class MoveVariables:
     def __init__(self, region: MoveRegion, most: int) -> None:
         self.region, self.problem = region, region.problem
         self.program = program = MINLP(self.problem.deadline, feasibility=1e-9)
+        program.gate.branch_on_sums()
         self.moves = [Term.of(1.0) if region.all_move else program.binary() for _ in region.players]
         if not region.all_move:
             program.at_most(2.0, total(self.moves), 1.0)
@@ -147,9 +148,7 @@ class DeviationMINLP(MoveVariables):
                 + float(problem.margins[region.players[mover]] + region.unseen[mover])
                 + 0.75 * problem.tolerance * scale
             )
-            program.at_most_if(
-                moves, needed, gain + program.slack(gain.size), max(needed.low, gain.size / 100)
-            )
+            program.at_most_if(moves, needed, gain + program.slack(gain.size), max(needed.low, gain.size / 4))
             if region.most[mover] == 0:
                 rows = region.rows[(region.mover_of == mover) & ~region.held].tolist()
                 starts = total(self.formula(row).departure(self.formula(row).shape, reach) for row in rows)

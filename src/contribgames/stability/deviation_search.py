@@ -9,7 +9,7 @@ may assume that nobody gains alone, since its silence counts only if all earlier
 """
 
 import itertools
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -27,7 +27,7 @@ from contribgames.stability.coalition_heuristics import heuristic_deviation
 from contribgames.stability.coalition_pruning import candidate_members
 from contribgames.stability.deviation_problem import DeviationProblem
 from contribgames.stability.dual_bounds import supporting_lines
-from contribgames.stability.moves import Move
+from contribgames.stability.moves import GroupAnswers, Move
 from contribgames.stability.unilateral import (
     DEVIATION,
     UNDECIDED,
@@ -44,10 +44,10 @@ PLAIN_EDGE = BASE_MODEL | SIMPLE_GRAPH | Hypothesis.NONDECREASING  # What `bilat
 class DeviationSearch:
     """Each stage yields moves that may pay, and leaves the groups that it cannot decide to the solver."""
 
-    def __init__(self, problem: DeviationProblem, concept: Concept, cleared: set[Hashable]) -> None:
+    def __init__(self, problem: DeviationProblem, concept: Concept, known: GroupAnswers) -> None:
         self.problem, self.concept, self.network = problem, concept, problem.game.network
         self.unknown_reason = ""  # Why some group stayed undecided.
-        self.used_solver, self._cleared = False, cleared
+        self.used_solver, self._known = False, known
         self._plain_edges = problem.game.satisfies(PLAIN_EDGE)
         self._deferred: dict[tuple[int, ...], None] = {}
 
@@ -132,7 +132,7 @@ class DeviationSearch:
             turn = deadline.allot(limits.FIRST_TRY_OF_A_COALITION) if short else deadline
             most = 2 if self.concept == "pairwise" else len(group)
             try:
-                move = find_coalition_deviation(self.problem, np.array(group), most, turn, self._cleared)
+                move = find_coalition_deviation(self.problem, np.array(group), most, turn, self._known)
             except Undecided as undecided:
                 deadline.enforce()
                 if turn.expired:

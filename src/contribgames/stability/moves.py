@@ -1,12 +1,17 @@
 """Moves by some players, evaluated in plain arithmetic. A move from which all movers gain is a deviation."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from contribgames.model.indexed_game import IndexedGame, Restriction
 from contribgames.model.tolerance import NOISE, RESOLUTION
 from contribgames.runtime.arrays import Bools, Floats, Ints, positions_in, starts_of
+
+# By a group's fingerprint: which of it deviate and with what efforts, or `None` if none can.
+GroupAnswers: TypeAlias = dict[Hashable, tuple[Bools, Floats] | None]
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,6 @@ A deviation has a connected part that is one too, so components are judged apart
 finds is evaluated again in the whole game before it counts.
 """
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -21,7 +20,7 @@ from contribgames.runtime.arrays import Floats
 from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.runtime.text import listed
 from contribgames.stability.certificates import CERTIFICATES, Certificate
-from contribgames.stability.moves import Move, evaluate_in_whole
+from contribgames.stability.moves import GroupAnswers, Move, evaluate_in_whole
 
 SEARCH_SCOPE = Scope(BASE_MODEL)  # Of the search for deviations, and of the best responses in it.
 
@@ -46,8 +45,8 @@ class StabilityCriterion:
     tolerance: float
     margins: Floats | None = None
     thorough: bool = False  # Look for moves of groups even where single players have some.
-    # The groups that the solver has cleared, since a search meets the same ones again and again.
-    cleared: set[Hashable] = field(default_factory=set, compare=False)
+    # What the solver has said so far, since a search meets the same groups again and again.
+    known: GroupAnswers = field(default_factory=dict, compare=False)
 
 
 def verify_state(
@@ -98,7 +97,7 @@ def _search(
     problem = DeviationProblem(
         part.game, np.array(efforts[part.memberships]), tolerance, local_margins, deadline
     )
-    search, moves = DeviationSearch(problem, concept, criterion.cleared), list[Move]()
+    search, moves = DeviationSearch(problem, concept, criterion.known), list[Move]()
     try:
         for stage in search.stages(criterion.thorough):
             for found in filter(problem.is_profitable, stage):
