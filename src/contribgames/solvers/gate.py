@@ -104,7 +104,7 @@ class Gate:
             self._model.setPresolve(_FAST)
 
     def branch_on_sums(self) -> None:
-        """Split the range of a function's argument, which many efforts may give alike, and not those efforts."""
+        """Split the range of a function's argument, and not the efforts that give it in many ways."""
         self._model.setParams({"constraints/nonlinear/branching/aux": 0, "expr/pow/expandmaxexponent": 1})
 
     def variable(self, low: float, high: float, binary: bool = False) -> Any:

@@ -15,8 +15,8 @@ Cost: exponential at worst; bounded by the deadline, and by 80 programs for each
 
 import itertools
 import math
-from functools import partial
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -31,7 +31,7 @@ from contribgames.stability.moves import GroupAnswers, Move, evaluate_move
 
 _MOST_LISTED = 3  # Larger groups leave the choice of movers to the solver.
 _MOST_REGIONS = 80
-_LEAST_SAVING = 1e-7  # Of a budget.
+_LEAST_SAVING = 1e-7  # Of the largest budget in the group.
 
 
 class Undecided(Exception):
@@ -102,7 +102,7 @@ def _short(problem: DeviationProblem, move: Move) -> Bools:
 
 
 def _by_larger_payoff(region: MoveRegion, move: Move) -> list[MoveRegion]:
-    """Split by a payoff that the move changes, if it is larger than the scale that the program reckoned with."""
+    """Split by a payoff that the move changes, if the program reckoned with a smaller scale."""
     changed = region.payoffs_at(move.efforts) != region.problem.net_rewards[region.rows]
     larger = changed & ~region.held & (region.paid > 1.45 * region.least[region.mover_of])
     larger &= _short(region.problem, move)[region.mover_of]
@@ -137,8 +137,8 @@ def _split(program: DeviationMINLP, move: Move) -> list[MoveRegion]:
 def _bought_by_imprecision(program: DeviationMINLP, move: Move) -> Floats:
     """The solver holds a payoff only to its precision. Return the gains from the effort that this saves."""
     problem, region, solution = program.problem, program.region, program.solution()
-    saving = np.abs(solution - move.efforts) <= _LEAST_SAVING * problem.game.network.upper_bounds(
-        region.memberships
+    saving = (
+        np.abs(solution - move.efforts) <= _LEAST_SAVING * problem.game.network.budgets[region.players].max()
     )
     rises = (region.payoffs_at(solution) - problem.net_rewards[region.rows]) * ~region.held
     gains: Floats = np.bincount(region.mover_of, rises) - problem.margins[region.players]

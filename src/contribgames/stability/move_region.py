@@ -168,7 +168,8 @@ class MoveRegion:
         """Return the box once these payoffs are held, and who can then raise an effort."""
         game, now, (low, high) = self.problem.game, self.problem.efforts[self.memberships], self.box
         low, chosen = low.copy(), np.flatnonzero(held & self._rising)
-        low[chosen] = np.maximum(low[chosen], self._least_efforts(high, chosen))
+        # A little less will do, since a kernel rounds in another way than the payoffs were.
+        low[chosen] = np.maximum(low[chosen], self._least_efforts(high, chosen, NOISE / 4))
         # Rounding would hide what a dwarfed effort adds, so no partner is asked to take it over.
         low = np.maximum(low, self._dwarfed_efforts * held)
         free, negligible = (
@@ -184,13 +185,19 @@ class MoveRegion:
         raises = self._by_mover((high > now * (1 + NOISE)) | ~self._rising) > 0
         return EffortBox(low, high), fits & raises
 
-    def _least_efforts(self, efforts: Floats, chosen: Ints) -> Floats:
+    def _least_efforts(self, efforts: Floats, chosen: Ints, shortfall: float = 0.0) -> Floats:
         """Return the least effort that keeps each chosen payoff, if the other movers give `efforts`."""
         problem, least = self.problem, np.zeros(len(self.problem.efforts))
         played = problem.arrays.evaluator.efforts
         played[self.memberships] = efforts
         try:
-            step = partial(_find_least_efforts, problem.arrays, problem.knapsack, problem.net_rewards, least)
+            step = partial(
+                _find_least_efforts,
+                problem.arrays,
+                problem.knapsack,
+                problem.net_rewards * (1 - shortfall),
+                least,
+            )
             in_chunks(step, self.memberships[chosen].astype(np.int64), problem.deadline, "Checking groups")
         finally:
             played[self.memberships] = problem.efforts[self.memberships]
@@ -230,8 +237,7 @@ def _find_least_efforts(
             return done
         load_item(arrays, knapsack, 0, membership)
         work += 60 * (evaluator.starts[curve.project + 1] - evaluator.starts[curve.project])
-        # A little less will do, since these evaluations round in another way than those of the payoffs.
-        wanted, low, high = payoffs[curve.project] * (1 - NOISE / 4), 0.0, knapsack.items[0].upper_bound
+        wanted, low, high = payoffs[curve.project], 0.0, knapsack.items[0].upper_bound
         if value(evaluator, curve, 0.0) >= wanted:
             high = 0.0
         elif value(evaluator, curve, high * (1 + 1e-9)) < wanted:
