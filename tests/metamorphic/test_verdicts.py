@@ -21,7 +21,7 @@ GAMES_IN_A_PART = 250 if LONG else len(CHANGES)
 def test_verdicts_hold_however_the_game_is_told(part, awkward):
     counts, faults = collections.Counter(), {}
     for seed in range(part * GAMES_IN_A_PART, (part + 1) * GAMES_IN_A_PART):
-        trial = Trial(seed, awkward, seconds=1).run(with_prices=seed % 5 == 0)
+        trial = Trial(seed, awkward, seconds=1).run(with_optimum=seed % 4 == 1, with_prices=seed % 10 == 2)
         counts += trial.counts
         faults |= {seed: trial.faults} if trial.faults else {}
     print(f"\n{GAMES_IN_A_PART} games:", {" ".join(key): count for key, count in sorted(counts.items())})
@@ -37,7 +37,7 @@ def test_a_check_that_overlooks_groups_is_caught(monkeypatch):
         return search(game, efforts, part, verify.StabilityCriterion("nash", criterion.tolerance), *rest)
 
     monkeypatch.setattr(verify, "_search", careless)
-    assert any(Trial(seed, False, seconds=1).run(with_prices=False).faults for seed in range(20))
+    assert any(Trial(seed, False, seconds=1).run(False, False).faults for seed in range(20))
 
 
 def test_brute_force_reads_the_game_as_the_package_does():

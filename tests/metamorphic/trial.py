@@ -124,9 +124,10 @@ class Trial:
         self.counts, self.faults, self.open = collections.Counter(), [], []
         self.equilibria = []  # States that passed the check and brute force.
 
-    def run(self, with_prices):
+    def run(self, with_optimum=True, with_prices=True):
         solutions = self.ask_solve()
-        self.ask_optimum()
+        if with_optimum:
+            self.ask_optimum()
         corners = self.brute_force.grid_states(self.rng.choice((1, 1, 2)), 3, self.rng)
         states = [{key: float(efforts[at]) for key, efforts in corners.items()} for at in range(3)]
         for state in ({}, *states, *self.equilibria[:1], *map(self.nash_equilibrium_from, states[:1])):
@@ -151,6 +152,8 @@ class Trial:
         return self.brute_force.deviation(state, self.concept, 1e-13, self.rng) is None
 
     def confirm_stable(self, state, source):
+        if state in self.equilibria:
+            return
         move = self.brute_force.deviation(state, self.concept, 1.01 * TOLERANCE, self.rng)
         self.expect(move is None, f"{source} calls {state} stable, but {move} pays")
         self.equilibria += [] if move else [state]

@@ -226,13 +226,11 @@ def _in_region(region: MoveRegion, bound: float) -> tuple[float, list[Move], lis
     for gain in gains:
         program.at_most(*program.with_slack(least, gain))
     program.maximize(least)
-    outcome, moves = program.solve_confirmed(model.move, region.problem.deadline)
+    outcome, found = program.solve_confirmed(model.proposal, region.problem.deadline)
     if outcome.status == "infeasible" and not region.box.low.any():  # Yet staying put is a solution.
         return min(bound, highest), [], []
-    boxes = (
-        region.box.split(model.overstated(), model.solution()) if outcome.status == "solved" and moves else []
-    )
-    return min(bound, highest, max(outcome.bound, 0.0) + unseen), moves, boxes
+    boxes = region.box.split(found[-1].overstated, found[-1].efforts) if found else []
+    return min(bound, highest, max(outcome.bound, 0.0) + unseen), [proposal.move for proposal in found], boxes
 
 
 def _position(game: Game, player: Hashable) -> int:

@@ -24,7 +24,7 @@ from contribgames.runtime import limits
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.deadline import Deadline
 from contribgames.solvers.gate import NumericalTrouble
-from contribgames.stability.deviation_minlp import DeviationMINLP
+from contribgames.stability.deviation_minlp import DeviationMINLP, Proposal
 from contribgames.stability.deviation_problem import DeviationProblem
 from contribgames.stability.move_region import MoveRegion
 from contribgames.stability.moves import GroupAnswers, Move, evaluate_move
@@ -70,13 +70,15 @@ def _with_these_movers(problem: DeviationProblem, movers: Ints, deadline: Deadli
         if not (region := waiting.pop().narrowed()):
             continue
         program = DeviationMINLP(region, len(movers))
-        if not (move := _first_move(program, deadline)):
+        if not (proposal := _first_proposal(program, deadline)):
             waiting += filter(None, [program.unresolved()])
-        elif not problem.is_profitable(move) and (parts := _by_larger_payoff(region, move)):
+        elif not problem.is_profitable(proposal.move) and (parts := _by_larger_payoff(region, proposal.move)):
             waiting += parts
-        elif profitable := _profitable_part(problem, move := _larger_move(program, move, deadline)):
+        elif profitable := _profitable_part(
+            problem, (proposal := _improved(program, proposal, deadline)).move
+        ):
             return profitable
-        elif parts := _split(program, move):
+        elif parts := _split(program, proposal):
             waiting += parts
         else:
             doubt = "the best move is too close to the tolerance for the global solver to tell"
@@ -109,13 +111,13 @@ def _by_larger_payoff(region: MoveRegion, move: Move) -> list[MoveRegion]:
     return region.by_change_of(int(np.argmax(region.paid * larger))) if larger.any() else []
 
 
-def _split(program: DeviationMINLP, move: Move) -> list[MoveRegion]:
+def _split(program: DeviationMINLP, proposal: Proposal) -> list[MoveRegion]:
     """Return regions that cover this one, and in which the solver should not repeat its mistake."""
-    problem, region, solution = program.problem, program.region, program.solution()
+    problem, region, move = program.problem, program.region, proposal.move
     if parts := _by_larger_payoff(region, move):
         return parts
     short = _short(problem, move)
-    if boxes := region.box.split(program.overstated(), solution):
+    if boxes := region.box.split(proposal.overstated, proposal.efforts):
         return list(map(region.in_box, boxes))
     for mover in np.flatnonzero(short & (region.most > 0)).tolist():
         least, most, scale = region.least[mover], region.most[mover], move.scales[mover]
@@ -126,7 +128,7 @@ def _split(program: DeviationMINLP, move: Move) -> list[MoveRegion]:
             ]
         if 1.45 * least < scale < 1.4 * most:
             return _at_scale(region, mover, 0.7 * scale)
-    if ((unseen := _bought_by_imprecision(program, move) * short) > region.unseen).any():
+    if ((unseen := _bought_by_imprecision(region, proposal) * short) > region.unseen).any():
         return [replace(region, unseen=np.maximum(region.unseen, 2 * unseen))]
     lows = np.maximum(region.least, np.where(region.most > 0, region.least_paid, math.inf))
     spans = np.minimum(region.most, np.maximum(program.ranges, lows)) / lows
@@ -134,9 +136,9 @@ def _split(program: DeviationMINLP, move: Move) -> list[MoveRegion]:
     return _at_scale(region, widest, lows[widest] * math.sqrt(spans[widest])) if spans[widest] > 10 else []
 
 
-def _bought_by_imprecision(program: DeviationMINLP, move: Move) -> Floats:
+def _bought_by_imprecision(region: MoveRegion, proposal: Proposal) -> Floats:
     """The solver holds a payoff only to its precision. Return the gains from the effort that this saves."""
-    problem, region, solution = program.problem, program.region, program.solution()
+    problem, (move, solution, _) = region.problem, proposal
     saving = (
         np.abs(solution - move.efforts) <= _LEAST_SAVING * problem.game.network.budgets[region.players].max()
     )
@@ -161,8 +163,8 @@ def _with_chosen_movers(problem: DeviationProblem, group: Ints, most: int, deadl
         for movers in decided:
             if np.isin(movers, region.players).all():
                 program.exclude(movers)
-        while move := _first_move(program, deadline):
-            move = _larger_move(program, move, deadline)
+        while proposal := _first_proposal(program, deadline):
+            move = _improved(program, proposal, deadline).move
             if found := _profitable_part(problem, move) or _with_these_movers(
                 problem, move.players, deadline
             ):
@@ -173,9 +175,9 @@ def _with_chosen_movers(problem: DeviationProblem, group: Ints, most: int, deadl
     raise Undecided("the rewards span too many orders of magnitude for the global solver")
 
 
-def _first_move(moves: DeviationMINLP, deadline: Deadline) -> Move | None:
+def _first_proposal(moves: DeviationMINLP, deadline: Deadline) -> Proposal | None:
     """Return a move that the solver believes in, or `None` if it is confirmed that there is none."""
-    outcome, found = moves.program.solve_confirmed(moves.move, deadline, limits.ALL, solutions=1)
+    outcome, found = moves.program.solve_confirmed(moves.proposal, deadline, limits.ALL, solutions=1)
     if outcome.status == "infeasible":
         return None
     if not found:
@@ -183,12 +185,12 @@ def _first_move(moves: DeviationMINLP, deadline: Deadline) -> Move | None:
     return found[0]
 
 
-def _larger_move(moves: DeviationMINLP, first: Move, deadline: Deadline) -> Move:
+def _improved(moves: DeviationMINLP, first: Proposal, deadline: Deadline) -> Proposal:
     """The first move may barely pay. A short search for a larger one is worth it."""
     again = moves.program.solve(deadline.allot(limits.LARGER_DEVIATION), gap=0.01, nodes=30)
-    larger = moves.move() if again.has_solution else None
-    if moves.problem.is_profitable(first) and not (larger and moves.problem.is_profitable(larger)):
-        return first
-    if not larger:
-        raise Undecided(again.unknown_reason)
-    return larger
+    larger = moves.proposal() if again.has_solution else first
+    return (
+        first
+        if moves.problem.is_profitable(first.move) and not moves.problem.is_profitable(larger.move)
+        else larger
+    )

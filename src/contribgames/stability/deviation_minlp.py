@@ -12,6 +12,7 @@ region allows there.
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,16 @@ from contribgames.stability.moves import Move
 
 LEAST_START = 1e-6
 _VISIBLE = 1e-8  # The least gain that the solver resolves, as a fraction of a payoff's range.
+
+
+class Proposal(NamedTuple):
+    """A solution of the solver: its `efforts`, the `move` that they come to, and the places among
+    them of a project whose payoff it has `overstated`.
+    """
+
+    move: Move
+    efforts: Floats
+    overstated: Ints
 
 
 class MoveVariables:
@@ -86,7 +97,7 @@ class MoveVariables:
         change = self._payoffs[key] - before
         return Term.of(0.0) if change.fixed and change.size <= 1e-13 * abs(before) else change
 
-    def solution(self) -> Floats:
+    def _solution(self) -> Floats:
         """Return the efforts of the last solution, cleaned of noise."""
         region = self.region
         efforts, now = (
@@ -97,15 +108,15 @@ class MoveVariables:
         efforts = np.where(efforts - region.box.low > noise, efforts, region.box.low)
         return np.where(np.abs(efforts - now) > noise, efforts, now)
 
-    def move(self) -> Move:
+    def proposal(self) -> Proposal:
+        region, efforts = self.region, self._solution()
         moving = np.array([self.program.value(moves) > 0.5 for moves in self.moves])
-        return replace(self.region.among(moving), all_move=True).move_to(
-            self.solution()[moving[self.region.mover_of]]
-        )
+        move = replace(region.among(moving), all_move=True).move_to(efforts[moving[region.mover_of]])
+        return Proposal(move, efforts, self._overstated(efforts))
 
-    def overstated(self) -> Ints:
+    def _overstated(self, efforts: Floats) -> Ints:
         """Return the places of the efforts on a project whose payoff the last solution overstates most."""
-        region, real = self.region, self.region.payoffs_at(self.solution())
+        region, real = self.region, self.region.payoffs_at(efforts)
         real_of = dict(zip(region.rows.tolist(), real.tolist(), strict=True))
         errors = {
             key: (self.program.value(term) - real_of[key[0]]) / (term.high - term.low)
