@@ -32,6 +32,8 @@ def prepared_streams() -> Iterator[None]:
         contextlib.redirect_stdout(buffered),
     ):
         yield
+        sys.stdout = buffered  # After a broken pipe, Typer puts a stream there that hides failed flushes.
+        drop_unwritten()
 
 
 def drop_unwritten() -> None:

@@ -45,6 +45,11 @@ class Options:
         return "nash" if self.kind == "unilateral" else "setwise"
 
     @property
+    def first_precision(self) -> float:
+        """The check counts moves from half the tolerance up, so a run's moves go on well below that."""
+        return self.tolerance / 16
+
+    @property
     def last_round(self) -> int:
         return MOST_ROUNDS if self.max_rounds is None else min(self.max_rounds, MOST_ROUNDS)
 

@@ -283,14 +283,16 @@ class Simulation(Result, Exportable):
         return tables | {"welfare": dict(zip(("round", "welfare"), self._history_of(rows), strict=True))}
 
     def _all_rows(self, most_rows: int) -> Rows | None:
+        from contribgames.dynamics.engine import Engine
         from contribgames.simulation.replay import all_rows
-        from contribgames.simulation.termination import Driver
 
         if _moves_in(self._rows) == self.moves:
             return self._rows
         if self.moves > most_rows:
             return None
-        engine = Driver(self.start.game._indexed, self.start._efforts, self._options).engine
+        engine = Engine(
+            self.start.game._indexed, self.start._efforts, self._options, self._options.first_precision
+        )
         return all_rows(engine, self._helps, self.moves, self.state._efforts, most_rows)
 
     def _history_of(self, rows: Rows) -> tuple[NDArray[Any], Floats]:

@@ -30,7 +30,6 @@ from contribgames.stability.certificates import marginal_value
 from contribgames.stability.moves import Move
 from contribgames.stability.verify import StabilityCriterion, StabilityResult, verify_state
 
-_FINER = 16  # The check counts moves from half the tolerance up, so moves go on well below that.
 _MOVES_TO_A_CHECK = 1_000  # For each actor. Moves that are too small to count might otherwise never end.
 _MOST_VISITS = 1 << 16
 
@@ -44,7 +43,7 @@ class Driver:
         self, game: IndexedGame, efforts: Floats, options: Options, precision: float | None = None
     ) -> None:
         """With a `precision`, this replays a suspected cycle of another run, and looks for none itself."""
-        self.engine = Engine(game, efforts, options, precision or options.tolerance / _FINER)
+        self.engine = Engine(game, efforts, options, precision or options.first_precision)
         self.helps: list[Help] = []
         self.in_series: tuple[int, int] | None = None  # How many runs of how many came before this one.
         self._game, self._options, self._replays = game, options, precision is not None

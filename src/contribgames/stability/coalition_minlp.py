@@ -54,7 +54,7 @@ def find_coalition_deviation(
             if (key := (problem.fingerprint_of(movers), listed or most)) not in known:
                 search = _with_these_movers if listed else partial(_with_chosen_movers, most=most)
                 move = search(problem, movers, deadline=deadline)
-                known[key] = move and (np.isin(movers, move.players), move.efforts)
+                known[key] = (np.isin(movers, move.players), move.efforts) if move else None
             if answer := known[key]:
                 return evaluate_move(problem.game, problem.efforts, movers[answer[0]], answer[1])
         return None
