@@ -65,7 +65,7 @@ def run(quick: bool) -> Iterator[Row]:
 
     for seed in range(-2 if quick else -30, 0):  # Loads the kernels.
         status(seed, False)
-    for numbers, count in (("everyday", 800), ("awkward", 400)):
+    for numbers, count in (("everyday", 800), ("awkward", 200)):
         seeds = range(_FIRST_SEED, _FIRST_SEED + (3 if quick else count))
         tally = collections.Counter(status(seed, numbers == "awkward") for seed in seeds)
         measured = ", ".join(f"{tally[name]} `{name}`" for name in ("exact", "none", "bounded", "unknown"))

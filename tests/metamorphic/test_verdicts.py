@@ -24,7 +24,9 @@ def test_verdicts_hold_however_the_game_is_told(part, awkward):
         trial = Trial(seed, awkward, seconds=1).run(with_optimum=seed % 4 == 1, with_prices=seed % 10 == 2)
         counts += trial.counts
         faults |= {seed: trial.faults} if trial.faults else {}
-    print(f"\n{GAMES_IN_A_PART} games:", {" ".join(key): count for key, count in sorted(counts.items())})
+    print(
+        f"\n{GAMES_IN_A_PART} games:", {" ".join(key): count for key, count in sorted(counts.items())}, faults
+    )
     assert not faults
     assert counts["check", "stable"] > 0
     assert counts["check", "unstable"] > 0

@@ -116,3 +116,30 @@ def test_players_who_share_every_project_have_the_optimum_as_their_equilibrium()
     assert (prices.status, prices.anarchy.upper, prices.anarchy.upper_basis) == ("exact", 1, "theorem")
     assert prices.worst_state.welfare == pytest.approx(cg.optimum(game).welfare, rel=1e-5)
     assert cg.prices(game, concept="nash", time_limit=2).anarchy.upper_source != prices.anarchy.upper_source
+
+
+@pytest.mark.parametrize("huge", ["min(1,x+y)", "max(min(x,1),min(y,1))"])
+def test_an_exact_takeover_counts_however_huge_the_project(huge):
+    game = game_of({"u": 1, "v": 2}, ("uv", f"1e30*{huge}"), ("uv", "min(x,y)"))
+    (deviation,) = cg.check(game, state_of(game, {("e0", "u"): 1, ("e1", "v"): 1})).deviations
+    assert (deviation.state.rewards["e0"], deviation.state.rewards["e1"] > 0.1) == (1e30, True)
+
+
+@pytest.mark.parametrize(("reward", "budget", "rise"), [("min(1,x*y)", 1e9, 1), ("min(100,exp(x*y))", 7, 99)])
+def test_a_cap_far_below_the_range_is_no_constant(reward, budget, rise):
+    game = game_of(dict.fromkeys("ab", budget), ("ab", reward))
+    assert_unstable(game, {})
+    assert cg.optimum(game).welfare - state_of(game, {}).welfare == pytest.approx(2 * rise)
+
+
+def test_a_minute_first_step_of_a_concave_reward_upsets_the_certificate():
+    middle = ("ab", "0.005*min(1,min(x,y)/1e-14)+0.9*min(x,y)")
+    game = game_of(dict.fromkeys("abcd", 1), ("ac", "min(x,y)"), ("bd", "min(x,y)"), middle)
+    assert_unstable(game, {("e0", "a"): 1, ("e0", "c"): 1, ("e1", "b"): 1, ("e1", "d"): 1})
+
+
+def test_an_effort_that_rounding_hides_is_not_free():
+    """Beside b's 1e9, a's effort changes no digit of the sum, and yet earns more there than alone."""
+    game = game_of({"a": 1e-9, "b": 1e9}, ("ab", "x+y"), ("a", "0.5*sum(efforts)"))
+    state = state_of(game, {("e0", "a"): 1e-9, ("e0", "b"): 1e9})
+    assert cg.check(game, state).status == "stable"

@@ -200,7 +200,8 @@ def _stays_behind(arg: Expr, extreme: Expr, domain: EffortDomain) -> bool:
     """Say whether an argument passes an extreme's constant by rounding at most, as x/s may pass 1 at s."""
     lead = domain.range_of(normal(apply("add", const(-extreme.args[0].value), arg)))
     lead = lead if extreme.op == "max" else -lead
-    return bool(np.all(lead.finite & (lead.high <= -8 * ROUNDING * lead.low)))
+    constants = np.abs(extreme.args[0].value) + np.abs(constant_term(arg).value)
+    return bool(np.all(lead.finite & (lead.high <= 8 * ROUNDING * np.minimum(constants, -lead.low))))
 
 
 def _aggregate(node: Expr, domain: EffortDomain) -> Expr | None:

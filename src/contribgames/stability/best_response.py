@@ -122,6 +122,7 @@ def best_response(
     >>> game = cg.Game.from_arrays(list("abc"), list("bca"), reward="w*(x+y)", parameters={"w": [1, 2, 3]})
     >>> cg.best_response(game, cg.State.from_records(game, []), "a")
     Best response: a puts 1 on ... (c and a), and earns 3 instead of 0.
+    Basis: certain, by bounds.
     """
     indexed, state = checked_game(game)._indexed, State(game, efforts_in(game, state))
     movers = np.array([_position(game, name) for name in (player, partner) if name is not None])

@@ -139,12 +139,19 @@ def _split(program: DeviationMINLP, proposal: Proposal) -> list[MoveRegion]:
 def _bought_by_imprecision(region: MoveRegion, proposal: Proposal) -> Floats:
     """The solver holds a payoff only to its precision. Return the gains from the effort that this saves."""
     problem, (move, solution, _) = region.problem, proposal
-    saving = (
-        np.abs(solution - move.efforts) <= _LEAST_SAVING * problem.game.network.budgets[region.players].max()
+    least = _LEAST_SAVING * problem.game.network.budgets[region.players].max()
+    raw, exact = (
+        np.bincount(
+            region.mover_of, (region.payoffs_at(efforts) - problem.net_rewards[region.rows]) * ~region.held
+        )
+        for efforts in (solution, move.efforts)
     )
-    rises = (region.payoffs_at(solution) - problem.net_rewards[region.rows]) * ~region.held
-    gains: Floats = np.bincount(region.mover_of, rises) - problem.margins[region.players]
-    return gains * (region.held.any() and saving.all())
+    minute = bool((np.abs(solution - problem.efforts[region.memberships])[~region.held] <= least).all())
+    bought = (
+        ((exact < raw / 2) | minute) & region.held.any() & (np.abs(solution - move.efforts) <= least).all()
+    )
+    gains: Floats = (raw - problem.margins[region.players]) * bought
+    return gains
 
 
 def _at_scale(region: MoveRegion, mover: int, middle: float) -> list[MoveRegion]:

@@ -61,20 +61,7 @@ def evaluate_move(game: IndexedGame, state: Floats, players: Ints, efforts: Floa
     spent = by_mover(efforts)
     efforts *= np.divide(budgets, spent, out=np.ones_like(spent), where=spent > budgets * (1 + 1e-13))[mover]
     old, new = game.payoffs.net_before_and_after(state, memberships, efforts)
-    rewards, rows, sizes = (
-        game.rewards,
-        game.payoffs.row_of[memberships],
-        np.maximum(np.abs(new), np.abs(old)),
-    )
-    raises, row_numbers = efforts - state[memberships], np.unique(rows, return_inverse=True)[1]
-    # Where one mover stands in for another, an equal reward is equal only up to rounding.
-    exchanged = (np.bincount(row_numbers, raises > 0) * np.bincount(row_numbers, raises < 0))[row_numbers] > 0
-    # So it is where a mover takes back an effort that is minute beside another member's.
-    if (unchanged := (raises < 0) & (new == old) & (old != 0)).any():
-        exchanged |= unchanged & is_dwarfed(game, state, memberships, -raises)
-    rounding = (
-        NOISE * ((new != old) | exchanged) * (sizes + np.abs(rewards.coefficient[rows] * rewards.base[rows]))
-    )
+    raises, sizes = efforts - state[memberships], np.maximum(np.abs(new), np.abs(old))
     scales, at_risk = np.zeros(len(players)), np.full(len(players), np.inf)
     np.maximum.at(scales, mover, sizes * (np.abs(new - old) > NOISE * sizes))
     # A raise that only rounding pays for costs some payoff a little, though no figure shows it.
@@ -82,20 +69,36 @@ def evaluate_move(game: IndexedGame, state: Floats, players: Ints, efforts: Floa
     unpaid = (by_mover(np.maximum(raises, 0.0)) > 0) & (freed <= game.negligible_efforts[players])
     np.minimum.at(at_risk, mover, np.where((state[memberships] > 0) & (old != 0), np.abs(old), np.inf))
     scales = np.maximum(scales, np.where(unpaid & (at_risk < np.inf), at_risk, 0.0))
-    before = by_mover(old + rewards.offset[rows])
-    return Move(players, memberships, efforts, before, by_mover(new - old), scales, by_mover(rounding))
+    before = by_mover(old + game.rewards.offset[game.payoffs.row_of[memberships]])
+    noise = by_mover(_rounding(game, state, memberships, raises, old, new))
+    return Move(players, memberships, efforts, before, by_mover(new - old), scales, noise)
+
+
+def _rounding(
+    game: IndexedGame, state: Floats, memberships: Ints, raises: Floats, old: Floats, new: Floats
+) -> Floats:
+    """Return how much of each payoff's change may be rounding."""
+    rewards, rows = game.rewards, game.payoffs.row_of[memberships]
+    sizes, at = np.maximum(np.abs(new), np.abs(old)), np.unique(rows, return_inverse=True)[1]
+    full = NOISE * (sizes + np.abs(rewards.coefficient[rows] * rewards.base[rows]))
+    lowered, raised = np.bincount(at, np.maximum(-raises, 0.0))[at], np.bincount(at, raises > 0)[at] > 0
+    kept = (lowered > 0) & (old != 0) & (np.abs(new - old) <= NOISE * sizes)
+    if not kept.any():
+        return np.where(new != old, full, 0.0)
+    # A payoff that loses effort and stays the same can be kept exactly, for an effort's last digits.
+    # Only a minute move may owe its gain to those.
+    moved = np.where(raised, np.maximum(raises, 0.0)[~kept].sum(), lowered)
+    hidden = is_dwarfed(game, state, memberships, moved)
+    return np.where(kept & ~hidden, np.abs(new - old), full * (kept | (new != old)))
 
 
 def is_dwarfed(game: IndexedGame, state: Floats, memberships: Ints, amounts: Floats) -> Bools:
     """Mark the amounts that are below the resolution of the largest effort on their memberships' projects."""
-    starts, (projects, at) = (
-        game.network.starts,
-        np.unique(game.network.project_of[memberships], return_inverse=True),
-    )
-    local_starts = starts_of(game.network.sizes[projects])[:-1]
-    dwarfed: Bools = (
-        amounts < RESOLUTION * np.maximum.reduceat(state[positions_in(starts, projects)], local_starts)[at]
-    )
+    network = game.network
+    projects, at = np.unique(network.project_of[memberships], return_inverse=True)
+    efforts = state[positions_in(network.starts, projects)]
+    largest = np.maximum.reduceat(efforts, starts_of(network.sizes[projects])[:-1])
+    dwarfed: Bools = amounts < RESOLUTION * largest[at]
     return dwarfed
 
 

@@ -25,7 +25,7 @@ from contribgames.model.hypotheses import BASE_MODEL, CONCAVE_OF_MINIMUM
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import RESOLUTION, ROUNDING
 from contribgames.rewards.bytecode import Evaluator, evaluator_for
-from contribgames.rewards.curves import Curves, load_outer_function, new_curves, slope
+from contribgames.rewards.curves import Curves, load_outer_function, new_curves, slope, value
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.kernels import kernel
 
@@ -42,7 +42,7 @@ def holds(game: IndexedGame, efforts: Floats, tolerance: float) -> Bools:
     evaluator = evaluator_for(game.rewards, network.starts, np.zeros(0))
     least = network.min_by_project(efforts) * (marked & (game.rewards.coefficient > 0))
     left, right = np.empty(network.project_count), network.min_by_project(network.upper_bounds())
-    _find_slopes(evaluator, new_curves(1), marked, game.is_steep, least, left, right)
+    _find_slopes(evaluator, new_curves(1), marked, least, left, right)
     tally = np.tile([np.inf, 0.0, 0.0], (network.player_count, 1))
     _add_up(network.starts, network.members, least, left, tally)
     marginal_values = np.where(
@@ -59,7 +59,6 @@ def _find_slopes(
     evaluator: Evaluator,
     curves: Curves,
     chosen: Bools,
-    steep: Bools,
     efforts: Floats,
     left: Floats,
     right: Floats,
@@ -71,12 +70,16 @@ def _find_slopes(
         left[project], right[project] = math.inf, 0.0
         if chosen[project] and evaluator.coefficient[project] > 0:
             load_outer_function(evaluator, project, curve)
-            # A step clear of a kink that rounding has moved.
-            step = RESOLUTION * effort + (1e-100 if steep[project] else 1e-13) * most
+            step = RESOLUTION * effort + 1e-13 * most  # Steps clear of a kink that rounding has moved.
+            # What the step skips must be negligible too, or like the rise of a root.
+            skipped = value(evaluator, curve, min(effort + step, most)) - value(evaluator, curve, effort) * (
+                1 + 10 * RESOLUTION
+            )
+            right[project] = skipped / step / 100 if skipped > 0 else 0.0
             if effort + step < most:
-                right[project] = slope(evaluator, curve, effort + step)
-            if effort > step:
-                left[project] = slope(evaluator, curve, effort - step)
+                right[project] = max(right[project], slope(evaluator, curve, effort + step))
+            if effort > 0:
+                left[project] = slope(evaluator, curve, effort - min(step, 1e-7 * effort))
 
 
 @kernel
