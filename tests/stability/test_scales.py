@@ -143,3 +143,33 @@ def test_an_effort_that_rounding_hides_is_not_free():
     game = game_of({"a": 1e-9, "b": 1e9}, ("ab", "x+y"), ("a", "0.5*sum(efforts)"))
     state = state_of(game, {("e0", "a"): 1e-9, ("e0", "b"): 1e9})
     assert cg.check(game, state).status == "stable"
+
+
+def test_the_last_sliver_of_a_budget_earns_a_whole_reward():
+    game = game_of(dict.fromkeys("ab", 2e10), ("ab", "max(0,min(x,y)-19999999999)"))
+    assert_unstable(game, {("e0", "a"): 2e10 - 1, ("e0", "b"): 2e10 - 1})
+
+
+def test_a_dwarfed_effort_on_a_finished_project_is_free():
+    game = game_of({"a": 1e15, "b": 1, "c": 1}, ("ab", "1e3*min(1e15,x+y)"), ("bc", "min(x,y)"))
+    (deviation,) = cg.check(game, state_of(game, {("e0", "a"): 1e15, ("e0", "b"): 1})).deviations
+    assert dict(deviation.state.rewards) == {"e0": 1e18, "e1": 1}
+
+
+def test_a_saturating_sum_is_known_to_rise_under_large_budgets():
+    best = cg.optimum(game_of(dict.fromkeys("ab", 1e3), ("ab", "(x+y)/(1+x+y)")))
+    assert (best.status, best.welfare, best.notes) == ("optimal", pytest.approx(4000 / 2001), ())
+
+
+def test_efforts_that_have_nearly_died_away_can_still_be_moved():
+    projects = [("bc", f"{weight}*(x*y)^0.7") for weight in (5, 5, 2)]
+    game = game_of(dict.fromkeys("bc", 1), *projects, ("bc", "(x+y)^2"))
+    efforts = {
+        ("e0", "b"): 1,
+        ("e0", "c"): 1 - 2e-12,
+        ("e3", "c"): 2e-12,
+        ("e2", "b"): 4e-28,
+        ("e2", "c"): 5e-22,
+    }
+    (deviation,) = cg.check(game, state_of(game, efforts)).deviations
+    assert deviation.state.rewards["e1"] > 2 * (4e-28 * 5e-22) ** 0.7

@@ -55,7 +55,7 @@ class IndexedGame(ArrayFields):
 
     @cached_property
     def is_steep(self) -> Bools:
-        """Mark the projects on which the `RESOLUTION` of a member's budget can earn 1% of the full reward."""
+        """Mark the projects where the first or last `RESOLUTION` of a budget earns 1% of the full reward."""
         network, rewards = self.network, self.rewards
         bounds = network.upper_bounds()
         alike = network.all_pairs and bounds.strides == (0,) and not rewards.constants.size
@@ -68,7 +68,9 @@ class IndexedGame(ArrayFields):
         tested[largest[np.diff(network.project_of[largest], prepend=-1) > 0]] = True
         minute, without = RESOLUTION * bounds * tested, bounds * ~tested
         beside_others = self.net_rewards(without + minute) - self.net_rewards(without)
-        steep: Bools = np.maximum(self.net_rewards(minute), beside_others) > rewards.full_reward / 100
+        at_the_end = rewards.full_reward - self.net_rewards(bounds - minute)
+        most = np.maximum.reduce([self.net_rewards(minute), beside_others, at_the_end])
+        steep: Bools = most > rewards.full_reward / 100
         return steep
 
     @cached_property

@@ -141,12 +141,11 @@ def without_saturation(node: Expr) -> Expr:
         return node
     for factor in node.args:
         base, exponent = split_exponent(factor)
-        is_affine = base.op == "add" and len(base.args) == 2 and base.args[0].op == "const"
-        if not is_affine or np.any(exponent.value != -1):
+        if base.op != "add" or base.args[0].op != "const" or np.any(exponent.value != -1):
             continue
-        rate, saturating = split_coefficient(base.args[1])
-        coefficient, rest = split_coefficient(normal(apply("mul", node, base)))
-        if rest.key == saturating.key and np.all(rate.value != 0):
-            shortfall = apply("mul", const(-base.args[0].value), factor)
-            return apply("mul", const(coefficient.value / rate.value), apply("add", ONE, shortfall))
+        start, rate, saturating = split_affine(base)
+        offset, coefficient, rest = split_affine(normal(apply("mul", node, base)))
+        if rest.key == saturating.key and np.all(rate != 0) and not np.any(offset):
+            shortfall = apply("mul", const(-start), factor)
+            return apply("mul", const(coefficient / rate), apply("add", ONE, shortfall))
     return node

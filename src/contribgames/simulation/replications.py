@@ -87,7 +87,10 @@ class Runs(Result, Exportable):
             "converged_share": self.converged_share,
             "rounds": _spread(self._of_converged(self.rounds)),
             "welfare": _spread(self._of_converged(self.welfares)),
-            "optimum": {"lower": best.welfare, "upper": json_number(best.upper_bound)},
+            "optimum": {
+                "lower": min(max(best.welfare, *self.welfares), best.upper_bound),
+                "upper": json_number(best.upper_bound),
+            },
             "runs": [dict(zip(table, run, strict=True)) for run in zip(*table.values(), strict=True)],
             "not_made": self.not_made,
             "basis": self.basis,
@@ -123,7 +126,7 @@ class Runs(Result, Exportable):
             ends = zip(self.welfares, self.statuses, strict=True)
             rest = [welfare for welfare, status in ends if status != "converged"]
             lines.append(f"Last welfare without convergence: {_in_words(rest)}.")
-        bounds = f"between {figure(best.welfare)} and {figure(best.upper_bound)}"
+        bounds = f"between {figure(max(best.welfare, *self.welfares))} and {figure(best.upper_bound)}"
         lines.append(f"Optimum: {figure(best.welfare) if best.status == 'optimal' else bounds}.")
         seeds = (
             f"seeds {self.seeds[0]} to {self.seeds[-1]}" if len(self.seeds) > 1 else f"seed {self.seeds[0]}"

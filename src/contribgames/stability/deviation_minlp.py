@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from contribgames.model.tolerance import NOISE
 from contribgames.runtime.arrays import Floats, Ints, groups_of
 from contribgames.solvers.atoms import Estimator
 from contribgames.solvers.minlp import MINLP
@@ -67,12 +68,20 @@ class MoveVariables:
     def _add_budget(self, mover: int, memberships: list[int]) -> None:
         program, state, stays = self.program, self.problem.efforts, 1 - self.moves[mover]
         efforts = [self._effort_on[membership] for membership in memberships]
-        for effort, now in zip(efforts, state[memberships].tolist(), strict=True) if not stays.fixed else ():
-            program.at_most_if(stays, *program.with_slack(effort - effort.low, Term.of(now - effort.low)))
-            program.at_most_if(stays, *program.with_slack(Term.of(now - effort.low), effort - effort.low))
-        budget = max(self.problem.game.network.budgets[self.region.players[mover]], state[memberships].sum())
-        left = max(0.0, budget * (1 + 4e-16) - sum(effort.low for effort in efforts))
-        program.at_most(*program.with_slack(total(effort - effort.low for effort in efforts), Term.of(left)))
+        for effort, given in (
+            zip(efforts, state[memberships].tolist(), strict=True) if not stays.fixed else ()
+        ):
+            program.at_most_if(stays, *program.with_slack(effort - effort.low, Term.of(given - effort.low)))
+            program.at_most_if(stays, *program.with_slack(Term.of(given - effort.low), effort - effort.low))
+        # Counted from the present efforts, since a budget less its large efforts would lose the minute ones.
+        game, player, now = self.problem.game, self.region.players[mover], state[memberships]
+        unspent, spare = game.network.budgets[player] - now.sum(), now - [effort.low for effort in efforts]
+        left = spare[(spare > 0) | (spare < -NOISE * now)].sum() + unspent * (
+            unspent > game.negligible_efforts[player]
+        )
+        program.at_most(
+            *program.with_slack(total(effort - effort.low for effort in efforts), Term.of(max(left, 0.0)))
+        )
 
     def _hold(self, mover: int, row: int) -> None:
         before = float(self.problem.net_rewards[row])

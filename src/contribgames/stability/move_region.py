@@ -27,7 +27,7 @@ from contribgames.runtime.kernels import kernel
 from contribgames.runtime.limits import CHUNK
 from contribgames.solvers.effort_box import EffortBox
 from contribgames.stability.deviation_problem import DeviationProblem
-from contribgames.stability.moves import Move, evaluate_move, is_dwarfed
+from contribgames.stability.moves import Move, evaluate_move, resolutions_on
 
 _ROUNDS = 6
 
@@ -146,7 +146,7 @@ class MoveRegion:
     def _dwarfed_efforts(self) -> Floats:
         problem = self.problem
         bounds = problem.game.network.upper_bounds(self.memberships)
-        if not (dwarfed := is_dwarfed(problem.game, problem.efforts, self.memberships, bounds)).any():
+        if not (dwarfed := bounds < resolutions_on(problem.game, problem.efforts, self.memberships)).any():
             return np.zeros(len(bounds))
         needed: Floats = np.concatenate(
             [problem.needed_efforts(player)[0] for player in self.players.tolist()]

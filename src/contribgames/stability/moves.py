@@ -88,18 +88,20 @@ def _rounding(
     # A payoff that loses effort and stays the same can be kept exactly, for an effort's last digits.
     # Only a minute move may owe its gain to those.
     moved = np.where(raised, np.maximum(raises, 0.0)[~kept].sum(), lowered)
-    hidden = is_dwarfed(game, state, memberships, moved)
+    resolutions = resolutions_on(game, state, memberships)
+    hidden = kept & (moved < resolutions)
+    if (withdrawn := hidden & ~raised).any():  # Where more effort would earn nothing either, none is hidden.
+        more = state[memberships] + raises + resolutions * withdrawn
+        hidden &= raised | (game.payoffs.net_before_and_after(state, memberships, more)[1] != new)
     return np.where(kept & ~hidden, np.abs(new - old), full * (kept | (new != old)))
 
 
-def is_dwarfed(game: IndexedGame, state: Floats, memberships: Ints, amounts: Floats) -> Bools:
-    """Mark the amounts that are below the resolution of the largest effort on their memberships' projects."""
+def resolutions_on(game: IndexedGame, state: Floats, memberships: Ints) -> Floats:
+    """Return the amounts that the largest effort on each membership's project dwarfs."""
     network = game.network
     projects, at = np.unique(network.project_of[memberships], return_inverse=True)
     efforts = state[positions_in(network.starts, projects)]
-    largest = np.maximum.reduceat(efforts, starts_of(network.sizes[projects])[:-1])
-    dwarfed: Bools = amounts < RESOLUTION * largest[at]
-    return dwarfed
+    return RESOLUTION * np.maximum.reduceat(efforts, starts_of(network.sizes[projects])[:-1])[at]
 
 
 def evaluate_in_whole(move: Move, part: Restriction, game: IndexedGame, state: Floats) -> Move:
