@@ -68,6 +68,11 @@ class BruteForce:
         now = np.array([state.get((e, player), 0.0) for e in self.mine[player]])
         unspent = self.budgets[player] - math.fsum(now)
         sources = [*now, unspent if unspent > 1e-9 * self.budgets[player] else 0.0]
+        for at, e in enumerate(self.mine[player]):  # Nor is a minute effort that earns nothing a source.
+            if now[at] <= 1e-9 * self.budgets[player] and self.reward(e, state) == self.reward(
+                e, state | {(e, player): 0}
+            ):
+                sources[at] = 0.0
         matching, found = {1.0, 0.5, *state.values(), *self.budgets.values()}, [now, *self.splits(player, 4)]
         for (source, most), target in itertools.product(enumerate(sources), range(len(now))):
             amounts = {most * part for part in _FRACTIONS} | matching | {most - kept for kept in matching}

@@ -22,7 +22,7 @@ class EffortBox(NamedTuple):
         The cut is at a geometric mean, so that a few of them reach any order of magnitude.
         """
         low, high = self.low[candidates], self.high[candidates]
-        wide = np.flatnonzero(high > _NARROWEST * low)
+        wide = np.flatnonzero(high > _NARROWEST * low + 1e-200)
         if not len(wide):
             return []
         low, high = low[wide], high[wide]

@@ -146,10 +146,9 @@ def _bought_by_imprecision(region: MoveRegion, proposal: Proposal) -> Floats:
         )
         for efforts in (solution, move.efforts)
     )
-    minute = bool((np.abs(solution - problem.efforts[region.memberships])[~region.held] <= least).all())
-    bought = (
-        ((exact < raw / 2) | minute) & region.held.any() & (np.abs(solution - move.efforts) <= least).all()
-    )
+    steps = np.abs(solution - problem.efforts[region.memberships])
+    is_trade = steps[region.held].any() and (np.abs(solution - move.efforts) <= least).all()
+    bought = is_trade & ((exact < raw / 2) | (steps[~region.held] <= least).all())
     gains: Floats = (raw - problem.margins[region.players]) * bought
     return gains
 

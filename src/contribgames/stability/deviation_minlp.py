@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.model.tolerance import NOISE
+from contribgames.model.tolerance import ROUNDING
 from contribgames.runtime.arrays import Floats, Ints, groups_of
 from contribgames.solvers.atoms import Estimator
 from contribgames.solvers.minlp import MINLP
@@ -55,9 +55,9 @@ class MoveVariables:
         self._formulas: dict[int, ProjectFormula] = {}
         self._payoffs: dict[tuple[int, float], Term] = {}
         self.gains, self.ranges = list[Term](), list[float]()
-        rows, held = region.rows, region.held
+        rows, held, left = region.rows, region.held, region.left_beside(region.box.low)
         for mover, places in enumerate(groups_of(region.mover_of)):
-            self._add_budget(mover, region.memberships[places].tolist())
+            self._add_budget(mover, region.memberships[places].tolist(), float(left[mover]))
             for row in rows[places][held[places]].tolist():
                 self._hold(mover, row)
             ceiling, changing = float(region.most[mover]) or math.inf, rows[places][~held[places]].tolist()
@@ -65,7 +65,7 @@ class MoveVariables:
             self.gains.append(total(changes))
             self.ranges.append(max((change.size for change in changes), default=0.0))
 
-    def _add_budget(self, mover: int, memberships: list[int]) -> None:
+    def _add_budget(self, mover: int, memberships: list[int], left: float) -> None:
         program, state, stays = self.program, self.problem.efforts, 1 - self.moves[mover]
         efforts = [self._effort_on[membership] for membership in memberships]
         for effort, given in (
@@ -73,15 +73,8 @@ class MoveVariables:
         ):
             program.at_most_if(stays, *program.with_slack(effort - effort.low, Term.of(given - effort.low)))
             program.at_most_if(stays, *program.with_slack(Term.of(given - effort.low), effort - effort.low))
-        # Counted from the present efforts, since a budget less its large efforts would lose the minute ones.
-        game, player, now = self.problem.game, self.region.players[mover], state[memberships]
-        unspent, spare = game.network.budgets[player] - now.sum(), now - [effort.low for effort in efforts]
-        left = spare[(spare > 0) | (spare < -NOISE * now)].sum() + unspent * (
-            unspent > game.negligible_efforts[player]
-        )
-        program.at_most(
-            *program.with_slack(total(effort - effort.low for effort in efforts), Term.of(max(left, 0.0)))
-        )
+        above_lows = total(effort - effort.low for effort in efforts)
+        program.at_most(*program.with_slack(above_lows, Term.of(max(left, 0.0))))
 
     def _hold(self, mover: int, row: int) -> None:
         before = float(self.problem.net_rewards[row])
@@ -128,7 +121,7 @@ class MoveVariables:
         region, real = self.region, self.region.payoffs_at(efforts)
         real_of = dict(zip(region.rows.tolist(), real.tolist(), strict=True))
         errors = {
-            key: (self.program.value(term) - real_of[key[0]]) / (term.high - term.low)
+            key: (self.program.value(term) - real_of[key[0]] * (1 + ROUNDING)) / (term.high - term.low)
             for key, term in self._payoffs.items()
             if term.high > term.low
         }

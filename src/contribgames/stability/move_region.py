@@ -170,6 +170,7 @@ class MoveRegion:
         low, chosen = low.copy(), np.flatnonzero(held & self._rising)
         # A little less will do, since a kernel rounds in another way than the payoffs were.
         low[chosen] = np.maximum(low[chosen], self._least_efforts(high, chosen, NOISE / 4))
+        low = np.where(held & (np.abs(low - now) <= NOISE * now), now, low)
         # Rounding would hide what a dwarfed effort adds, so no partner is asked to take it over.
         low = np.maximum(low, self._dwarfed_efforts * held)
         free, negligible = (
@@ -181,7 +182,7 @@ class MoveRegion:
         # What is left may be only rounding, beside minute efforts that do earn something.
         minute = np.where((self.paid > 0) & (now - low > RESOLUTION * now), now - low, 0.0)
         free = np.where(free > negligible, free, self._by_mover(minute))
-        high = np.maximum(low, np.minimum(high, low + free[self.mover_of]))
+        high = np.maximum(low, np.minimum(high, np.maximum(low + free[self.mover_of], now)))
         raises = self._by_mover((high > now * (1 + NOISE)) | ~self._rising) > 0
         return EffortBox(low, high), fits & raises
 
@@ -203,27 +204,35 @@ class MoveRegion:
             played[self.memberships] = problem.efforts[self.memberships]
         return least[self.memberships[chosen]]
 
+    def left_beside(self, efforts: Floats) -> Floats:
+        """Return what each player has left beside some efforts.
+
+        It is counted from the present ones, since a budget less its large efforts would lose the minute ones.
+        """
+        game, now = self.problem.game, self.problem.efforts[self.memberships]
+        unspent = game.network.budgets[self.players] - self._by_mover(now)
+        left: Floats = self._by_mover(now - efforts) + unspent * (
+            unspent > game.negligible_efforts[self.players]
+        )
+        return left
+
     def move_to(self, efforts: Floats) -> Move:
         """Evaluate a solver's efforts, once they hold exactly what they should hold only nearly."""
         problem, held, mover_of = self.problem, self.held, self.mover_of
         efforts, now = np.clip(efforts, *self.box), problem.efforts[self.memberships]
-        budgets = problem.game.network.budgets[self.players]
-        for row in np.unique(self.rows[held & self._rising]).tolist():
+        for row in np.unique(self.rows[held & self._rising & (efforts != now)]).tolist():
             members = np.flatnonzero(self.rows == row)
-            spare = (budgets - self._by_mover(efforts * held))[mover_of[members]]
-            needed = self._least_efforts(efforts, members)
-            if (efforts[members] != now[members]).any() and (
-                fits := needed - efforts[members] <= spare
-            ).any():
+            spare, needed = (
+                self.left_beside(efforts * held)[mover_of[members]],
+                self._least_efforts(efforts, members),
+            )
+            if (fits := needed - efforts[members] <= spare).any():
                 at = int(np.argmax(np.where(fits, spare, -math.inf)))
                 efforts[members[at]] = needed[at]
-        left, others = budgets - self._by_mover(efforts * held), self._by_mover(efforts * ~held)
-        shrink = np.divide(
-            np.maximum(left, 0.0), others, out=np.ones(len(left)), where=others > np.maximum(left, 0)
-        )
-        return evaluate_move(
-            problem.game, problem.efforts, self.players, efforts * np.where(held, 1.0, shrink[mover_of])
-        )
+        left, others = np.maximum(self.left_beside(efforts * held), 0.0), self._by_mover(efforts * ~held)
+        shrink = np.divide(left, others, out=np.ones(len(left)), where=others > left)
+        efforts *= np.where(held, 1.0, shrink[mover_of])
+        return evaluate_move(problem.game, problem.efforts, self.players, efforts)
 
 
 @kernel
