@@ -18,7 +18,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from contribgames.model.hypotheses import Hypothesis
-from contribgames.model.tolerance import NOISE, RESOLUTION
+from contribgames.model.tolerance import NOISE, RESOLUTION, ROUNDING
 from contribgames.responses.workspace import GameArrays, Knapsack, load_item
 from contribgames.rewards.curves import value
 from contribgames.runtime.arrays import Bools, Floats, Ints
@@ -220,7 +220,11 @@ class MoveRegion:
         """Evaluate a solver's efforts, once they hold exactly what they should hold only nearly."""
         problem, held, mover_of = self.problem, self.held, self.mover_of
         efforts, now = np.clip(efforts, *self.box), problem.efforts[self.memberships]
-        for row in np.unique(self.rows[held & self._rising & (efforts != now)]).tolist():
+        largest = resolutions_on(problem.game, problem.efforts, self.memberships) / RESOLUTION
+        rounding = ROUNDING * np.minimum(largest, problem.game.network.upper_bounds(self.memberships))
+        efforts = np.where(held & (np.abs(efforts - now) <= rounding), now, efforts)
+        missed = held & self._rising & (self.payoffs_at(efforts) != problem.net_rewards[self.rows])
+        for row in np.unique(self.rows[missed]).tolist():
             members = np.flatnonzero(self.rows == row)
             spare, needed = (
                 self.left_beside(efforts * held)[mover_of[members]],
