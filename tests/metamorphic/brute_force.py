@@ -101,7 +101,7 @@ class BruteForce:
                 )
                 gain, scale = gain + (new - old), np.maximum(scale, size * changed)
                 rounding = 2e-14 * np.maximum(old, new) + self.rounding(e)
-                noise = noise + ((new != old) | exchanged) * rounding * (tolerance > 0)
+                noise = noise + (changed | exchanged) * rounding * (tolerance > 0)
             surpluses.append(gain - tolerance * scale - noise)
         return _NAMES["min"](surpluses)
 

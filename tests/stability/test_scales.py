@@ -173,3 +173,12 @@ def test_efforts_that_have_nearly_died_away_can_still_be_moved():
     }
     (deviation,) = cg.check(game, state_of(game, efforts)).deviations
     assert deviation.state.rewards["e1"] > 2 * (4e-28 * 5e-22) ** 0.7
+
+
+def test_a_dwarfed_effort_under_a_maximum_is_free():
+    game = game_of(
+        {"a": 1e6 + 1e-9, "b": 1e-9}, ("ab", "max(x,y)^2"), ("ab", "min(x,y)"), ("ab", "2*min(x,y)")
+    )
+    efforts = {("e0", "a"): 1e6, ("e0", "b"): 5e-10, ("e1", "a"): 5e-10, ("e1", "b"): 5e-10}
+    (deviation,) = cg.check(game, state_of(game, efforts)).deviations
+    assert deviation.state.rewards["e1"] + deviation.state.rewards["e2"] > 5e-10

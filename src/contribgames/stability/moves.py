@@ -91,7 +91,7 @@ def _rounding(
     resolutions = resolutions_on(game, state, memberships)
     hidden = kept & (moved < resolutions)
     if (withdrawn := hidden & ~raised).any():  # Where more effort would earn nothing either, none is hidden.
-        more = state[memberships] + raises + resolutions * withdrawn
+        more = state[memberships] + raises + resolutions * (withdrawn & (raises < 0))
         hidden &= raised | (game.payoffs.net_before_and_after(state, memberships, more)[1] != new)
     return np.where(kept & ~hidden, np.abs(new - old), full * (kept | (new != old)))
 
