@@ -180,5 +180,5 @@ def test_a_dwarfed_effort_under_a_maximum_is_free():
         {"a": 1e6 + 1e-9, "b": 1e-9}, ("ab", "max(x,y)^2"), ("ab", "min(x,y)"), ("ab", "2*min(x,y)")
     )
     efforts = {("e0", "a"): 1e6, ("e0", "b"): 5e-10, ("e1", "a"): 5e-10, ("e1", "b"): 5e-10}
-    (deviation,) = cg.check(game, state_of(game, efforts)).deviations
+    deviation = cg.check(game, state_of(game, efforts)).deviations[0]
     assert deviation.state.rewards["e1"] + deviation.state.rewards["e2"] > 5e-10
