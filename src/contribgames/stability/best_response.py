@@ -134,7 +134,9 @@ def best_response(
     problem = DeviationProblem(indexed, state._efforts.copy(), DEFAULT_TOLERANCE / 1_000, margins, deadline)
     move, bound = _by_knapsack(problem, int(movers[0])) if len(movers) == 1 else (None, math.inf)
     earned = indexed.network.sum_by_player(np.abs(indexed.payoffs.net(state._efforts)))[movers].max()
-    method, own_bound = "knapsack", bound if len(movers) == 1 else _all_in_bound(problem, movers)
+    method, own_bound = (
+        ("knapsack", bound) if len(movers) == 1 else ("bounds", _all_in_bound(problem, movers))
+    )
 
     def gain() -> float:
         return move.least_gain if move and problem.is_profitable(move) else 0.0
