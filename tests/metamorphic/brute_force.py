@@ -68,21 +68,25 @@ class BruteForce:
         now = np.array([state.get((e, player), 0.0) for e in self.mine[player]])
         unspent = self.budgets[player] - math.fsum(now)
         sources = [*now, unspent if unspent > 1e-9 * self.budgets[player] else 0.0]
-        for at, e in enumerate(self.mine[player]):  # Nor is a minute effort that earns nothing a source.
-            if now[at] <= 1e-9 * self.budgets[player] and self.reward(e, state) == self.reward(
-                e, state | {(e, player): 0}
-            ):
-                sources[at] = 0.0
         matching, found = {1.0, 0.5, *state.values(), *self.budgets.values()}, [now, *self.splits(player, 4)]
         for (source, most), target in itertools.product(enumerate(sources), range(len(now))):
             amounts = {most * part for part in _FRACTIONS} | matching | {most - kept for kept in matching}
             for amount in sorted(
                 amount for amount in amounts if 1e-8 * most < amount <= most and source != target
             ):
+                if amount <= 1e-9 * self.budgets[player] and self._is_idle(state, player, source, amount):
+                    continue
                 found.append(
                     now + amount * (np.arange(len(now)) == target) - amount * (np.arange(len(now)) == source)
                 )
         return np.unique(found, axis=0)
+
+    def _is_idle(self, state, player, source, amount):
+        """A minute amount that earns nothing where it is counts as none."""
+        if source == len(self.mine[player]):
+            return False
+        e = self.mine[player][source]
+        return self.reward(e, state) == self.reward(e, state | {(e, player): state[e, player] - amount})
 
     def surplus(self, state, movers, after, tolerance):
         """Return the least, over the movers, of the gain less the tolerance and rounding."""
