@@ -182,3 +182,11 @@ def test_a_dwarfed_effort_under_a_maximum_is_free():
     efforts = {("e0", "a"): 1e6, ("e0", "b"): 5e-10, ("e1", "a"): 5e-10, ("e1", "b"): 5e-10}
     deviation = cg.check(game, state_of(game, efforts)).deviations[0]
     assert deviation.state.rewards["e1"] + deviation.state.rewards["e2"] > 5e-10
+
+
+def test_the_last_digit_of_a_budget_buys_no_gain_on_a_minute_effort():
+    game = game_of({"b": 1, "c": 1}, ("bc", "5e-9*exp(x*y)"), ("bc", "1e-9*(x+y)^0.9"))
+    state = state_of(
+        game, {("e0", "b"): 1, ("e0", "c"): 0.9999999999983809, ("e1", "c"): 1.619214825058996e-12}
+    )
+    assert cg.check(game, state, concept="nash").status == "stable"

@@ -29,14 +29,18 @@ _STATUSES: dict[str, Status] = {
     **dict.fromkeys(("unbounded", "inforunbd", "unknown", "totalnodelimit", "stallnodelimit"), "failed"),
     **dict.fromkeys(("bestsollimit", "restartlimit", "primallimit", scip_thread.RAISED), "failed"),
 }
-_ALTERNATE_SETTINGS = {
-    "constraints/nonlinear/varboundrelax": ("b", "r"),
-    "constraints/nonlinear/varboundrelaxamount": (1e-8, 1e-9),
+_PRESOLVING = {
     "presolving/donotaggr": (False, True),
     "presolving/donotmultaggr": (False, True),
     "misc/allowstrongdualreds": (True, False),
 }
+_ALTERNATE_SETTINGS = {
+    "constraints/nonlinear/varboundrelax": ("b", "r"),
+    "constraints/nonlinear/varboundrelaxamount": (1e-8, 1e-9),
+    **_PRESOLVING,
+}
 _ATTEMPTS = 3
+_FEW_NODES = 300
 _TRANSFORMED = 3  # Before this stage SCIP has no bound, and crashes if it is asked for one.
 _FAST, _OFF = 2, 3  # SCIP_PARAMSETTING
 
@@ -85,7 +89,7 @@ class Gate:
             }
         )
         self._status = scip_thread.NOT_STARTED
-        self._left_out_of_objective = 0.0
+        self._left_out_of_objective, self._default_nodes, self._varies_scaling = 0.0, 0, False
 
     def _editable(self) -> Any:
         if self._status == scip_thread.ABANDONED:
@@ -106,6 +110,7 @@ class Gate:
     def branch_on_sums(self) -> None:
         """Split the range of a function's argument, and not the efforts that give it in many ways."""
         self._model.setParams({"constraints/nonlinear/branching/aux": 0, "expr/pow/expandmaxexponent": 1})
+        self._varies_scaling = True  # Such programs are flat in some directions, which strains the LP solver.
 
     def variable(self, low: float, high: float, binary: bool = False) -> Any:
         if not -1 <= low <= high <= 1:
@@ -149,26 +154,36 @@ class Gate:
         self._model.setParam("limits/dual", close_enough)
 
     def solve(self, deadline: Deadline, gap: float, solutions: int, nodes: int, alternate: bool) -> Outcome:
-        for attempt in range(_ATTEMPTS):  # An error of the LP solver seldom recurs with another seed.
-            model, seed = self._editable(), 2 * attempt + alternate
-            model.setParams({name: ways[alternate] for name, ways in _ALTERNATE_SETTINGS.items()})
-            model.setParams({"randomization/permutationseed": seed, "randomization/randomseedshift": seed})
-            model.setParams(
-                {"randomization/permutevars": seed > 0, "lp/scaling": 1 + (attempt + alternate) % 2}
-            )
-            model.setParams({"limits/gap": gap, "limits/solutions": solutions, "limits/nodes": nodes})
-            self._status = scip_thread.ABANDONED  # So it stays after Ctrl-C.
-            self._status = scip_thread.optimize(model, deadline)
-            if self._status != scip_thread.RAISED:
-                break
+        settings: dict[str, Any] = {name: ways[alternate] for name, ways in _ALTERNATE_SETTINGS.items()}
+        settings |= {"limits/gap": gap, "limits/solutions": solutions, "limits/nodes": nodes}
+        # With less presolving, a proof that was quick may never end. Then only the other settings differ.
+        limited = alternate and nodes < 0
+        patience = {"limits/nodes": _FEW_NODES + 2 * self._default_nodes} if limited else {}
+        self._optimize(deadline, settings | patience, int(alternate))
+        if limited and self._status == "nodelimit":
+            self._optimize(deadline, settings | {name: ways[0] for name, ways in _PRESOLVING.items()}, 1)
+        model = self._model
         if self._status in (scip_thread.NOT_STARTED, scip_thread.ABANDONED):
             return Outcome("stopped", math.inf, False)
         status = _STATUSES.get(self._status, "failed")
+        if not alternate and status != "failed" and model.getStage() >= _TRANSFORMED:
+            self._default_nodes = model.getNNodes()
         if status in ("infeasible", "failed") or model.getStage() < _TRANSFORMED:
             return Outcome(status, -math.inf if status == "infeasible" else math.inf, False)
         bound = model.getDualbound()
         bound = bound + self._left_out_of_objective if abs(bound) < _INFINITY else math.inf
         return Outcome(status, bound, model.getNSols() > 0)
+
+    def _optimize(self, deadline: Deadline, settings: dict[str, Any], first_seed: int) -> None:
+        for attempt in range(_ATTEMPTS):  # An error of the LP solver seldom recurs with another seed.
+            model, seed = self._editable(), first_seed + 2 * attempt
+            scaling = 1 + (attempt + first_seed * self._varies_scaling) % 2
+            model.setParams(settings | {"randomization/permutevars": seed > 0, "lp/scaling": scaling})
+            model.setParams({"randomization/permutationseed": seed, "randomization/randomseedshift": seed})
+            self._status = scip_thread.ABANDONED  # So it stays after Ctrl-C.
+            self._status = scip_thread.optimize(model, deadline)
+            if self._status != scip_thread.RAISED:
+                return
 
     def best_objective(self) -> float:
         return float(self._model.getSolObjVal(self._model.getBestSol()))

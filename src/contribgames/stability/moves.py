@@ -67,7 +67,9 @@ def evaluate_move(game: IndexedGame, state: Floats, players: Ints, efforts: Floa
     # A raise that only rounding pays for costs some payoff a little, though no figure shows it.
     freed = budgets - by_mover(np.minimum(efforts, state[memberships]))
     unpaid = (by_mover(np.maximum(raises, 0.0)) > 0) & (freed <= game.negligible_efforts[players])
-    np.minimum.at(at_risk, mover, np.where((state[memberships] > 0) & (old != 0), np.abs(old), np.inf))
+    np.minimum.at(
+        at_risk, mover, np.where((state[memberships] > 0) & (old != 0) & (raises <= 0), np.abs(old), np.inf)
+    )
     scales = np.maximum(scales, np.where(unpaid & (at_risk < np.inf), at_risk, 0.0))
     before = by_mover(old + game.rewards.offset[game.payoffs.row_of[memberships]])
     noise = by_mover(_rounding(game, state, memberships, raises, old, new))
