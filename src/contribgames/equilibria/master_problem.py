@@ -46,7 +46,7 @@ class MasterProblem:
     ) -> None:
         self.game, self.program = game, RelaxedMINLP(deadline)
         small = len(game.network.members) <= _SMALL
-        self.program.gate.prefer_branching(cuts=False, first_depth=0, every=4 if small else 1, small=small)
+        self.program.gate.prefer_branching(cuts=small, first_depth=0, every=20 if small else 1, small=small)
         self.variables = StateVariables(self.program, game, box)
         self._net_payoffs: dict[int, Term] = {}
         self._after: dict[tuple[object, ...], Term] = {}
