@@ -27,6 +27,7 @@ from contribgames.model.citations import cite
 from contribgames.model.graph_kernels import memberships_in
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.network import Network
+from contribgames.model.tolerance import ROUNDING
 from contribgames.responses.multiplier_search import newton_step, next_trial, start_search
 from contribgames.rewards.bytecode import CAP, Evaluator, evaluator_for, number
 from contribgames.rewards.curves import Curves, load_outer_function, new_curves
@@ -49,7 +50,12 @@ _PROJECTS_WORTH_A_CACHE = 2_000
 
 
 def run(game: IndexedGame, _tolerance: float, deadline: Deadline) -> Floats:
-    return np.repeat(_common_efforts(game, deadline), game.network.sizes)
+    efforts, network = _common_efforts(game, deadline), game.network
+    # The rounding that is left of a spent budget must not fund a poorer project.
+    if (residue := (efforts > 0) & (efforts < ROUNDING / 10 * network.budgets.max())).any():
+        residue &= (efforts < ROUNDING / 10 * network.min_by_project(network.upper_bounds())) & ~game.is_steep
+        efforts = np.where(residue, 0.0, efforts)
+    return np.repeat(efforts, network.sizes)
 
 
 def _common_efforts(game: IndexedGame, deadline: Deadline) -> Floats:
