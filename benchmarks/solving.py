@@ -11,7 +11,7 @@ import numpy as np
 
 import contribgames as cg
 from benchmarks.harness import Edges, Row, faster, random_graph, real_graph, seconds, timed, within
-from contribgames.equilibria.solve import find_equilibrium
+from contribgames.equilibria.pipeline import find_equilibrium
 from contribgames.model.network import Network
 from contribgames.runtime.deadline import Deadline
 from contribgames.stability.verify import StabilityCriterion

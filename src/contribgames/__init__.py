@@ -16,6 +16,7 @@ _EXPORTS = {
     "catalog.registry": "example examples",
     "catalog.hardness.reduction": "Reduction reduction",
     "equilibria.describe": "Description describe",
+    "equilibria.obstruction": "Obstruction",
     "equilibria.solution": "Solution",
     "equilibria.solve": "solve",
     "errors": "ContribGamesError FormulaError InputError",
@@ -43,6 +44,7 @@ __all__ = [
     "FormulaError",
     "Game",
     "InputError",
+    "Obstruction",
     "Optimum",
     "Prices",
     "Reduction",
@@ -76,6 +78,7 @@ if TYPE_CHECKING:
     from contribgames.catalog.hardness.reduction import Reduction, reduction
     from contribgames.catalog.registry import example, examples
     from contribgames.equilibria.describe import Description, describe
+    from contribgames.equilibria.obstruction import Obstruction
     from contribgames.equilibria.solution import Solution
     from contribgames.equilibria.solve import solve
     from contribgames.errors import ContribGamesError, FormulaError, InputError

@@ -10,7 +10,7 @@ import numpy as np
 
 import contribgames as cg
 from benchmarks.small_games import small_game
-from contribgames.equilibria.solve import find_equilibrium
+from contribgames.equilibria.pipeline import find_equilibrium
 from contribgames.runtime.deadline import Deadline
 from contribgames.stability.verify import StabilityCriterion
 from tests.metamorphic.brute_force import BruteForce

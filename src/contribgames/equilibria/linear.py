@@ -15,7 +15,7 @@ Source: Theorem 2.8, corrected for budgets of 0: an edge with such an end is nev
 
 import numpy as np
 
-from contribgames.equilibria.method import Method, Obstruction
+from contribgames.equilibria.method import Method, Refutation
 from contribgames.model.citations import cite
 from contribgames.model.concepts import JOINT_CONCEPTS
 from contribgames.model.dispatch import Scope
@@ -38,18 +38,18 @@ _TOO_FEW = (
 )
 
 
-def run(game: IndexedGame, _tolerance: float, _deadline: Deadline) -> Floats | Obstruction:
+def run(game: IndexedGame, _tolerance: float, _deadline: Deadline) -> Floats | Refutation:
     network = game.network
     is_steepest, edges = _steepest_and_tempting(game)
     memberships = (network.starts[edges][:, None] + np.arange(2)).astype(np.int32)
     if (unwanted := ~is_steepest[memberships].any(axis=1)).any():
         edge = edges[np.argmax(unwanted)]
-        return Obstruction(_UNWANTED, network.members_of(edge), np.array([edge]))
+        return Refutation(_UNWANTED, network.members_of(edge), np.array([edge]))
     # An edge that only one end can take has that end twice.
     memberships = np.where(is_steepest[memberships], memberships, memberships[:, ::-1])
     ends = network.members[memberships]
     if (crowded := _more_edges_than_ends(ends, network.player_count)).any():
-        return Obstruction(_TOO_FEW, np.unique(ends[crowded]), edges[crowded])
+        return Refutation(_TOO_FEW, np.unique(ends[crowded]), edges[crowded])
     funded = np.full(network.player_count, -1)
     funded[network.members[is_steepest]] = np.flatnonzero(is_steepest)
     taken = memberships[np.arange(len(memberships)), _give_each_edge_an_end(ends, network.player_count)]

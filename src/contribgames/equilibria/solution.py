@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from contribgames.equilibria.obstruction import Obstruction
 from contribgames.model.basis import Basis, basis_lines
 from contribgames.model.concepts import MOVERS, Concept, as_spoken, equilibrium_name
 from contribgames.model.export.methods import Exportable
@@ -45,6 +46,8 @@ class Solution(Result, Exportable):
     basis
         What the status rests on: "theorem", "bounds" or "solver". The first two are certain.
         `None` for "unknown".
+    obstruction
+        After "none", the few players and projects that cause it.
     """
 
     status: Literal["found", "none", "unknown"]
@@ -57,6 +60,7 @@ class Solution(Result, Exportable):
     guarantee: Concept | None = None
     closest: Verdict | None = None
     basis: Basis | None = None
+    obstruction: Obstruction | None = None
 
     @property
     def welfare(self) -> float | None:
@@ -79,6 +83,7 @@ class Solution(Result, Exportable):
             "notes": list(self.game._assumptions),
             "state": None if self.state is None else self.state.to_records(),
             "closest": closest,
+            "obstruction": self.obstruction and self.obstruction.to_dict(),
         }
 
     def _lines(self) -> list[str]:

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from contribgames.equilibria.pipeline import find_equilibrium
 from contribgames.equilibria.solution import Solution
-from contribgames.equilibria.solve import find_equilibrium
 from contribgames.inefficiency.result import Bounds, Prices, price_ratio
 from contribgames.inefficiency.welfare_bounds import BEST, SCOPE, SIDES, WORST, WelfareBounds
 from contribgames.model.basis import weakest

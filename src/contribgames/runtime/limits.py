@@ -40,6 +40,13 @@ CHECK_IN_A_LOCAL_SEARCH = Allowance(0.7)
 LOCAL_SEARCH = Allowance(0.2)
 BEST_RESPONSE_ITERATION = Allowance(0.5)
 
+# The finite searches
+FINITE_SEARCH = Allowance(0.7)  # The rest is for the general search.
+LOCAL_PROOFS = Allowance(0.4)
+ONE_LOCAL_PROOF = Allowance(0.5)
+SHRINKING = Allowance(0.6, 5.0)
+ONE_PLAYER_FEWER = Allowance(0.25)
+
 # solve: the most stable state
 MOST_STABLE_STATE = Allowance(1.0, 6.0)
 CHOICE_OF_STATE = Allowance(0.6)
