@@ -35,25 +35,35 @@ class ShapeProperty(enum.IntEnum):
     CONVEX = 8
     CONCAVE = 16
     STRICTLY_CONCAVE = 32
+    STRICTLY_CONVEX = 64
+    STRICTLY_RISING = 128
+    FINITE_SLOPE = 256
 
 
 _CURVED = ShapeProperty.CONVEX | ShapeProperty.CONCAVE
+_STRICT = ShapeProperty.STRICTLY_CONVEX | ShapeProperty.STRICTLY_RISING | ShapeProperty.FINITE_SLOPE
 SHAPE = ShapeProperty.RISING | _CURVED | ShapeProperty.STRICTLY_CONCAVE
 
 
 @dataclass(frozen=True)
 class Coordinate:
-    """The moving effort lies in [0, own] and the others in [0, others]; each is a number or an array."""
+    """The moving effort lies in [least_own, own] and the others in [least_other, others].
+
+    An upper end is a number or an array, and a lower end a number.
+    """
 
     moving: str
     own: Any
     others: Any
     sizes: Any
     columns: Sequence[Floats]
+    least_own: float = 0.0
+    least_other: float = 0.0
 
     def rows(self, chosen: Ints | slice) -> "Coordinate":
         own, others, sizes = (v[chosen] if np.ndim(v) else v for v in (self.own, self.others, self.sizes))
-        return Coordinate(self.moving, own, others, sizes, [column[chosen] for column in self.columns])
+        columns = [column[chosen] for column in self.columns]
+        return replace(self, own=own, others=others, sizes=sizes, columns=columns)
 
     @property
     def count(self) -> int:
@@ -110,12 +120,17 @@ def _judge(
         + ShapeProperty.CONVEX * (curvature.low >= 0)
         + ShapeProperty.CONCAVE * (curvature.high <= 0)
         + ShapeProperty.STRICTLY_CONCAVE * (curvature.high < 0)
+        + ShapeProperty.STRICTLY_CONVEX * (curvature.low > 0)
+        + ShapeProperty.STRICTLY_RISING * (slope.low > 0)
+        + ShapeProperty.FINITE_SLOPE * slope.finite
     )
     fails = (
         ShapeProperty.RISING * (slope.high < 0)
         + ShapeProperty.FALLING * (slope.low > 0)
         + ShapeProperty.CONVEX * (curvature.high < 0)
         + ShapeProperty.CONCAVE * (curvature.low > 0)
+        + ShapeProperty.STRICTLY_CONVEX * (curvature.high <= 0)
+        + ShapeProperty.STRICTLY_RISING * (slope.high <= 0)
     )
     shape = np.shape(own.high)
     return np.broadcast_to(holds, shape), np.broadcast_to(fails, shape)
@@ -124,14 +139,14 @@ def _judge(
 def _prove_rows(template: Expr, coordinate: Coordinate, wanted: int) -> Ints:
     count = coordinate.count
     ends = np.zeros((4, count))
-    ends[1], ends[3] = coordinate.own, coordinate.others
+    ends[0], ends[1] = coordinate.least_own, coordinate.own
+    ends[2], ends[3] = coordinate.least_other, coordinate.others
     proven = wanted & _judge(template, coordinate, Interval(*ends[:2]), Interval(*ends[2:]), whole=True)[0]
     rows = np.flatnonzero(_open_questions(proven, wanted))
-    if len(rows):  # No halving helps where the enclosure fails at no effort.
-        idle = Interval.at(np.zeros(len(rows)))
-        rows = rows[
-            _judge(template, coordinate.rows(rows), idle, idle, False)[0] & ShapeProperty.DEFINED != 0
-        ]
+    if len(rows):  # No halving helps where the enclosure fails at the least efforts.
+        corner = Interval.at(ends[0, rows]), Interval.at(ends[2, rows])
+        needed = ShapeProperty.DEFINED | (wanted & _STRICT)
+        rows = rows[_judge(template, coordinate.rows(rows), *corner, False)[0] & needed == needed]
     if len(rows):
         proven[rows] |= _prove_by_halving(
             template, coordinate.rows(rows), ends[:, rows], wanted & ~proven[rows]

@@ -46,6 +46,8 @@ LOCAL_PROOFS = Allowance(0.4)
 ONE_LOCAL_PROOF = Allowance(0.5)
 SHRINKING = Allowance(0.6, 5.0)
 ONE_PLAYER_FEWER = Allowance(0.25)
+CONFLICTS_OF_A_SAT_TURN = 5_000
+SECONDS_OF_A_SAT_TURN = 1.0
 
 # solve: the most stable state
 MOST_STABLE_STATE = Allowance(1.0, 6.0)

@@ -1,0 +1,146 @@
+"""Propositional satisfiability by CryptoMiniSat, with the encodings of counts and of real numbers.
+
+A literal is a whole number other than 0, and its negative is its negation. Clauses may be added between
+calls. The solver's reasoning is exact, so "unsatisfiable" is as good as the clauses are.
+"""
+
+import bisect
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from contribgames.runtime import limits
+from contribgames.runtime.arrays import Bools, Ints
+from contribgames.runtime.deadline import Deadline
+
+TRUE, FALSE = 1, -1
+
+
+class Model:
+    """A satisfying assignment. Index it by a literal, or by an array of them."""
+
+    def __init__(self, values: Bools) -> None:
+        self._values = values
+
+    def __getitem__(self, literals: Ints) -> Bools:
+        holds: Bools = self._values[np.abs(literals)] == (literals > 0)
+        return holds
+
+    def denies(self, literal: int) -> bool:
+        """Say whether a literal is false. One that is newer than the model is not."""
+        return abs(literal) < len(self._values) and bool(self._values[abs(literal)] != (literal > 0))
+
+
+class SatSolver:
+    def __init__(self) -> None:
+        import pycryptosat
+
+        self._solver, self._count = pycryptosat.Solver(), 1
+        self._waiting: list[Sequence[int]] = [[TRUE]]
+        self._learnt: set[tuple[int, ...]] = set()
+
+    def variable(self) -> int:
+        """Return a new literal. The solver leaves free variables true, so it is a negated one."""
+        self._count += 1
+        return -self._count
+
+    def variables(self, count: int) -> Ints:
+        self._count += count
+        return -np.arange(self._count - count + 1, self._count + 1)
+
+    def add(self, *clause: int) -> None:
+        if TRUE not in clause:
+            self._waiting.append(clause)
+
+    def learn(self, clause: Iterable[int]) -> None:
+        """Add a clause unless it is known, so that `learnt` shows whether a search gets anywhere."""
+        if (key := tuple(sorted(clause))) not in self._learnt:
+            self._learnt.add(key)
+            self.add(*key)
+
+    @property
+    def learnt(self) -> int:
+        return len(self._learnt)
+
+    def at_most_one(self, literals: Sequence[int]) -> int:
+        """Forbid any two of the literals; return one that says whether one of them holds."""
+        so_far = literals[0] if literals else FALSE
+        for literal in literals[1:]:
+            self.add(-so_far, -literal)
+            so_far = self.either(so_far, literal)
+        return so_far
+
+    def either(self, first: int, second: int, condition: int = TRUE) -> int:
+        """Return a literal for `first or (second and condition)`."""
+        result = self.variable()
+        self.add(-first, result)
+        self.add(-second, -condition, result)
+        self.add(-result, first, second)
+        self.add(-result, first, condition)
+        return result
+
+    def solve(self, assumptions: list[int], deadline: Deadline) -> Model | list[int]:
+        """Return a model, or else assumptions that cannot all hold. Raises `OutOfTime`.
+
+        The solver sees neither the deadline nor Ctrl-C, so it runs in short turns. Those are counted in
+        conflicts, which keeps its path the same on any machine.
+        """
+        # The last clause tells the solver of variables that are in no other.
+        self._solver.add_clauses([*self._waiting, (TRUE, self._count), (self._count, -self._count)])
+        self._waiting = []
+        while True:
+            deadline.enforce()
+            seconds = min(deadline.remaining, limits.SECONDS_OF_A_SAT_TURN) + 1e-3
+            satisfiable, values = self._solver.solve(
+                assumptions, time_limit=seconds, confl_limit=limits.CONFLICTS_OF_A_SAT_TURN
+            )
+            if satisfiable:
+                return Model(np.array(values, dtype=bool))
+            if satisfiable is not None:
+                return [-literal for literal in self._solver.get_conflict()]
+
+
+class Count:
+    """How many of some literals hold, as a sequential counter that grows as far as it is asked."""
+
+    def __init__(self, solver: SatSolver, literals: Sequence[int]) -> None:
+        self._solver, self._literals = solver, literals
+        self._rows = [[TRUE] * (len(literals) + 1)]  # Row k, place i: at least k among the first i.
+
+    def at_least(self, number: int) -> int:
+        if number > len(self._literals):
+            return FALSE
+        while len(self._rows) <= number:
+            below, row = self._rows[-1], [FALSE] * len(self._rows)
+            for place in range(len(row) - 1, len(self._literals)):
+                first = place == 0
+                literal = self._literals[place]
+                row.append(literal if first else self._solver.either(row[-1], literal, below[place]))
+            self._rows.append(row)
+        return self._rows[number][-1]
+
+
+class Thresholds:
+    """A real number in the order encoding: a literal for each value that it has been asked to reach."""
+
+    def __init__(self, solver: SatSolver) -> None:
+        self._solver = solver
+        self.values: list[float] = []
+        self.literals: list[int] = []
+
+    def at_least(self, value: float) -> int:
+        place = bisect.bisect_left(self.values, value)
+        if self.values[place : place + 1] != [value]:
+            literal = self._solver.variable()
+            if place:
+                self._solver.add(-literal, self.literals[place - 1])
+            if place < len(self.values):
+                self._solver.add(-self.literals[place], literal)
+            self.values.insert(place, value)
+            self.literals.insert(place, literal)
+        return self.literals[place]
+
+    def last_up_to(self, value: float) -> float:
+        """Return the largest value so far that is not above this one."""
+        place = bisect.bisect_right(self.values, value)
+        return self.values[place - 1] if place else -np.inf
