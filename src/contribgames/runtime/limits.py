@@ -21,6 +21,8 @@ SCAN_OF_PLAYERS = Allowance(0.3)  # Before the deviations found so far are hande
 FIRST_TRY_OF_A_COALITION = Allowance(0.5, 3.0)
 LARGER_DEVIATION = Allowance(0.5)
 TRIAL_FACTOR = Allowance(0.5)
+LPS_OF_A_GROUP = 2_000  # One that needs more linear programs goes to the global solver.
+LARGEST_GROUP_FOR_LP = 5_000  # Memberships.
 
 # The global solver
 FIRST_OF_TWO_SOLVES = Allowance(0.55)
@@ -48,6 +50,12 @@ SHRINKING = Allowance(0.6, 5.0)
 ONE_PLAYER_FEWER = Allowance(0.25)
 CONFLICTS_OF_A_SAT_TURN = 5_000
 SECONDS_OF_A_SAT_TURN = 1.0
+
+# The pattern search
+LPS_OF_A_GROUP_IN_A_SEARCH = 60  # What they overlook, the check finds.
+NASH_FOR_PATTERNS = Allowance(0.1)
+OBSTRUCTION_NEAR_A_CORE = Allowance(0.3, 2.0)
+FEWER_PROJECTS = Allowance(0.2, 0.2)
 
 # solve: the most stable state
 MOST_STABLE_STATE = Allowance(1.0, 6.0)

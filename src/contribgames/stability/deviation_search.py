@@ -1,8 +1,8 @@
 """The search for deviations in any game, from cheap bounds to the global solver.
 
 The stages are single players (`unilateral`), the ends of plain edges (`bilateral`), the members of other
-projects (`coalition_pruning`, `coalition_heuristics`), and the solver for each group that those left
-undecided (`coalition_minlp`). For a strong equilibrium all other coalitions follow.
+projects (`coalition_pruning`, `concave_totals`, `coalition_heuristics`), and the solver for each group that
+those left undecided (`coalition_minlp`). For a strong equilibrium all other coalitions follow.
 
 Correctness: every group that the concept allows is cleared by a bound or reaches the solver. A later stage
 may assume that nobody gains alone, since its silence counts only if all earlier stages were silent too.
@@ -10,7 +10,7 @@ may assume that nobody gains alone, since its silence counts only if all earlier
 
 import itertools
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -25,6 +25,8 @@ from contribgames.runtime.limits import CHUNK
 from contribgames.stability.bilateral import pair_workspace_for, scan_pairs
 from contribgames.stability.coalition_heuristics import heuristic_deviation
 from contribgames.stability.coalition_pruning import candidate_members
+from contribgames.stability.concave_totals import directions
+from contribgames.stability.concave_totals.groups import ConcaveGroups
 from contribgames.stability.deviation_problem import DeviationProblem
 from contribgames.stability.dual_bounds import supporting_lines
 from contribgames.stability.moves import GroupAnswers, Move
@@ -114,13 +116,19 @@ class DeviationSearch:
         memberships = positions_in(network.starts, projects)
         memberships = memberships[self._are_candidates(projects)]
         for team in (memberships[group] for group in groups_of(network.project_of[memberships])):
-            self._defer(network.members[team])
-            if move := heuristic_deviation(self.problem, team, in_pairs=self.concept == "pairwise"):
-                yield move
+            decided, move = self._by_linear_programs(network.members[team])
+            if not decided:
+                self._defer(network.members[team])
+                move = heuristic_deviation(self.problem, team, in_pairs=self.concept == "pairwise")
+            yield from filter(None, [move])
 
     def solver(self) -> Iterator[Move]:
         """Give each group a short turn first, so that a hard one does not hide an easy deviation."""
-        groups, self._deferred = sorted(self._deferred, key=len), {}
+        waiting, self._deferred, groups = sorted(self._deferred, key=len), {}, []
+        for group in waiting:
+            decided, move = self._by_linear_programs(np.array(group))
+            groups += [group] * (not decided)
+            yield from filter(None, [move])
         if not groups:
             return
         from contribgames.stability.coalition_minlp import Undecided, find_coalition_deviation
@@ -151,6 +159,20 @@ class DeviationSearch:
             if len(group) > 2:
                 self._defer(group)
         yield from self.solver()
+
+    @cached_property
+    def _concave_groups(self) -> ConcaveGroups:
+        return ConcaveGroups(self.problem)
+
+    def _by_linear_programs(self, group: Ints) -> tuple[bool, Move | None]:
+        """Say whether they decide the group, and return its deviation if it has one."""
+        self.problem.deadline.enforce()
+        try:
+            return True, self._concave_groups.deviation(
+                group, 2 if self.concept == "pairwise" else len(group)
+            )
+        except directions.Undecided:
+            return False, None
 
     def _are_candidates(self, projects: Ints) -> Bools:
 

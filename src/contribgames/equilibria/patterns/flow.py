@@ -1,0 +1,145 @@
+"""Finds efforts that meet bounds on the totals, or the sets of players and projects that show there are none.
+
+This is a flow from budgets to projects. It starts from the last efforts, and mends them along shortest
+augmenting paths.
+
+Correctness: where no path is left, the search has reached projects that need more than all who may fund them
+have, or players who must spend more than all their projects can take (Hall's condition). If neither
+exists, both kinds of demand can be met at once (Mendelsohn and Dulmage). The caller recomputes the excess.
+
+Cost: a breadth-first search for each path; few, since the demands change little between calls.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from contribgames.stability.concave_totals.move_lp import SPARE
+
+_DUST = 1e-14  # Of a budget or a total.
+_Step: TypeAlias = tuple[int, int, int]  # A player shifts effort from a source to a target.
+
+
+class Demands(NamedTuple):
+    """Each project's `least` and `most` total, and the pairs of a player and a source that must be `empty`."""
+
+    least: Mapping[int, float]
+    most: Mapping[int, float]
+    empty: set[tuple[int, int]]
+
+
+class Violation(NamedTuple):
+    """The `projects` are `short` of what the `players` can give, or else cannot take what those must spend."""
+
+    short: bool
+    players: list[int]
+    projects: list[int]
+
+
+class Flow:
+    """A player's `holdings` are its positive efforts by project, and its `SPARE` effort."""
+
+    def __init__(
+        self,
+        members: Mapping[int, Sequence[int]],
+        budgets: Sequence[float],
+        start: Mapping[int, Mapping[int, float]],
+    ) -> None:
+        self.members, self.budgets = members, budgets
+        self.projects: dict[int, list[int]] = {}
+        for project, players in members.items():
+            for player in players:
+                self.projects.setdefault(player, []).append(project)
+        self.holdings: dict[int, dict[int, float]] = {}
+        for player in self.projects:
+            own = {f: amount for f, amount in start.get(player, {}).items() if f in members}
+            spare = budgets[player] - sum(own.values())
+            self.holdings[player] = own | ({SPARE: spare} if spare > _DUST * budgets[player] else {})
+        self.totals: dict[int, float] = {}
+
+    def mend(self, demands: Demands) -> Iterator[Violation]:
+        """Meet the demands as far as possible, and yield what stands in the way."""
+        self._withdraw(demands)
+        blocked: set[int] = set()
+        for project, least in demands.least.items():
+            while self.totals[project] < least * (1 - _DUST) and project not in blocked:
+                if violation := self._raise(project, demands):
+                    blocked.add(project)
+                    yield violation
+        for player, holdings in self.holdings.items():
+            while SPARE in holdings and (player, SPARE) in demands.empty:
+                if violation := self._spend(player, demands):
+                    yield violation
+                    break
+
+    def _withdraw(self, demands: Demands) -> None:
+        self.totals = dict.fromkeys([*self.members, SPARE], 0.0)
+        for player, holdings in self.holdings.items():
+            for project, amount in list(holdings.items()):
+                if project != SPARE and (player, project) in demands.empty:
+                    holdings[SPARE] = holdings.get(SPARE, 0.0) + holdings.pop(project)
+                else:
+                    self.totals[project] += amount
+        for project, most in demands.most.items():
+            for player in self.members[project] if self.totals[project] > most * (1 + _DUST) else ():
+                if project in self.holdings[player] and self.totals[project] > most:
+                    self._shift([(player, project, SPARE)], self.totals[project] - most)
+
+    def _raise(self, project: int, demands: Demands) -> Violation | None:
+        """Bring effort from where it is spare, or above a project's least total."""
+        paths: dict[int, list[_Step]] = {project: []}
+        players, waiting, needed = dict[int, None](), [project], demands.least[project] - self.totals[project]
+        for target in waiting:
+            for player in self.members[target]:
+                if player in players or (player, target) in demands.empty:
+                    continue
+                players[player], holdings = None, self.holdings[player]
+                if SPARE in holdings:
+                    self._shift([*paths[target], (player, SPARE, target)], needed)
+                    return None
+                for source in holdings:
+                    if source not in paths:
+                        paths[source] = [*paths[target], (player, source, target)]
+                        if (excess := self.totals[source] - demands.least[source]) > _DUST * self.totals[
+                            source
+                        ]:
+                            self._shift(paths[source], min(needed, excess))
+                            return None
+                        waiting.append(source)
+        return Violation(True, [*players], waiting)
+
+    def _spend(self, spender: int, demands: Demands) -> Violation | None:
+        """Send spare effort to a project with room, or in place of somebody who need not spend."""
+        arrivals: dict[int, tuple[list[_Step], int]] = {spender: ([], SPARE)}
+        projects, waiting = dict[int, None](), [spender]
+        for player in waiting:
+            earlier, source = arrivals[player]
+            for target in self.projects[player]:
+                if target in projects or (player, target) in demands.empty:
+                    continue
+                projects[target], path = None, [*earlier, (player, source, target)]
+                if (room := demands.most[target] - self.totals[target]) > _DUST * self.totals[target]:
+                    self._shift(path, room)
+                    return None
+                for other in self.members[target]:
+                    if other not in arrivals and target in self.holdings[other]:
+                        if (other, SPARE) not in demands.empty:
+                            self._shift([*path, (other, target, SPARE)], self.budgets[other])
+                            return None
+                        arrivals[other] = path, target
+                        waiting.append(other)
+        return Violation(False, waiting, [*projects])
+
+    def _shift(self, path: list[_Step], most: float) -> None:
+        amount = min(most, *[self.holdings[player][source] for player, source, _ in path])
+        for player, source, target in path:
+            holdings = self.holdings[player]
+            holdings[source] -= amount
+            holdings[target] = holdings.get(target, 0.0) + amount
+            if holdings[source] <= _DUST * amount:
+                del holdings[source]
+        # The totals along the way stay as they are.
+        ends = {source for _, source, _ in path}, {target for _, _, target in path}
+        for project in ends[0] - ends[1]:
+            self.totals[project] -= amount
+        for project in ends[1] - ends[0]:
+            self.totals[project] += amount

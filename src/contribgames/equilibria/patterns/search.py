@@ -1,0 +1,183 @@
+"""The pattern search: decides whether a game of concave rewards of totals has an equilibrium.
+
+The `master` problem proposes a state. Each direction that pays there gives a cut, which depends only on the
+state's pattern: who funds what, and between which thresholds each total lies. Where rewards are curved,
+directions that barely pay wait until no others are left.
+
+Hypotheses: `CONCAVE_OF_TOTAL`, for any concept.
+
+Correctness: every equilibrium meets all cuts, so a contradiction proves that there is none. A cut assumes
+nothing of players who do not move in it, and it holds in any game that has its targets. A state counts only
+once it has passed the check.
+
+Cost: piecewise-linear rewards have finitely many cuts, so the search ends, after exponentially many rounds
+at worst. With curved ones it ends at the latest when the slopes are resolved to nine digits.
+"""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from contribgames.dynamics.best_response_iteration import iterate_best_responses
+from contribgames.equilibria.method import Refutation
+from contribgames.equilibria.patterns.flow import Flow
+from contribgames.equilibria.patterns.master import Core, Master
+from contribgames.equilibria.patterns.nash_slopes import bounds_of_equilibria
+from contribgames.equilibria.patterns.separation import FINEST, Separation
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.model.totals import Curves
+from contribgames.runtime import limits, progress
+from contribgames.runtime.arrays import Bools, Floats
+from contribgames.runtime.deadline import Deadline, OutOfTime
+from contribgames.stability.concave_totals.move_lp import SPARE, Changes
+from contribgames.stability.moves import Move
+from contribgames.stability.verify import StabilityCriterion, verify_state
+
+_REASON = (
+    "however {players} divide their effort, one of them, or several together, can gain by shifting "
+    "some of it to one or more of {projects}"
+)
+_COARSEST = 1 / 64
+_POLISHED = 1e-15  # The tolerance of best responses. Slopes then agree to about its square root.
+_MOST_SHRUNK = 40  # Projects.
+
+
+class PatternSearch:
+    def __init__(self, game: IndexedGame, criterion: StabilityCriterion) -> None:
+        self.game, self.criterion, self.curves = game, criterion, Curves(game)
+        self.budgets: list[float] = game.network.budgets.tolist()
+        self.master = Master(self.curves, self.budgets)
+        self._last: dict[int, dict[int, float]] = {}
+        self._cleared: set[object] = set()
+
+    def decide(self, movers: Bools, deadline: Deadline) -> Floats | Refutation | None:
+        try:
+            if movers.all():
+                answer = self._decide_whole(deadline)
+            else:
+                answer = self._decide_part(np.flatnonzero(movers).tolist(), deadline)
+        except OutOfTime:
+            return None
+        return self._refutation(answer, deadline) if isinstance(answer, Core) else answer
+
+    def _decide_part(self, movers: list[int], deadline: Deadline) -> Floats | Core:
+        separation = self.separation(movers)
+        return self._exhaust(separation, (), _COARSEST, deadline) or self.efforts_of(separation.flow)
+
+    def _decide_whole(self, deadline: Deadline) -> Floats | Core | None:
+        nash = self.polished(self.game.even_split(), deadline)
+        separation = self.separation(range(len(self.budgets)), nash)
+        assumed = bounds_of_equilibria(self.curves, separation.flow)
+        linear = all(self.curves[project].shape.is_piecewise_linear for project in separation.flow.members)
+        precision = FINEST if linear else _COARSEST
+        while not (core := self._exhaust(separation, assumed, precision, deadline)):
+            efforts = self.efforts_of(separation.flow)
+            if not linear:
+                polished = self.polished(efforts, deadline)
+                trial = self.separation(range(len(self.budgets)), polished)
+                if not any(trial.cuts(None, 1e-6, deadline)) and not self._moves(polished, deadline):
+                    return polished
+            if precision > FINEST:
+                precision = max(precision / 32, FINEST)
+            elif not (moves := self._moves(efforts, deadline)):
+                return efforts
+            elif not sum(self.master.add(cut) for cut in separation.cuts_of(self.changes_of(efforts, moves))):
+                return None
+        return self._near(core, deadline) if core.assumed else core
+
+    def _exhaust(
+        self,
+        separation: Separation,
+        assumed: Sequence[tuple[int, int, float]],
+        precision: float,
+        deadline: Deadline,
+    ) -> Core | None:
+        """Add cuts until they contradict one another, or the flow's state shows no new one."""
+        rounds = 0
+        while True:
+            if (rounds := rounds + 1) % 50 == 0:
+                progress.report(f"Searching patterns: {self.master.solver.learnt:,} clauses")
+            demands = self.master.realise(separation.flow, separation.movers, assumed, deadline)
+            if isinstance(demands, Core):
+                return demands
+            if not sum(self.master.add(cut) for cut in separation.cuts(demands, precision, deadline)):
+                return None
+
+    def _moves(self, efforts: Floats, deadline: Deadline) -> Sequence[Move | None]:
+        """Return nothing only if the state passes the check."""
+        stability = verify_state(self.game, efforts, self.criterion, deadline)
+        return () if stability.status == "stable" else stability.moves or [None]
+
+    def _near(self, core: Core, deadline: Deadline) -> Core:
+        """Bounds on the totals rest on all players. Look for a proof that needs only those near the core."""
+        network, turn = self.game.network, deadline.allot(limits.OBSTRUCTION_NEAR_A_CORE)
+        projects = np.array(core.assumed + core.targets)
+        with contextlib.suppress(OutOfTime):
+            while 0 < len(projects) < network.project_count:
+                movers = np.unique(np.concatenate([network.members_of(project) for project in projects]))
+                if isinstance(answer := self._decide_part(movers.tolist(), turn), Core):
+                    return answer
+                wider = np.unique(network.project_of[network.memberships_of(movers)])
+                projects = wider if len(wider) > len(np.unique(projects)) else wider[:0]
+        return Core([*range(network.player_count)], [*range(network.project_count)], core.assumed)
+
+    def _refutation(self, core: Core, deadline: Deadline) -> Refutation:
+        """Drop the projects that the known clauses can do without, the largest first."""
+        sizes, turn = self.game.network.sizes, deadline.allot(limits.FEWER_PROJECTS)
+        small = len(core.targets) <= _MOST_SHRUNK and not core.assumed
+        with contextlib.suppress(OutOfTime):
+            for project in sorted(core.targets, key=lambda f: -sizes[f]) if small else ():
+                others = [target for target in core.targets if target != project]
+                if len(others) < len(core.targets):
+                    answer = self.master.solve(core.movers, others, (), turn)
+                    core = answer if isinstance(answer, Core) else core
+        return Refutation(_REASON, np.array(core.movers), np.array(core.targets), "bounds")
+
+    def separation(self, players: Sequence[int], efforts: Floats | None = None) -> Separation:
+        """Set up a flow over some players' projects, from these efforts or else from the last flow."""
+        network = self.game.network
+        movers = [player for player in players if self.budgets[player] > 0]
+        memberships = network.memberships_of(np.array(movers, np.int64))
+        members = {
+            project: [player for player in network.members_of(project).tolist() if self.budgets[player] > 0]
+            for project in np.unique(network.project_of[memberships]).tolist()
+        }
+        start = self._last
+        if efforts is not None:
+            start, funded = {}, np.flatnonzero(efforts > 0)
+            for player, project, effort in zip(
+                *(column[funded].tolist() for column in (network.members, network.project_of, efforts)),
+                strict=True,
+            ):
+                start.setdefault(player, {})[project] = effort
+        flow = Flow(members, self.budgets, start)
+        self._last = flow.holdings
+        return Separation(self.curves, flow, movers, self.criterion.concept, self._cleared)
+
+    def efforts_of(self, flow: Flow) -> Floats:
+        network = self.game.network
+        pairs = zip(network.members.tolist(), network.project_of.tolist(), strict=True)
+        efforts = np.array([flow.holdings.get(player, {}).get(project, 0.0) for player, project in pairs])
+        return self.game.within_budgets(efforts)
+
+    def polished(self, efforts: Floats, deadline: Deadline) -> Floats:
+        return iterate_best_responses(
+            self.game, efforts, _POLISHED, deadline.allot(limits.NASH_FOR_PATTERNS), 2_000
+        )
+
+    def changes_of(self, efforts: Floats, moves: Sequence[Move | None]) -> Iterator[Changes]:
+        """Utilities are concave, so the direction of a move that pays does so too."""
+        network = self.game.network
+        for move in filter(None, moves):
+            changes: Changes = {}
+            for membership, step in zip(
+                move.memberships, move.efforts - efforts[move.memberships], strict=True
+            ):
+                if step:
+                    own = changes.setdefault(int(network.members[membership]), {})
+                    own[int(network.project_of[membership])] = float(step)
+            for own in changes.values():
+                if (added := sum(own.values())) > 1e-12 * max(own.values()):
+                    own[SPARE] = -added
+            yield changes
