@@ -17,7 +17,9 @@ def _start(game: IndexedGame, criterion: StabilityCriterion) -> Search:
 def _extreme(
     game: IndexedGame, criterion: StabilityCriterion, direction: int, found: Floats, deadline: Deadline
 ) -> Extreme | None:
-    return None
+    from contribgames.equilibria.patterns.extreme import extreme_equilibrium
+
+    return extreme_equilibrium(game, criterion, direction, found, deadline)
 
 
 SEARCH = ExactSearch("pattern search", CONCAVE_OF_TOTAL, _start, (25, 50, 100, 200), _extreme)

@@ -13,7 +13,7 @@ Cost: a threshold for each project of the direction. Levels are round numbers, s
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from contribgames.equilibria.patterns.master import LEAST, MOST, Cut
+from contribgames.equilibria.patterns.master import LEAST, MOST, Bound, Cut
 from contribgames.model.totals import Curves
 from contribgames.rewards.totals import PRECISION
 from contribgames.stability.concave_totals.directions import Pattern, net_changes
@@ -22,7 +22,7 @@ from contribgames.stability.concave_totals.move_lp import SPARE, Changes
 _GAP = 3 * PRECISION  # Between a slope and its level, at least.
 
 
-def bound_at(curves: Curves, project: int, side: int, level: float) -> tuple[int, int, float]:
+def bound_at(curves: Curves, project: int, side: int, level: float) -> Bound:
     """Return a bound on the total that holds if the right slope is at most the level (`LEAST`), or the
     left slope is at least the level (`MOST`).
     """

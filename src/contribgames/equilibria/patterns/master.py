@@ -14,7 +14,7 @@ Cost: a call of the SAT solver and a mending of the flow in each round.
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -26,10 +26,11 @@ from contribgames.solvers.sat import FALSE, TRUE, Model, SatSolver, Thresholds
 from contribgames.stability.concave_totals.move_lp import SPARE
 
 LEAST, MOST = 1, -1
+Bound: TypeAlias = tuple[int, int, float]  # A project's total is at `LEAST`, or at `MOST`, so much.
 
 
 class Cut(NamedTuple):
-    """One of the `empty` sources is empty, or one of the `bounds` (project, side, total) holds.
+    """One of the `empty` sources is empty, or one of the `bounds` holds.
 
     Otherwise the `movers` gain by moving effort to the `targets`.
     """
@@ -37,7 +38,7 @@ class Cut(NamedTuple):
     movers: Iterable[int]
     targets: Iterable[int]
     empty: Sequence[tuple[int, int]]
-    bounds: Sequence[tuple[int, int, float]]
+    bounds: Sequence[Bound]
 
 
 class Core(NamedTuple):
@@ -69,7 +70,7 @@ class Master:
         self,
         flow: Flow,
         movers: Sequence[int],
-        assumed: Sequence[tuple[int, int, float]],
+        assumed: Sequence[Bound],
         deadline: Deadline,
     ) -> Demands | Core:
         """Bring the flow to a state that meets these movers' cuts and the assumed bounds, if there is one."""
@@ -91,7 +92,7 @@ class Master:
         self,
         movers: Iterable[int],
         targets: Iterable[int],
-        assumed: Sequence[tuple[int, int, float]],
+        assumed: Sequence[Bound],
         deadline: Deadline,
     ) -> Model | Core:
         keys = [*[(True, player) for player in movers], *[(False, project) for project in targets]]

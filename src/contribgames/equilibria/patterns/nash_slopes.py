@@ -16,15 +16,15 @@ import math
 
 from contribgames.equilibria.patterns.cuts import bound_at
 from contribgames.equilibria.patterns.flow import Flow
-from contribgames.equilibria.patterns.master import LEAST, MOST
+from contribgames.equilibria.patterns.master import LEAST, MOST, Bound
 from contribgames.model.totals import Curves
 from contribgames.stability.concave_totals.move_lp import SPARE
 
 _JOINED = 1e-9
 
 
-def bounds_of_equilibria(curves: Curves, flow: Flow) -> list[tuple[int, int, float]]:
-    """Return bounds (project, side, total), given a flow over a whole game. There are none out of scope."""
+def bounds_of_equilibria(curves: Curves, flow: Flow) -> list[Bound]:
+    """Return the bounds, given a flow over a whole game. There are none out of scope."""
     projects = [project for project in flow.members if curves[project].slope(0.0) > 0]
     if not all(curves[project].is_smooth for project in projects):
         return []

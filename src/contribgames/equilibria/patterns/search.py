@@ -15,30 +15,30 @@ at worst. With curved ones it ends at the latest when the slopes are resolved to
 """
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from contribgames.dynamics.best_response_iteration import iterate_best_responses
 from contribgames.equilibria.method import Refutation
 from contribgames.equilibria.patterns.flow import Flow
-from contribgames.equilibria.patterns.master import Core, Master
+from contribgames.equilibria.patterns.master import Bound, Core, Master
 from contribgames.equilibria.patterns.nash_slopes import bounds_of_equilibria
-from contribgames.equilibria.patterns.separation import FINEST, Separation
+from contribgames.equilibria.patterns.separation import PRECISIONS, Separation
 from contribgames.model.indexed_game import IndexedGame
+from contribgames.model.tolerance import ROUNDING
 from contribgames.model.totals import Curves
 from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Bools, Floats
 from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.stability.concave_totals.move_lp import SPARE, Changes
-from contribgames.stability.moves import Move
 from contribgames.stability.verify import StabilityCriterion, verify_state
 
 _REASON = (
     "however {players} divide their effort, one of them, or several together, can gain by shifting "
     "some of it to one or more of {projects}"
 )
-_COARSEST = 1 / 64
 _POLISHED = 1e-15  # The tolerance of best responses. Slopes then agree to about its square root.
 _MOST_SHRUNK = 40  # Projects.
 
@@ -63,33 +63,38 @@ class PatternSearch:
 
     def _decide_part(self, movers: list[int], deadline: Deadline) -> Floats | Core:
         separation = self.separation(movers)
-        return self._exhaust(separation, (), _COARSEST, deadline) or self.efforts_of(separation.flow)
+        return self._exhaust(separation, (), PRECISIONS[0], deadline) or self.efforts_of(separation.flow)
 
     def _decide_whole(self, deadline: Deadline) -> Floats | Core | None:
         nash = self.polished(self.game.even_split(), deadline)
         separation = self.separation(range(len(self.budgets)), nash)
         assumed = bounds_of_equilibria(self.curves, separation.flow)
-        linear = all(self.curves[project].shape.is_piecewise_linear for project in separation.flow.members)
-        precision = FINEST if linear else _COARSEST
-        while not (core := self._exhaust(separation, assumed, precision, deadline)):
+        precisions = [*PRECISIONS[-1:]] if self.is_piecewise_linear else [*PRECISIONS]
+        while not (core := self._exhaust(separation, assumed, precisions[0], deadline)):
             efforts = self.efforts_of(separation.flow)
-            if not linear:
-                polished = self.polished(efforts, deadline)
-                trial = self.separation(range(len(self.budgets)), polished)
-                if not any(trial.cuts(None, 1e-6, deadline)) and not self._moves(polished, deadline):
-                    return polished
-            if precision > FINEST:
-                precision = max(precision / 32, FINEST)
-            elif not (moves := self._moves(efforts, deadline)):
-                return efforts
-            elif not sum(self.master.add(cut) for cut in separation.cuts_of(self.changes_of(efforts, moves))):
-                return None
+            polished = None if self.is_piecewise_linear else self.polished_if_calm(efforts, deadline)
+            if (
+                polished is not None
+                and verify_state(self.game, polished, self.criterion, deadline).status == "stable"
+            ):
+                return polished
+            if len(precisions) > 1:
+                del precisions[0]
+                continue
+            stability = verify_state(self.game, efforts, self.criterion, deadline)
+            directions = [self.changes_of(efforts, move.applied_to(efforts)) for move in stability.moves]
+            if not sum(self.master.add(cut) for cut in separation.cuts_of(directions)):
+                return efforts if stability.status == "stable" else None
         return self._near(core, deadline) if core.assumed else core
+
+    @cached_property
+    def is_piecewise_linear(self) -> bool:
+        return all(self.curves[f].shape.is_piecewise_linear for f in range(self.game.network.project_count))
 
     def _exhaust(
         self,
         separation: Separation,
-        assumed: Sequence[tuple[int, int, float]],
+        assumed: Sequence[Bound],
         precision: float,
         deadline: Deadline,
     ) -> Core | None:
@@ -103,11 +108,6 @@ class PatternSearch:
                 return demands
             if not sum(self.master.add(cut) for cut in separation.cuts(demands, precision, deadline)):
                 return None
-
-    def _moves(self, efforts: Floats, deadline: Deadline) -> Sequence[Move | None]:
-        """Return nothing only if the state passes the check."""
-        stability = verify_state(self.game, efforts, self.criterion, deadline)
-        return () if stability.status == "stable" else stability.moves or [None]
 
     def _near(self, core: Core, deadline: Deadline) -> Core:
         """Bounds on the totals rest on all players. Look for a proof that needs only those near the core."""
@@ -166,18 +166,20 @@ class PatternSearch:
             self.game, efforts, _POLISHED, deadline.allot(limits.NASH_FOR_PATTERNS), 2_000
         )
 
-    def changes_of(self, efforts: Floats, moves: Sequence[Move | None]) -> Iterator[Changes]:
+    def polished_if_calm(self, efforts: Floats, deadline: Deadline) -> Floats | None:
+        """Return the Nash equilibrium nearby, unless it shows a cut."""
+        polished = self.polished(efforts, deadline)
+        trial = self.separation(range(len(self.budgets)), polished)
+        return None if any(trial.cuts(None, 1e-6, deadline)) else polished
+
+    def changes_of(self, before: Floats, after: Floats) -> Changes:
         """Utilities are concave, so the direction of a move that pays does so too."""
         network = self.game.network
-        for move in filter(None, moves):
-            changes: Changes = {}
-            for membership, step in zip(
-                move.memberships, move.efforts - efforts[move.memberships], strict=True
-            ):
-                if step:
-                    own = changes.setdefault(int(network.members[membership]), {})
-                    own[int(network.project_of[membership])] = float(step)
-            for own in changes.values():
-                if (added := sum(own.values())) > 1e-12 * max(own.values()):
-                    own[SPARE] = -added
-            yield changes
+        changes: Changes = {}
+        for membership in np.flatnonzero(after != before).tolist():
+            own = changes.setdefault(int(network.members[membership]), {})
+            own[int(network.project_of[membership])] = float(after[membership] - before[membership])
+        for own in changes.values():
+            if (added := sum(own.values())) > ROUNDING * max(map(abs, own.values())):
+                own[SPARE] = -added
+        return changes

@@ -20,7 +20,8 @@ from contribgames.stability.concave_totals.directions import (
 )
 from contribgames.stability.concave_totals.move_lp import SPARE, Changes
 
-FINEST = 1e-9  # Slopes that differ by less than this fraction give no cut.
+PRECISIONS = (1 / 64, 1e-3, 1e-5, 1e-7, 1e-9)  # Slopes that differ by less than such a fraction give no cut.
+_FINEST = PRECISIONS[-1]
 _LARGEST_COALITION = 60
 
 
@@ -113,9 +114,9 @@ class Separation:
             if self._slopes.get(project, (-1.0,))[0] != above + below:
                 self._slopes[project] = above + below, curve.slope(above), curve.slope(below, -1.0)
             _, right[project], left[project] = self._slopes[project]
-            factor = 1 + (FINEST if curve.shape.is_piecewise_linear else precision)
+            factor = 1 + (_FINEST if curve.shape.is_piecewise_linear else precision)
             lower[project], higher[project] = right[project] / factor, left[project] * factor
         empty = demands.empty if demands else set()
         sources = {u: [f for f in flow.holdings[u] if (u, f) not in empty] for u in self.movers}
         self._exact = Pattern(flow.projects, sources, right, left, 0.0)
-        return Pattern(flow.projects, sources, lower, higher, FINEST)
+        return Pattern(flow.projects, sources, lower, higher, _FINEST)
