@@ -14,6 +14,7 @@ MODULES = (
     "solving",
     "optima",
     "searching",
+    "teams",
     "small_games",
     "dynamics",
     "closed_forms",

@@ -10,12 +10,14 @@ exists, both kinds of demand can be met at once (Mendelsohn and Dulmage). The ca
 Cost: a breadth-first search for each path; few, since the demands change little between calls.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from contribgames.stability.concave_totals.move_lp import SPARE
 
 _DUST = 1e-14  # Of a budget or a total.
+_CLEAR = 1e-9  # An excess of this fraction is no rounding.
 _Step: TypeAlias = tuple[int, int, int]  # A player shifts effort from a source to a target.
 
 
@@ -70,6 +72,18 @@ class Flow:
                 if violation := self._spend(player, demands):
                     yield violation
                     break
+
+    def smallest_part(self, violation: Violation, demands: Demands) -> Violation:
+        """Return a violation within this one from which no single demand can be dropped."""
+        if violation.short:
+            asked = {f: demands.least[f] for f in violation.projects}
+            partners = {f: [u for u in self.members[f] if (u, f) not in demands.empty] for f in asked}
+            projects, players = _irreducible(asked, partners, self.budgets)
+        else:
+            asked = {u: self.budgets[u] for u in violation.players}
+            partners = {u: [f for f in self.projects[u] if (u, f) not in demands.empty] for u in asked}
+            players, projects = _irreducible(asked, partners, demands.most)
+        return Violation(violation.short, players, projects)
 
     def _withdraw(self, demands: Demands) -> None:
         self.totals = dict.fromkeys([*self.members, SPARE], 0.0)
@@ -143,3 +157,26 @@ class Flow:
             self.totals[project] -= amount
         for project in ends[1] - ends[0]:
             self.totals[project] += amount
+
+
+def _irreducible(
+    asked: Mapping[int, float], partners: Mapping[int, list[int]], offered: Sequence[float] | Mapping[int, float]
+) -> tuple[list[int], list[int]]:
+    """Take demands in their order until their partners cannot meet them; then drop those not needed."""
+    kept, uses, excess, size = list[int](), Counter[int](), 0.0, 0.0
+    for item, amount in asked.items():
+        kept.append(item)
+        excess += amount - sum(offered[other] for other in partners[item] if not uses[other])
+        uses.update(partners[item])
+        if excess > _CLEAR * (size := size + amount):
+            break
+    dropped = True
+    while dropped:
+        dropped = False
+        for item in kept[::-1]:
+            rest = excess - asked[item] + sum(offered[other] for other in partners[item] if uses[other] == 1)
+            if rest > _CLEAR * size:
+                kept.remove(item)
+                uses.subtract(partners[item])
+                excess, dropped = rest, True
+    return kept, [other for other, count in uses.items() if count]

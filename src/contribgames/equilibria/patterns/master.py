@@ -26,6 +26,7 @@ from contribgames.solvers.sat import FALSE, TRUE, Model, SatSolver, Thresholds
 from contribgames.stability.concave_totals.move_lp import SPARE
 
 LEAST, MOST = 1, -1
+import os, collections; ST = collections.Counter(); MODE = int(os.environ.get('MODE', 3))
 Bound: TypeAlias = tuple[int, int, float]  # A project's total is at `LEAST`, or at `MOST`, so much.
 
 
@@ -54,6 +55,8 @@ class Master:
         self.curves, self.budgets, self.solver = curves, budgets, SatSolver()
         self._empty: dict[tuple[int, int], int] = {}
         self._ladders: dict[tuple[int, int], Thresholds] = {}
+        self._cuts: list[tuple[list[int], list[int]]] = []
+        self._seen = 0
         self._switches: dict[tuple[bool, int], int] = {}  # Of a mover (true), or of a target.
 
     def add(self, cut: Cut) -> bool:
@@ -64,6 +67,8 @@ class Master:
         known = self.solver.learnt
         if TRUE not in conditions:
             self.solver.learn([*[-switch for switch in switches], *conditions])
+        if self.solver.learnt > known:
+            self._cuts.append((switches, conditions))
         return self.solver.learnt > known
 
     def realise(
@@ -74,8 +79,11 @@ class Master:
         deadline: Deadline,
     ) -> Demands | Core:
         """Bring the flow to a state that meets these movers' cuts and the assumed bounds, if there is one."""
+        unmet = self._unmet(flow, set(movers)) if MODE & 1 else {}
+        tried = {}
         while True:
-            answer = self.solve(movers, flow.members, assumed, deadline)
+            vs = []
+            answer = self.solve(movers, flow.members, assumed, deadline, unmet)
             if isinstance(answer, Core):
                 return answer
             demands, known = self._demands(answer, flow, set(movers)), self.solver.learnt
@@ -84,7 +92,16 @@ class Master:
                     self._forbid_crossing(project, least, demands.most[project])
             if self.solver.learnt == known:
                 for violation in flow.mend(demands):
-                    self._forbid(violation, flow, demands)
+                    v = flow.smallest_part(violation, demands)
+                    self._forbid(v, flow, demands)
+                    vs.append(v)
+                if MODE & 32: unmet = self._unmet(flow, set(movers))
+                for v in vs if MODE & 64 else ():
+                    if v.short and len(v.projects) > 2:
+                        c = [(tried.get(f, 0), self.curves[f].slope(demands.least[f], -1.0), f) for f in v.projects]
+                        f = min(c)[2]; tried[f] = tried.get(f, 0) + 1
+                        unmet[self._bound(f, LEAST, demands.least[f])] = None
+                ST.update((v.short, len(v.projects) > 8) for v in vs)
             if self.solver.learnt == known:
                 return demands
 
@@ -94,14 +111,19 @@ class Master:
         targets: Iterable[int],
         assumed: Sequence[Bound],
         deadline: Deadline,
+        unmet={},
     ) -> Model | Core:
         keys = [*[(True, player) for player in movers], *[(False, project) for project in targets]]
         switches = {self._switches[key]: key for key in keys if key in self._switches}
         bounds = {self._bound(*bound): bound[0] for bound in assumed}
         bounds.pop(TRUE, None)
-        answer = self.solver.solve([*switches, *bounds], deadline)
-        if isinstance(answer, Model):
-            return answer
+        while True:
+            answer = self.solver.solve([*switches, *bounds, *[-l for l in unmet]], deadline)
+            if isinstance(answer, Model):
+                return answer
+            if not (freed := [-l for l in answer if -l in unmet]):
+                break
+            for l in freed[:1] if MODE & 8 else freed: del unmet[l]
         used = sorted(switches[literal] for literal in answer if literal in switches)
         return Core(
             [player for is_mover, player in used if is_mover],
@@ -145,6 +167,21 @@ class Master:
         # The flow lacks projects of the other players, so it must not hold them to spending everything.
         empty = {key for key, on in zip(self._empty, holds, strict=True) if on and key[0] in movers}
         return Demands(least, most, empty)
+
+    def _unmet(self, flow, movers):
+        unmet = {l: None for (u, f), l in self._empty.items() if u in movers and f in flow.holdings[u]}
+        totals = dict.fromkeys([*flow.members, SPARE], 0.0)
+        for holdings in flow.holdings.values():
+            for project, amount in holdings.items():
+                totals[project] += amount
+        for (f, side), lad in self._ladders.items():
+            if f in flow.members:
+                for v, l in zip(lad.values, lad.literals):
+                    if side * totals[f] < v - 1e-12 * abs(v): unmet[l] = None
+        for sw, cond in self._cuts[self._seen:]:
+            for l in cond: unmet.pop(l, None)
+        self._seen = len(self._cuts)
+        return unmet
 
     def _forbid_crossing(self, project: int, least: float, most: float) -> None:
         if (excess := least * (1 - ROUNDING) - most) > 0:

@@ -68,6 +68,21 @@ class PatternSearch:
     def _decide_whole(self, deadline: Deadline) -> Floats | Core | None:
         nash = self.polished(self.game.even_split(), deadline)
         separation = self.separation(range(len(self.budgets)), nash)
+        from contribgames.equilibria.patterns.master import MODE
+        if MODE & 4 and self.is_piecewise_linear:
+            separation = self.separation(range(len(self.budgets)), self.game.no_effort())
+            flow = separation.flow
+            from contribgames.equilibria.patterns.flow import Demands
+            d = Demands(dict.fromkeys(flow.members, 0.0), {f: self.curves[f].total_at(0.0) for f in flow.members}, set())
+            list(flow.mend(d))
+            pieces = []
+            for f in flow.members:
+                c = self.curves[f]; ends = [p[0] for p in c._pieces[1:]] + [c.reach]
+                pieces += [(p[1] * (self.game.network.sizes[f] if MODE & 16 else 1), f, e) for p, e in zip(c._pieces, ends) if p[1]]
+            for _, f, e in sorted(pieces, reverse=True):
+                d.least[f] = e
+                while flow.totals[f] < e * (1 - 1e-14) and not flow._raise(f, d): pass
+                d.least[f] = flow.totals[f]
         assumed = bounds_of_equilibria(self.curves, separation.flow)
         precisions = [*PRECISIONS[-1:]] if self.is_piecewise_linear else [*PRECISIONS]
         while not (core := self._exhaust(separation, assumed, precisions[0], deadline)):

@@ -40,24 +40,29 @@ class Separation:
 
     def cuts(self, demands: Demands | None, precision: float, deadline: Deadline) -> Iterator[Cut]:
         """Yield cuts of directions that pay even if curved rewards' slopes are off by the `precision`."""
-        pattern, restless, found = self._pattern(demands, precision), set[int](), False
+        pattern, restless = self._pattern(demands, precision), set[int]()
         for player in self.movers:
             for source, target in pattern.shifts(player):
                 restless.add(player)
                 yield cut_of_shift(self.curves, self._exact, player, source, target)
+        found, others = bool(restless), []
         for project, group in self._groups.items():
-            deadline.enforce()
             cuts = list(cuts_of_split(self.curves, pattern, project, group))
             calm = tuple(player for player in group if player not in restless)
             if not cuts and len(calm) > 1:
                 changes = joint_raise(pattern, project, calm, self._most(calm))
-                if not (changes and pattern.pays(changes)):
-                    changes = self._direction(pattern, calm, deadline)
-                cuts = list(self.cuts_of([changes], project)) if changes else []
+                if changes and pattern.pays(changes):
+                    cuts = list(self.cuts_of([changes], project))
+                else:
+                    others.append((project, calm))
             found = found or bool(cuts)
             yield from cuts
-        if self.concept == "strong" and not found and not restless and len(self.movers) <= _LARGEST_COALITION:
-            yield from self.cuts_of(filter(None, [self._direction(pattern, tuple(self.movers), deadline)]))
+        for project, group in () if found else others:
+            for cut in self.cuts_of(self._directions(pattern, group, deadline), project):
+                found = True
+                yield cut
+        if self.concept == "strong" and not found and len(self.movers) <= _LARGEST_COALITION:
+            yield from self.cuts_of(self._directions(pattern, tuple(self.movers), deadline))
 
     def cuts_of(self, directions: Iterable[Changes], project: int | None = None) -> Iterator[Cut]:
         """Yield the cuts of directions in the last state. Their movers share the `project`, or another."""
@@ -72,7 +77,8 @@ class Separation:
     def _most(self, group: Group) -> int:
         return 2 if self.concept == "pairwise" else len(group)
 
-    def _direction(self, pattern: Pattern, group: Group, deadline: Deadline) -> Changes | None:
+    def _directions(self, pattern: Pattern, group: Group, deadline: Deadline) -> list[Changes]:
+        """Return one direction of the group, or none."""
         key = tuple(
             (
                 u,
@@ -82,13 +88,13 @@ class Separation:
             for u in group
         )
         if key in self._cleared:
-            return None
+            return []
         with contextlib.suppress(Undecided):
             programs = limits.LPS_OF_A_GROUP_IN_A_SEARCH
             if changes := paying_direction(pattern, group, self._most(group), programs, deadline):
-                return self._with_fewer_movers(pattern, changes, deadline)
+                return [self._with_fewer_movers(pattern, changes, deadline)]
         self._cleared.add(key)
-        return None
+        return []
 
     def _with_fewer_movers(self, pattern: Pattern, changes: Changes, deadline: Deadline) -> Changes:
         """They give a shorter cut."""
