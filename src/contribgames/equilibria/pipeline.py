@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from contribgames.equilibria import concave_minimum_filling, greedy, linear, max_effort, theorems
+from contribgames.equilibria import concave_minimum_filling, greedy, linear, max_effort, stars, theorems
 from contribgames.equilibria.local_proofs import decide
-from contribgames.equilibria.method import ExactSearch, Refutation
+from contribgames.equilibria.method import Refutation
 from contribgames.equilibria.obstruction import Obstruction
 from contribgames.equilibria.solution import Solution
 from contribgames.model.components import Components
@@ -28,7 +28,7 @@ from contribgames.stability.verify import SEARCH_SCOPE, StabilityCriterion, Stab
 
 METHODS = (greedy.METHOD, concave_minimum_filling.METHOD, linear.METHOD, max_effort.METHOD)
 
-FINITE_SEARCHES: tuple[ExactSearch, ...] = ()
+FINITE_SEARCHES = (stars.SEARCH,)
 
 _FEW_ROUNDS = 12
 _LOCAL_SEARCH, _CUTTING_PLANES = "improvement steps", "exact search"

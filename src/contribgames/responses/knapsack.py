@@ -1,4 +1,4 @@
-"""A player's best response: the continuous knapsack max Σ fᵢ(tᵢ) with Σ tᵢ ≤ B and 0 ≤ tᵢ ≤ uᵢ.
+"""A player's best response: the continuous knapsack max Σ fᵢ(tᵢ) with Σ tᵢ ≤ B and lᵢ ≤ tᵢ ≤ uᵢ.
 
 It is solved by branch and bound on the Lagrangian dual. For a multiplier λ ≥ 0 each item maximises fᵢ(t) −
 λt on its own, and λB plus those maxima bounds every split. `solve_dual` finds the best λ. Efforts that
@@ -83,7 +83,7 @@ def _restrict(evaluator: Evaluator, knapsack: Knapsack, count: int, budget: floa
         item = knapsack.items[index]
         # A budget that was added up from efforts may pass the bound by rounding, and is still spent whole.
         most = item.upper_bound if item.upper_bound < budget * (1 - ROUNDING) else budget
-        item.low, item.high = 0.0, min(most, knapsack.curves[index].cap)
+        item.low, item.high = item.lower_bound, min(most, knapsack.curves[index].cap)
     knapsack.work[0] += depth * count // 8
     for node in range(depth):
         chosen, split = int(knapsack.path[node, _ITEM]), knapsack.path[node, _SPLIT]

@@ -33,6 +33,7 @@ class Item(Record):
 
     payoff: float
     needed: float  # The least effort that keeps up that payoff.
+    lower_bound: float
     upper_bound: float
     best: float
     low: float

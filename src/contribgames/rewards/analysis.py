@@ -2,8 +2,8 @@
 
 The formula is split into offset + coefficient * shape. The shape is normalised (`algebra`), rewritten in
 the least or the greatest effort if it depends on that alone (`min_max_detection`), and matched against the
-closed forms (`forms`). Its direction and curvature are proven in each variable (`curvature`). Last, it
-is freed of constants that would drown its rise (`cancellation`).
+closed forms (`forms`). Its direction and curvature are proven in each variable (`curvature`,
+`elasticity`). Last, it is freed of constants that would drown its rise (`cancellation`).
 
 Hypotheses: the formula's constants are folded and finite, and aggregates over one or two members are
 expanded.
@@ -31,6 +31,7 @@ from contribgames.rewards.algebra import (
 from contribgames.rewards.cancellation import for_proofs, without_cancellation
 from contribgames.rewards.curvature import SHAPE, ShapeProperty, is_flat_without_another, prove
 from contribgames.rewards.domain import EffortDomain
+from contribgames.rewards.elasticity import curvature_of_powers
 from contribgames.rewards.expression import (
     AGGREGATES,
     GREATEST,
@@ -112,6 +113,8 @@ def _prove_for_all_members(tree: Expr, domain: EffortDomain, wanted: int) -> Any
 
 def _properties(shape: Expr, form: Form, columns: list[Floats], domain: EffortDomain) -> Any:
     proven = _prove_for_all_members(shape.rebuilt(without_saturation), domain, SHAPE)
+    if not np.all(curved := proven & (ShapeProperty.CONVEX | ShapeProperty.CONCAVE)):
+        proven = proven | np.where(curved, 0, curvature_of_powers(shape))
     convex, concave = (proven & ShapeProperty.CONVEX) != 0, (proven & ShapeProperty.CONCAVE) != 0
     of_h = (
         Property.H_CONVEX * convex

@@ -26,9 +26,9 @@ class Model:
         holds: Bools = self._values[np.abs(literals)] == (literals > 0)
         return holds
 
-    def denies(self, literal: int) -> bool:
-        """Say whether a literal is false. One that is newer than the model is not."""
-        return abs(literal) < len(self._values) and bool(self._values[abs(literal)] != (literal > 0))
+    def affirms(self, literal: int) -> bool:
+        """Say whether a literal is true. Of one that is newer than the model, neither sign is."""
+        return abs(literal) < len(self._values) and bool(self._values[abs(literal)] == (literal > 0))
 
 
 class SatSolver:
