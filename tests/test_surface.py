@@ -33,6 +33,7 @@ def objects():
         "Game": cg.Game.from_arrays([0, 1], [1, 2], reward="w*x*y", parameters={"w": [2, 3]}),
         "Game, mixed": cg.Game.from_dict(triangle.to_dict() | {"projects": MIXED_PROJECTS}),
         "Guarantee": description.guarantees[0],
+        "Obstruction": cg.solve(triangle, closest=False).obstruction,
         "Optimum": optimum,
         "Prices": prices,
         "Prices, none": cg.prices(triangle),

@@ -165,3 +165,17 @@ def test_a_name_cannot_steer_the_terminal(run):
 
 def test_the_version_is_the_packages(run):
     assert run("--version")[:2] == (0, f"contribgames {cg.__version__}\n")
+
+
+def test_no_closest_gives_the_verdict_and_its_obstruction_alone(run):
+    line = "solve example:linear-triangle --no-closest"
+    answer = run(f"{line} --json").json
+    assert (answer["status"], answer["closest"]) == ("none", None)
+    outcome = run(f"{line} -o why.svg")
+    assert answer["obstruction"]["reason"] in outcome.out
+    assert (outcome.code, "most stable" in outcome.out) == (1, False)
+    assert "obstruction" in Path("why.svg").read_text("utf-8")
+    assert "A .json file or a picture would hold" in run(f"{line} -o why.xlsx").err
+    assert not Path("why.xlsx").exists()
+    assert run("report example:linear-triangle --no-closest --time-limit 5").code == 0
+    assert "Most stable state" not in Path("report.html").read_text("utf-8")

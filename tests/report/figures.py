@@ -37,7 +37,7 @@ def strokes(ax, colour):
 def players(ax, count):
     """Return the discs of the players of each panel."""
     discs = [shape for shape in ax.collections if isinstance(shape, EllipseCollection)]
-    return [shape for shape in discs if len(shape.get_offsets()) == count]
+    return [shape for shape in discs if len(shape.get_offsets()) == count and len(shape.get_edgecolor())]
 
 
 def collisions(ax):

@@ -52,6 +52,10 @@ Tolerance = Annotated[
     float,
     _searching("SHARE", checked_tolerance, "Gains below this share of what is at stake may be ignored."),
 ]
+Closest = Annotated[
+    bool,
+    options_under("Searching")(None, "Without an equilibrium, whether to look for the most stable state."),
+]
 _ConceptName = Annotated[
     str, _searching("NAME", checked_concept, "Who may move together: nash, pairwise, setwise or strong.")
 ]

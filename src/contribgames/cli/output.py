@@ -73,6 +73,8 @@ class Output:
             if self.path != STANDARD_OUTPUT:
                 Output(self.as_json).deliver(result)
             terminal.remark(f"The answer is {result.status!r} and has no state, so nothing was written.")
+            if getattr(result, "obstruction", None):
+                terminal.remark("A .json file or a picture would hold its obstruction.")
         else:
             self.emit(result, repr(result), result.to_dict)
         return BY_STATUS.get(getattr(result, "status", ""), ANSWERED)

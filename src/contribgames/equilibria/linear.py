@@ -33,8 +33,8 @@ _UNWANTED = (
 )
 _TOO_FEW = (
     "each of {project_count} needs the whole budget of one of its ends, or both ends would move effort "
-    "to it together; but only {player_count} would give that. The projects are {projects}, and the "
-    "players {players}"
+    "to it together; but only {mover_count} would give that. The projects are {projects}, and the "
+    "players {movers}"
 )
 
 

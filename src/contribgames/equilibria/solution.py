@@ -42,7 +42,7 @@ class Solution(Result, Exportable):
         The concept under which the state is stable: the one asked for, or a stronger one.
     closest
         Without an equilibrium, the verdict on the most stable state seen, with its deviations and its
-        `alpha`.
+        `alpha`. `None` if `solve` was given `closest=False`.
     basis
         What the status rests on: "theorem", "bounds" or "solver". The first two are certain.
         `None` for "unknown".
@@ -101,7 +101,12 @@ class Solution(Result, Exportable):
                 *_funded_projects(self.state),
             ]
         elif self.status == "none":
-            lines = [f"No {name} exists, for {size}.", f"Why: {self.reason}.", *basis_lines(self.basis)]
+            lines = [
+                f"No {name} exists, for {size}.",
+                f"Why: {self.reason}.",
+                *(self.obstruction._details() if self.obstruction else ()),
+                *basis_lines(self.basis),
+            ]
         else:
             lines = [f"Unknown whether a {name} exists, for {size}: {self.reason}."]
         if closest := self.closest:

@@ -83,7 +83,8 @@ def prices_from(solution: Solution, optimal: Optimum, deadline: Deadline) -> Pri
     grounds = (solution.method, solution.reason, solution.concept, solution.tolerance)
     result = Prices("none", game, top, None, None, None, None, optimal.state, None, None, *grounds)
     if solution.status == "none":
-        return replace(result, basis=weakest([solution.basis or "solver", top.basis]))
+        basis = weakest([solution.basis or "solver", top.basis])
+        return replace(result, basis=basis, obstruction=solution.obstruction)
     if not SCOPE.covers_all(game._indexed):
         return replace(result, status="unknown", reason=SCOPE.refusal(game._indexed))
     efforts, gap = optimal.state._efforts, max(0.0, optimal.upper_bound - optimal.welfare)

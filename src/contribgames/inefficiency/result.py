@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from contribgames.equilibria.obstruction import Obstruction
 from contribgames.model.basis import Basis, basis_lines, in_words, weakest
 from contribgames.model.concepts import Concept, as_spoken, equilibrium_name
 from contribgames.model.export.methods import Exportable
@@ -114,6 +115,8 @@ class Prices(Result, Exportable):
         The tolerance that was asked for.
     basis
         The weakest basis of the status and of all the bounds; `None` for "unknown".
+    obstruction
+        After "none", the few players and projects that cause it.
     """
 
     status: Literal["exact", "bounded", "none", "unknown"]
@@ -131,6 +134,7 @@ class Prices(Result, Exportable):
     concept: Concept
     tolerance: float
     basis: Basis | None = None
+    obstruction: Obstruction | None = None
 
     def to_dict(self) -> dict[str, Any]:
         bounds = {name: getattr(self, name) for name in ("optimum", "worst", "best", "anarchy", "stability")}
@@ -145,6 +149,7 @@ class Prices(Result, Exportable):
             "reason": self.reason,
             "notes": list(self.game._assumptions),
             **{name: value and value.to_records() for name, value in states.items()},
+            "obstruction": self.obstruction and self.obstruction.to_dict(),
         }
 
     def _lines(self) -> list[str]:
@@ -167,7 +172,8 @@ class Prices(Result, Exportable):
         basis = self.basis or weakest(bounds.basis for bounds in rows.values() if bounds)
         lines += basis_lines(basis) if self.basis else [f"Basis of the bounds: {in_words(basis)}."]
         lines += [f"Certain without it: {listed(certain)}."] if basis == "solver" and certain else []
-        return [verdict[self.status], *lines, *self.game._assumptions]
+        cause = self.obstruction._details() if self.obstruction else []
+        return [verdict[self.status], *cause, *lines, *self.game._assumptions]
 
 
 def price_ratio(optimal: float, stable: float) -> float:

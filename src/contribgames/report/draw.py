@@ -40,7 +40,7 @@ def draw(
 
     In a state, each half of an edge is as wide as that end's effort; players are sized by budget and
     coloured by utility. A game of more than 250 players is shown as distributions and the neighbourhood of
-    one player.
+    one player. Where no equilibrium exists, an outlined band marks the obstruction.
 
     Parameters
     ----------
@@ -57,8 +57,8 @@ def draw(
     size
         A new figure's width and height in inches, each from 1 to 50.
     around
-        The player whose neighbourhood is shown. In a large game, the default is a deviation's movers, or
-        else the player who earns most.
+        The player whose neighbourhood is shown. In a large game, the default is the obstruction, a
+        deviation's movers, or else the player who earns most.
     max_players
         The most players to draw, up to 1,000. By default 250 for a whole game, and 40 for a neighbourhood.
     seed

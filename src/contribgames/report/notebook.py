@@ -47,18 +47,22 @@ def _table_of(result: Result) -> str:
 
 
 def _players(panels: Sequence[Panel]) -> str:
-    """List the movers of a deviation, and then those who earn most."""
+    """List the players of an obstruction, the movers of a deviation, and then those who earn most."""
     first, game = panels[0], panels[0].game
     columns = {"Budget": game._indexed.network.budgets}
     for panel in panels:
         if panel.utilities is not None:
             columns[f"Utility, {panel.heading.lower()}" if len(panels) > 1 else "Utility"] = panel.utilities
     order = np.argsort(-columns["Budget"] if first.utilities is None else -first.utilities, kind="stable")
-    shown = list(dict.fromkeys([*first.movers, *order[:_ROWS].tolist()]))[:_ROWS]
+    causes = first.obstruction._players if first.obstruction else order[:0]
+    shown = list(dict.fromkeys([*causes[:_ROWS].tolist(), *first.movers, *order[:_ROWS].tolist()]))[:_ROWS]
     if first.move and first.utilities is not None:
         columns["After the deviation"] = game._indexed.payoffs.utilities(first.move.applied_to(first.efforts))
     rows = [[shortened(game.players[at], 60), *(values[at] for values in columns.values())] for at in shown]
-    return _table(["Player", *columns], rows, len(order))
+    if not first.obstruction:
+        return _table(["Player", *columns], rows, len(order))
+    rows = [[*row, "yes" if at in causes else "no"] for at, row in zip(shown, rows, strict=True)]
+    return _table(["Player", *columns, "In the obstruction"], rows, len(order))
 
 
 def _table(heads: Sequence[str], rows: Sequence[Sequence[object]], total: int) -> str:

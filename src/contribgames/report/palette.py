@@ -6,6 +6,7 @@ FAINT = "#b6bec7"
 EFFORT = "#3d4b5c"
 UNPAID = "#cc79a7"
 DEVIATION = "#d55e00"
+OBSTRUCTION = "#faef9b"
 PLAYER = "#dfe8f1"
 RAMP = ("#ffffd9", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494")  # Ever darker.
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#000000")

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from contribgames.equilibria.obstruction import Obstruction
 from contribgames.equilibria.solution import Solution
 from contribgames.errors import InputError
 from contribgames.inefficiency.result import Bounds, Prices
@@ -22,7 +23,7 @@ from contribgames.simulation import Simulation
 from contribgames.stability.moves import Move
 from contribgames.stability.verdict import Deviation, Verdict
 
-HoldsStates = Solution | Verdict | Deviation | Optimum | Prices | Simulation
+HoldsStates = Solution | Obstruction | Verdict | Deviation | Optimum | Prices | Simulation
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Panel:
     heading: str
     state: State | None = None
     move: Move | None = None
+    obstruction: Obstruction | None = None
 
     @property
     def efforts(self) -> Floats:
@@ -82,7 +84,8 @@ def panels_of(thing: object) -> tuple[str, list[Panel]]:
     if isinstance(thing, Prices):
         return _prices_headline(thing), _price_panels(thing)
     if isinstance(thing, Solution) and thing.closest:
-        return _no_state(thing), [replace(_panel_of(thing.closest), heading="Most stable state seen")]
+        panel = replace(_panel_of(thing.closest), heading="Most stable state seen")
+        return _no_state(thing), [replace(panel, obstruction=thing.obstruction)]
     if isinstance(thing, Mapping):
         panels = [replace(_panel_of(part), heading=str(name)) for name, part in thing.items()]
         return "", _side_by_side(panels)
@@ -107,7 +110,10 @@ def _panel_of(thing: object) -> Panel:
         return Panel(game, f"{word} ({spoken(game, thing.concept)})", thing.state, move)
     if isinstance(thing, Solution):
         found = capitalised(equilibrium_name(spoken(thing.game, thing.guarantee or thing.concept)))
-        return Panel(thing.game, _no_state(thing) if thing.state is None else found, thing.state)
+        heading = _no_state(thing) if thing.state is None else found
+        return Panel(thing.game, heading, thing.state, obstruction=thing.obstruction)
+    if isinstance(thing, Obstruction):
+        return Panel(thing._game, "An obstruction", obstruction=thing)
     if isinstance(thing, Optimum):
         return Panel(thing.state.game, optimum_name(thing.status == "optimal"), thing.state)
     raise InputError(
@@ -146,7 +152,8 @@ def _side_by_side(panels: Sequence[Panel]) -> list[Panel]:
 
 def _price_panels(prices: Prices) -> list[Panel]:
     worst, best = prices.worst_state, prices.best_state
-    panels = [Panel(prices.game, optimum_name(prices.optimum.exact), prices.optimum_state)]
+    name = optimum_name(prices.optimum.exact)
+    panels = [Panel(prices.game, name, prices.optimum_state, obstruction=prices.obstruction)]
     if worst is None or best is None or np.isclose(worst.welfare, best.welfare, rtol=1e-6, atol=0):
         return [Panel(prices.game, "Equilibrium", state) for state in [worst or best] if state] + panels
     named = (("Worst", worst, prices.worst), ("Best", best, prices.best))

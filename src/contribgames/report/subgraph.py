@@ -2,12 +2,13 @@
 
 from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
 
 import numpy as np
 
+from contribgames.equilibria.obstruction import Obstruction
 from contribgames.errors import InputError
 from contribgames.model.game import Game
 from contribgames.model.network import Network
@@ -19,6 +20,8 @@ WHOLE_UP_TO = 250  # Players.
 NEIGHBOURHOOD = 40
 _MEMBERSHIPS_A_PLAYER = 12  # With more lines for each player that may be shown, a picture is illegible.
 _HUBS_A_PLAYER = 2
+_MOST_MARKED_ALONE = 30  # Projects.
+_BESIDE_AN_OBSTRUCTION = 16  # Players. More would hide it in a dense network.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,8 @@ class Subgraph:
     players: Ints
     memberships: Ints
     centres: Sequence[int] = ()
+    obstruction: Obstruction | None = None
+    centre_name: str = ""  # In place of the names of the centres.
 
     @property
     def network(self) -> Network:
@@ -57,6 +62,21 @@ class Subgraph:
         shown = np.bincount(self.membership_project, minlength=len(self.projects))
         return np.asarray(shown < self.network.sizes[self.projects])
 
+    @cached_property
+    def marked(self) -> Obstruction | None:
+        """The obstruction, unless it is all of a crowded picture, which marks would only blur."""
+        if not self.obstruction or len(self.projects) <= _MOST_MARKED_ALONE:
+            return self.obstruction
+        return None if np.isin(self.projects, self.obstruction._projects).all() else self.obstruction
+
+    @cached_property
+    def is_marked_player(self) -> Bools:
+        return np.isin(self.players, self.marked._players if self.marked else ())
+
+    @cached_property
+    def is_marked_project(self) -> Bools:
+        return np.isin(self.projects, self.marked._projects if self.marked else ())
+
     @property
     def is_whole(self) -> bool:
         network = self.network
@@ -68,36 +88,71 @@ class Subgraph:
         if self.is_whole:
             return ""
         network, names = self.network, [shortened(self.game.players[player]) for player in self.centres]
+        centre = self.centre_name or listed(names, most=3)
         return (
-            f"Shown: {counted(len(self.players), 'player')} around {listed(names, most=3)}, and "
+            f"Shown: {counted(len(self.players), 'player')} around {centre}, and "
             f"{len(self.projects):,} of their projects. Left out: "
             f"{counted(network.player_count - len(self.players), 'player')} and "
             f"{counted(network.project_count - len(self.projects), 'project')}."
         )
+
+    @property
+    def obstruction_note(self) -> str:
+        """Say what the obstruction is, and how much of it is shown."""
+        if not (obstruction := self.obstruction):
+            return ""
+        if not self.marked:
+            return obstruction._summary + " All projects shown belong to it." * (
+                not obstruction._is_whole_game
+            )
+        players, projects = int(self.is_marked_player.sum()), int(self.is_marked_project.sum())
+        if (players, projects) == (len(obstruction._players), len(obstruction._projects)):
+            return obstruction._summary
+        part = f"{players:,} of its players and {projects:,} of its projects" if players else "none of it"
+        return f"{obstruction._summary} This picture has {part}."
 
 
 def subgraph_of(
     game: Game,
     states: Sequence[Floats],
     movers: Sequence[int] = (),
+    obstruction: Obstruction | None = None,
     *,
     around: Hashable | None = None,
     max_players: int | None = None,
 ) -> Subgraph:
-    """Show a small game whole; else show the players nearest to `around`, the movers or the best earner."""
+    """Show a small game whole; else those near `around`, the obstruction, the movers or the best earner."""
     network = game._indexed.network
     limit = max_players or WHOLE_UP_TO
     if around is None and _fits(network, limit):
-        return Subgraph(game, np.arange(network.player_count), np.arange(len(network.members)))
+        players, memberships = np.arange(network.player_count), np.arange(len(network.members))
+        return Subgraph(game, players, memberships, obstruction=obstruction)
     if around is not None:
         centres = [player_number(game, around)]
+    elif obstruction:
+        return _around_obstruction(obstruction, states, movers, max_players)
     elif movers:
         centres = list(movers)
     elif states:
         centres = [int(np.argmax(game._indexed.payoffs.utilities(states[0])))]
     else:
         centres = [int(np.argmax(np.bincount(network.members, minlength=1)))]
-    return neighbourhood(game, states, centres, max_players or NEIGHBOURHOOD)
+    return _neighbourhood(game, states, centres, max_players or NEIGHBOURHOOD, obstruction)
+
+
+def _around_obstruction(
+    obstruction: Obstruction, states: Sequence[Floats], movers: Sequence[int], max_players: int | None
+) -> Subgraph:
+    """Show all of it, with the movers and a few neighbours; or a connected part, if it is too large."""
+    game, players = obstruction._game, obstruction._players
+    if len(players) <= (max_players or WHOLE_UP_TO):
+        count = max_players or len(players) + _BESIDE_AN_OBSTRUCTION
+        centres = list(dict.fromkeys([*players.tolist(), *movers]))[:count]
+        name = "the obstruction" + " and a deviation" * (len(centres) > len(players))
+        return replace(_neighbourhood(game, states, centres, count, obstruction), centre_name=name)
+    centres = [mover for mover in movers if mover in players] or [int(obstruction._refutation.players[0])]
+    within = np.isin(np.arange(len(game.projects)), obstruction._projects)
+    return _neighbourhood(game, states, centres, max_players or NEIGHBOURHOOD, obstruction, within)
 
 
 def player_number(game: Game, name: Hashable) -> int:
@@ -108,22 +163,33 @@ def player_number(game: Game, name: Hashable) -> int:
     return number
 
 
-def neighbourhood(game: Game, states: Sequence[Floats], centres: Sequence[int], count: int) -> Subgraph:
+def _neighbourhood(
+    game: Game,
+    states: Sequence[Floats],
+    centres: Sequence[int],
+    count: int,
+    obstruction: Obstruction | None,
+    within: Bools | None = None,
+) -> Subgraph:
+    """`within` marks the projects along which it may grow."""
     network = game._indexed.network
-    players = np.sort(list(islice(_outwards(network, states, centres), count)))
+    players = np.sort(list(islice(_outwards(network, states, centres, within), count)))
     memberships = memberships_among(network, players)
     projects, of_membership, shown = np.unique(
         network.project_of[memberships], return_inverse=True, return_counts=True
     )
-    # The centres' projects come first, then those that get effort.
+    # The obstruction's projects come first, then the centres', then those that get effort.
+    obstructs = np.isin(projects, obstruction._projects if obstruction else ())
     central = np.bincount(of_membership, np.isin(network.members[memberships], centres), len(projects)) > 0
     efforts = sum((state[memberships] for state in states), 0.0 * memberships)
     given = np.bincount(of_membership, efforts, len(projects))
-    order = np.lexsort((-given, ~central))
+    order = np.lexsort((-given, ~central, ~obstructs))
     room = max(count, NEIGHBOURHOOD)
     fits = np.cumsum(shown[order]) <= _MEMBERSHIPS_A_PLAYER * room
     fits &= np.cumsum(network.sizes[projects[order]] != 2) <= _HUBS_A_PLAYER * room
-    return Subgraph(game, players, memberships[np.isin(of_membership, order[fits])], centres[:count])
+    return Subgraph(
+        game, players, memberships[np.isin(of_membership, order[fits])], centres[:count], obstruction
+    )
 
 
 def _fits(network: Network, limit: int) -> bool:
@@ -144,13 +210,15 @@ def memberships_among(network: Network, players: Ints) -> Ints:
     return np.asarray(memberships[((shown > 1) | (network.sizes[projects] == 1))[of_membership]])
 
 
-def _outwards(network: Network, states: Sequence[Floats], centres: Sequence[int]) -> Iterator[int]:
+def _outwards(
+    network: Network, states: Sequence[Floats], centres: Sequence[int], within: Bools | None
+) -> Iterator[int]:
     """Go breadth first. Each player brings those it gives most to, or it would look idle."""
     seen, queue = set(centres), deque(centres)
     yield from centres
     while queue:
-        for neighbour in _partners(network, states, queue.popleft()):
-            favourites = (islice(_partners(network, [state], neighbour, True), 1) for state in states)
+        for neighbour in _partners(network, states, queue.popleft(), within):
+            favourites = (islice(_partners(network, [state], neighbour, within, True), 1) for state in states)
             for player in () if neighbour in seen else chain([neighbour], *favourites):
                 if player not in seen:
                     seen.add(player)
@@ -159,10 +227,12 @@ def _outwards(network: Network, states: Sequence[Floats], centres: Sequence[int]
 
 
 def _partners(
-    network: Network, states: Sequence[Floats], player: int, funded_only: bool = False
+    network: Network, states: Sequence[Floats], player: int, within: Bools | None, funded_only: bool = False
 ) -> Iterator[int]:
     """Yield the other members of a player's projects, by falling effort."""
     memberships = network.memberships_of_player(player)
+    if within is not None:
+        memberships = memberships[within[network.project_of[memberships]]]
     given = sum((state[memberships] for state in states), 0.0 * memberships)
     order = np.argsort(-given, kind="stable")
     for membership in memberships[order[given[order] > 0] if funded_only else order]:

@@ -61,6 +61,8 @@ def _measure(measure: str, call: Callable[..., Any], game: Game, case: Case) -> 
     options.setdefault("time_limit", DEFAULT_TIME_LIMIT)
     if measure == "simulate":
         options["seed"] = case.seed
+    if measure == "solve":
+        options["closest"] = False  # No column holds the most stable state.
     began = now()
     try:
         result = call(game, **options)

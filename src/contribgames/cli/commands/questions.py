@@ -22,9 +22,11 @@ def describe(source: options.GameSource, output: Output) -> int:
     return output.deliver(cg.describe(source.load(with_notes=False)))  # The description holds the notes.
 
 
-def solve(source: options.GameSource, search: options.SearchOptions, output: Output) -> int:
+def solve(
+    source: options.GameSource, search: options.SearchOptions, output: Output, closest: options.Closest = True
+) -> int:
     """Find an equilibrium, or show that there is none."""
-    return output.deliver(cg.solve(output.fitting(source.load()), **vars(search)))
+    return output.deliver(cg.solve(output.fitting(source.load()), closest=closest, **vars(search)))
 
 
 def check(

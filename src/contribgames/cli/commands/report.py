@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from contribgames.cli import terminal
-from contribgames.cli.options import GameSource, SearchOptions, options_under, output_option
+from contribgames.cli.options import Closest, GameSource, SearchOptions, options_under, output_option
 from contribgames.cli.output import check_writable, confirm
 from contribgames.errors import InputError
 from contribgames.files.atomic import replacing
@@ -21,6 +21,7 @@ def report(
     around: Annotated[str | None, _drawing("PLAYER", "Open on this player's neighbourhood.")] = None,
     max_players: Annotated[int | None, _drawing("COUNT", "Draw at most this many players.")] = None,
     seed: Annotated[int, _drawing("NUMBER", "Picks the layout, and the order of moves.")] = 0,
+    closest: Closest = True,
 ) -> None:
     """Write one HTML page, which works offline, on a game's equilibrium, optimum and prices.
 
@@ -38,7 +39,7 @@ def report(
     game = source.load()
     if around is not None:
         player_number(game, around)  # A slip in the name should not cost the whole search.
-    analysis = analyse(game, seed=seed, **vars(search))
+    analysis = analyse(game, seed=seed, closest=closest, **vars(search))
     page = page_of(analysis, _name_of(source.game), around=around, max_players=max_players, seed=seed)
     with replacing(output) as temporary:
         temporary.write_bytes(page.encode())

@@ -33,7 +33,9 @@ class GameAnalysis:
         return self.solution.game
 
 
-def analyse(game: Game, *, concept: str, time_limit: float, tolerance: float, seed: int = 0) -> GameAnalysis:
+def analyse(
+    game: Game, *, concept: str, time_limit: float, tolerance: float, seed: int = 0, closest: bool = True
+) -> GameAnalysis:
     """Each part gets a fraction of the time that is left, so that a hard one cannot starve the others."""
     deadline = Deadline.after(time_limit)
 
@@ -41,9 +43,8 @@ def analyse(game: Game, *, concept: str, time_limit: float, tolerance: float, se
         progress.report(activity)
         return deadline.time_limit(allowance)
 
-    solution = solve(
-        game, concept=concept, tolerance=tolerance, time_limit=seconds("Solving", limits.REPORT_SOLVE)
-    )
+    limit = seconds("Solving", limits.REPORT_SOLVE)
+    solution = solve(game, concept=concept, tolerance=tolerance, time_limit=limit, closest=closest)
     best = optimum(game, time_limit=seconds("Finding the optimum", limits.REPORT_OPTIMUM))
     limit = seconds("Checking the optimum", limits.REPORT_CHECK)
     verdict = check(game, best.state, concept=concept, tolerance=tolerance, time_limit=limit)

@@ -53,6 +53,7 @@ class Payload:
             "projectNames": {at: shortened(game.projects[int(held.projects[at])], 60) for at in hubs},
             "members": held.membership_player.tolist(),
             "opening": self._opening(),
+            "obstruction": self._obstruction(),
             "states": [self._state(view.panel) | {"caption": view.caption} for view in self.views],
             "run": self._run(self.run),
         }
@@ -73,7 +74,15 @@ class Payload:
             "points": (layout.players * [1, -1]).round(3).tolist(),
             "joints": (layout.joints * [1, -1]).round(3).tolist(),
             "height": int(np.clip(natural_height, 320 if shown.is_whole else 560, 640)),
-            "note": shown.left_out and shown.left_out + hint,
+            "note": shown.left_out and f"{shown.obstruction_note} {shown.left_out}{hint}".lstrip(),
+        }
+
+    def _obstruction(self) -> dict[str, list[int]]:
+        if not (marked := self.layout.subgraph.marked):
+            return {"players": [], "projects": []}
+        return {
+            "players": _among(self.held.players, marked._players)[1],
+            "projects": _among(self.held.projects, marked._projects)[1],
         }
 
     def _state(self, panel: Panel) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import contribgames
 from contribgames.report import palette
 from contribgames.report.layout import layout_of
 from contribgames.report.page.analysis import GameAnalysis
+from contribgames.report.page.cause import cause_of
 from contribgames.report.page.payload import Payload, packed
 from contribgames.report.page.replay import replay_of
 from contribgames.report.page.summary import Summary
@@ -21,7 +22,7 @@ from contribgames.report.text import printable
 from contribgames.runtime import progress
 
 _SCRIPTS = ("elements", "game", "viewport", "labels", "picture", "details", "table", "stepper", "main")
-_COLOURS = ("ink", "muted", "faint", "effort", "unpaid", "deviation")
+_COLOURS = ("ink", "muted", "faint", "effort", "unpaid", "deviation", "obstruction")
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__, "assets"),
     autoescape=True,
@@ -45,15 +46,20 @@ def page_of(
     game, views, winners = analysis.game, views_of(analysis), winners_and_losers(analysis)
     panels = [view.panel for view in views]
     states = [panel.efforts for panel in panels[:2]]
-    shown = subgraph_of(game, states, panels[0].movers, around=around, max_players=max_players)
+    obstruction = analysis.solution.obstruction
+    shown = subgraph_of(game, states, panels[0].movers, obstruction, around=around, max_players=max_players)
     whole = Subgraph(game, np.arange(len(game.players)), np.arange(len(game._indexed.network.members)))
     payload = Payload(whole, layout_of(shown, seed), views, winners.changes, replay_of(analysis.simulation))
     named = [row.player for rows in winners.lists.values() for row in rows]
+    cause = cause_of(obstruction)
+    named += [piece.player for sentence in cause for piece in sentence if piece.player is not None]
     data, held = packed(payload, named)
     return _TEMPLATES.get_template("report.html").render(
         name=name,
         version=contribgames.__version__,
         summary=Summary(analysis),
+        cause=cause,
+        number_on_page=lambda player: int(np.searchsorted(held.players, player)),
         views=[view.name for view in views] + ["Dynamics"],
         winners=_renumbered(winners, held),
         distributions=None if shown.is_whole else _distributions(panels[:2]),

@@ -78,8 +78,9 @@ class Summary:
 
     @property
     def why(self) -> list[str]:
+        """Tell what is known without an equilibrium, besides the obstruction."""
         solution = self.analysis.solution
-        lines = [sentence(f"The reason: {solution.reason}")] if solution.status == "none" else []
+        lines = []
         if closest := solution.closest:
             lines.append(f"The most stable state seen has welfare {figure(closest.state.welfare)}.")
             lines += [f"It is upset by this: {deviation!r}" for deviation in closest.deviations[:1]]

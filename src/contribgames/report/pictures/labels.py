@@ -23,6 +23,7 @@ class Label:
     colour: str
     may_stray: bool = True
     rise: int = 1  # It is better above its owner, or with -1 below.
+    bold: bool = False
 
 
 class Placer:
@@ -35,7 +36,7 @@ class Placer:
 
     def place(self, label: Label) -> bool:
         """Draw a label, or say that there is no room for it."""
-        half = np.array([width_of(label.text, label.size) / 2 + 0.6, 0.56 * label.size])
+        half = np.array([width_of(label.text, label.size, label.bold) / 2 + 0.6, 0.56 * label.size])
         gaps = np.repeat(_NEAR + _FAR * label.may_stray, len(_DIRECTIONS))
         directions = np.resize(_DIRECTIONS, (len(gaps), 2))
         tips = label.owner + directions * (label.radius + gaps[:, None])
@@ -55,7 +56,8 @@ class Placer:
             self._axes.lines([[label.owner + directions[best] * label.radius, tips[best]]], 0.4, label.colour)
         if hidden[best]:
             self._axes.boxes(centres[best : best + 1], half - 0.3, "white", alpha=0.78)
-        self._axes.text(centres[best, 0], centres[best, 1], label.text, label.size, label.colour, ha="center")
+        style = {"ha": "center", "weight": "bold" if label.bold else "normal"}
+        self._axes.text(centres[best, 0], centres[best, 1], label.text, label.size, label.colour, **style)
         return True
 
     def _hidden_ink(self, centres: Floats, half: Floats) -> Floats:

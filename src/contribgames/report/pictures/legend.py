@@ -73,6 +73,11 @@ def _entries(subgraph: Subgraph, panels: Sequence[Panel], styling: Styling) -> I
     if any(panel.is_unpaid[subgraph.memberships].any() for panel in panels):
         yield [_stroke(3, palette.UNPAID), "effort that earns nothing"]
     yield from _hub_entries(subgraph, styling)
+    if subgraph.is_marked_player.any():
+        band = _Mark(
+            _STROKE, lambda axes, at: axes.boxes(at, [_STROKE / 2, 3], palette.OBSTRUCTION, palette.INK)
+        )
+        yield [band, "obstruction, with names in bold"]
     if any(panel.move for panel in panels):
         ring = _Mark(9, lambda axes, at: axes.discs(at, np.array([4]), "white", palette.DEVIATION, 1.3))
         yield [ring, "mover: utility before → after"]

@@ -20,7 +20,7 @@ from contribgames.report.pictures.point_axes import LINE_HEIGHT, PointAxes
 from contribgames.report.pictures.styling import Styling
 from contribgames.report.text import printable, shortened
 from contribgames.runtime.arrays import Floats
-from contribgames.runtime.text import counted
+from contribgames.runtime.text import counted, listed
 
 _MARGIN, _GUTTER = 5.0, 14.0
 # With less room than this the whole picture shrinks, text included.
@@ -28,6 +28,7 @@ _NARROWEST, _LOWEST = 170.0, 70.0  # Of a panel.
 _TIGHTEST = 0.4  # Of the area that the picture would choose.
 _DISTRIBUTIONS = 118.0
 _LONGEST_LINK = 130.0
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,4 +143,9 @@ class NetworkPicture:
 
     def _caption(self, unnamed: int) -> str:
         no_room = f"No room for {counted(unnamed, 'name')}." if unnamed else ""
-        return f"{self.layout.subgraph.left_out} {no_room}"
+        subgraph = self.layout.subgraph
+        marked = [
+            shortened(subgraph.game.players[int(at)]) for at in subgraph.players[subgraph.is_marked_player]
+        ]
+        names = f"Marked: {listed(marked, _MOST_NAMED)}." if marked and unnamed else ""
+        return f"{subgraph.obstruction_note} {names} {subgraph.left_out} {no_room}"

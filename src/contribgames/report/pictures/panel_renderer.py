@@ -19,6 +19,7 @@ from contribgames.runtime.arrays import Bools, Floats, Ints
 _MOST_EFFORTS = 16  # With more numbers or formulas than these, a picture is easier to read without any.
 _MOST_FORMULAS, _MOST_FORMULAS_BY_EFFORTS = 16, 6
 _RING = 2.4
+_OUTLINE = 0.7  # Of the band, which then shows without colour too.
 DASHES = (0, (2.2, 1.4))
 
 
@@ -32,11 +33,9 @@ class PanelRenderer:
 
     def draw(self, axes: PointAxes) -> None:
         subgraph, utilities = self.layout.subgraph, self.panel.utilities
-        unpaid = self.panel.is_unpaid[subgraph.memberships]
-        busy = self._amounts > 0
-        axes.lines(self._paths(~busy), 0.4 if len(busy) > 60 else 0.7, palette.FAINT)
-        for chosen, colour in ((unpaid, palette.UNPAID), (busy & ~unpaid, effort_colour(self.panel))):
-            axes.lines(self._paths(chosen), self.styling.widths(self._amounts[chosen]), colour)
+        self._draw_efforts(axes, ~self._in_band)
+        self._draw_band(axes)
+        self._draw_efforts(axes, self._in_band)
         self._draw_changes(axes)
         fills = np.where(subgraph.is_partial[subgraph.is_hub], "white", palette.EFFORT).tolist()
         axes.boxes(self.layout.joints[subgraph.is_hub], self.styling.hub_radius, fills, palette.INK)
@@ -48,7 +47,7 @@ class PanelRenderer:
     def label(self, axes: PointAxes, frame: Floats) -> int:
         """Set the labels, the most important first, and return how many names found no room."""
         hubs = self.layout.joints[self.layout.subgraph.is_hub]
-        radii = np.concatenate([self._reaches, np.full(len(hubs), 1.3 * self.styling.hub_radius)])
+        radii = np.concatenate([self._reaches, self._hub_reaches[self.layout.subgraph.is_hub]])
         discs = np.column_stack([np.vstack([self.layout.players, hubs]), radii])
         placer = Placer(axes, frame, discs, self._ink())
         missing = sum(not placer.place(label) for label in self._names())
@@ -67,7 +66,21 @@ class PanelRenderer:
 
     @cached_property
     def _reaches(self) -> Floats:
-        return self._radii + (_RING + 0.7) * np.isin(np.arange(len(self._radii)), list(self._movers))
+        reaches = self._radii + (_RING + 0.7) * np.isin(np.arange(len(self._radii)), list(self._movers))
+        banded = np.maximum(reaches, self.styling.largest_radius / 2) + self.styling.band_margin
+        return np.where(self.layout.subgraph.is_marked_player, banded, reaches)
+
+    @cached_property
+    def _hub_reaches(self) -> Floats:
+        """For each project, were it a hub."""
+        margins = self.styling.band_margin * self.layout.subgraph.is_marked_project
+        return np.asarray(1.3 * self.styling.hub_radius + margins)
+
+    @cached_property
+    def _in_band(self) -> Bools:
+        """For each membership: its project is in the obstruction."""
+        subgraph = self.layout.subgraph
+        return np.asarray(subgraph.is_marked_project[subgraph.membership_project])
 
     @cached_property
     def _movers(self) -> dict[int, str]:
@@ -98,6 +111,22 @@ class PanelRenderer:
         straight = np.abs(curves[:, 5] - (curves[:, 0] + curves[:, -1]) / 2).max(axis=1) < 0.01
         return [curve[::10] if flat else curve for curve, flat in zip(curves, straight, strict=True)]
 
+    def _draw_efforts(self, axes: PointAxes, among: Bools) -> None:
+        unpaid, busy = self.panel.is_unpaid[self.layout.subgraph.memberships] & among, self._amounts > 0
+        axes.lines(self._paths(among & ~busy), 0.4 if len(busy) > 60 else 0.7, palette.FAINT)
+        for chosen, colour in ((unpaid, palette.UNPAID), (among & busy & ~unpaid, effort_colour(self.panel))):
+            axes.lines(self._paths(chosen), self.styling.widths(self._amounts[chosen]), colour)
+
+    def _draw_band(self, axes: PointAxes) -> None:
+        """Draw the obstruction's shape in ink, and again a little smaller, which leaves one outline."""
+        layout, players = self.layout, self.layout.subgraph.is_marked_player
+        hubs = layout.subgraph.is_marked_project & layout.subgraph.is_hub
+        centres = np.vstack([layout.players[players], layout.joints[hubs]])
+        radii = np.concatenate([self._reaches[players], self._hub_reaches[hubs]])
+        for inset, colour in ((0, palette.INK), (_OUTLINE, palette.OBSTRUCTION)):
+            axes.lines(self._paths(self._in_band), self._widths[self._in_band] - 2 * inset, colour)
+            axes.discs(centres, radii - inset, colour, "none")
+
     def _draw_changes(self, axes: PointAxes) -> None:
         """Draw a new effort at its width; where it is less, the old one shows at both sides."""
         new = self._new_amounts
@@ -117,18 +146,23 @@ class PanelRenderer:
 
     @cached_property
     def _widths(self) -> Floats:
-        return self.styling.widths(np.fmax(self._amounts, self._new_amounts))
+        """Of all that is drawn along each membership."""
+        widths = self.styling.widths(np.fmax(self._amounts, self._new_amounts))
+        return np.asarray(widths + 2 * self.styling.band_margin * self._in_band)
 
     def _names(self) -> Iterator[Label]:
         subgraph = self.layout.subgraph
         size = LARGE if len(subgraph.players) <= 12 else SMALL
         degrees: Ints = np.bincount(subgraph.membership_player, minlength=len(subgraph.players))
         central, movers = np.isin(subgraph.players, subgraph.centres), self._movers
-        for at in sorted(range(len(degrees)), key=lambda i: (i not in movers, not central[i], -degrees[i])):
+        bold = subgraph.is_marked_player.tolist()
+        for at in sorted(
+            range(len(degrees)), key=lambda i: (i not in movers, not bold[i], not central[i], -degrees[i])
+        ):
             text, colour = shortened(subgraph.game.players[int(subgraph.players[at])]), palette.INK
             if at in movers:
                 text, colour = f"{text}: {movers[at]}", palette.DEVIATION
-            yield Label(text, self.layout.players[at], self._reaches[at], size, colour)
+            yield Label(text, self.layout.players[at], self._reaches[at], size, colour, bold=bold[at])
 
     def _numbers(self) -> Iterator[Label]:
         def label(at: np.intp, text: str, colour: str) -> Label:
@@ -146,12 +180,13 @@ class PanelRenderer:
     def _formulas(self) -> Iterator[Label]:
         subgraph = self.layout.subgraph
         most = _MOST_FORMULAS if self.panel.state is None else _MOST_FORMULAS_BY_EFFORTS
-        if len(subgraph.projects) > most:
-            return
-        for at, project in enumerate(subgraph.projects):
-            text = shortened(formula_of(subgraph.game, project), 36)
+        few_marked = subgraph.is_marked_project.sum() <= _MOST_FORMULAS_BY_EFFORTS
+        for at in np.flatnonzero(
+            (subgraph.is_marked_project & few_marked) | (len(subgraph.projects) <= most)
+        ):
+            text = shortened(formula_of(subgraph.game, subgraph.projects[at]), 36)
             reach = self._widths[subgraph.membership_project == at].max() / 2
-            radius = 1.3 * self.styling.hub_radius if subgraph.is_hub[at] else reach
+            radius = self._hub_reaches[at] if subgraph.is_hub[at] else reach
             yield Label(text, self.layout.joints[at], radius, SMALL, palette.SERIES[0], rise=-1)
 
 

@@ -53,7 +53,9 @@ def _draw_network(canvas: Canvas, thing: object, options: DrawOptions) -> Axes:
     options.refuse("a network", "x", "y", "by")
     game, states = panels[0].game, [panel.efforts for panel in panels if panel.state is not None]
     movers = next((panel.movers for panel in panels if panel.move), [])
-    subgraph = subgraph_of(game, states, movers, around=options.around, max_players=options.max_players)
+    subgraph = subgraph_of(
+        game, states, movers, panels[0].obstruction, around=options.around, max_players=options.max_players
+    )
     headed = bool(headline) or len(panels) > 1
     title = (headline if headed else panels[0].title) if options.title is None else options.title
     layout = layout_of(subgraph, options.seed, aspect=1.6 if len(panels) == 1 else 1.0)

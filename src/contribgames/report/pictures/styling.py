@@ -43,6 +43,11 @@ class Styling:
     def hub_radius(self) -> float:
         return max(1.5, 0.5 * self.largest_radius)
 
+    @property
+    def band_margin(self) -> float:
+        """How far the band that marks an obstruction reaches beyond its lines and discs."""
+        return max(1.8, 0.45 * self.largest_radius)
+
     def radii(self, budgets: Floats) -> Floats:
         """The area is proportional to the budget, down to a size that can still be seen."""
         return np.asarray(self.largest_radius * np.maximum(np.sqrt(budgets / self.largest_budget), 0.3))

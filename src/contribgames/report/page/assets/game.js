@@ -8,6 +8,8 @@ async function unpacked(text) {
 class Game {
   constructor(network) {
     Object.assign(this, network);
+    const { players, projects } = network.obstruction;
+    this.obstruction = { players: new Set(players), projects: new Set(projects) };
     this.starts = [0];
     this.projectOf = [];
     this.membershipsOf = this.names.map(() => []);

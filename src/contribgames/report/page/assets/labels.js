@@ -33,7 +33,7 @@ function labelsFor(marks, rank, growth, size) {
   const labels = [];
   for (const mark of visible.filter((one) => "player" in one).sort((one, other) => rank(other) - rank(one))) {
     const half = [mark.width / 2 + 2, HALF_HEIGHT];
-    const reach = growth * (mark.radius + (mark.gain ? 5 : 3));
+    const reach = growth * (mark.radius + (mark.gain ? 5 : 3) + 4 * mark.obstructs);
     const boxAt = (side) => [
       ...side.map((way, axis) => mark.at[axis] + way * reach + Math.sign(way) * half[axis]),
       ...half,
@@ -43,7 +43,7 @@ function labelsFor(marks, rank, growth, size) {
       .find((tried) => inView(tried) && !taken.some((other) => collide(tried, other)));
     if (!box) continue;
     taken.push(box);
-    const kind = mark.gain ? "mover" : mark.dim ? "dim" : "";
+    const kind = (mark.gain ? "mover" : mark.dim ? "dim" : "") + (mark.obstructs ? " obstructs" : "");
     labels.push(svg("text", { x: box[0], y: box[1] + 4, "text-anchor": "middle", class: kind }, mark.label));
   }
   return labels;

@@ -89,7 +89,7 @@ class Page {
     byId("views").addEventListener("change", () => this.show());
     addEventListener("click", (event) => {
       if (!event.target.matches("button.player")) return;
-      const isBelow = event.target.closest("#stakes, #players, #details");
+      const isBelow = event.target.closest("#why, #stakes, #players, #details");
       this.choose(playerAt(event.target), true);
       if (isBelow) element.focus();
     });

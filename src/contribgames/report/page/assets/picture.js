@@ -51,7 +51,9 @@ class Picture {
       ...this.hubs().map((project) => this.hub(project)),
       ...players.map((player) => this.disc(player)),
     ];
-    this.lines = svg("g", {}, ...this.strands.map((strand) => strand.element));
+    const layer = (isAbove) =>
+      this.strands.filter((strand) => strand.isAbove === isAbove).map((strand) => strand.element);
+    this.lines = svg("g", {}, ...layer(false), ...this.band(), ...layer(true));
     this.labels = svg("g");
     this.element.replaceChildren(this.lines, ...this.marks.map((mark) => mark.element), this.labels);
     this.mark(this.marked);
@@ -70,6 +72,7 @@ class Picture {
           owner: game.members[membership],
           towards: this.scene.joints.get(project),
           width: thickness,
+          isAbove: game.obstruction.projects.has(project) || Boolean(state.move?.changes.has(membership)),
           element: svg("path", { d: this.curve(membership), class: kind, style: `--width: ${thickness}` }),
         });
       const effort = state.efforts[membership];
@@ -81,6 +84,21 @@ class Picture {
       if (after === 0) ["under", "withdrawn"].forEach((kind) => add(kind, 2));
     }
     return Object.values(layers).flat();
+  }
+
+  // The obstruction's shape in ink, and again a little smaller, which leaves one outline.
+  band() {
+    const margin = Math.max(3, 0.4 * this.radius);
+    const strands = this.strands.filter((strand) => this.game.obstruction.projects.has(strand.project));
+    const marks = this.marks.filter((mark) => mark.obstructs);
+    const reach = (mark) => Math.max(mark.radius + (mark.gain ? 5 : 0), 0.65 * this.radius);
+    const shapes = [
+      ...strands.map((strand) => [strand.element.getAttribute("d"), strand.width]),
+      ...marks.map((mark) => [`M${mark.point} h0.0001`, 2 * reach(mark)]),
+    ];
+    return Object.entries({ outline: 2 * margin, band: 2 * margin - 2.4 }).flatMap(([kind, more]) =>
+      shapes.map(([d, width]) => svg("path", { d, class: kind, style: `--width: ${width + more}` })),
+    );
   }
 
   curve(membership) {
@@ -114,6 +132,7 @@ class Picture {
       project,
       radius,
       partial,
+      obstructs: this.game.obstruction.projects.has(project),
       point: this.scene.joints.get(project),
       element: svg("g", {}, svg("rect", box, title)),
     };
@@ -133,13 +152,14 @@ class Picture {
     const name = this.game.names[player];
     const label =
       (name.length > 28 ? `${[...name].slice(0, 27).join("")}…` : name) + (gain ? `: ${gain}` : "");
-    const width = this.ruler.measureText(label).width * (gain ? 1.15 : 1);
+    const obstructs = this.game.obstruction.players.has(player);
+    const width = this.ruler.measureText(label).width * (gain || obstructs ? 1.15 : 1);
     const point = this.scene.players.get(player);
     const sides = clearSides(
       point,
       this.strands.filter((strand) => strand.owner === player),
     );
-    return { player, radius, gain, label, width, element, point, sides };
+    return { player, radius, gain, obstructs, label, width, element, point, sides };
   }
 
   colour(share) {
@@ -175,8 +195,9 @@ class Picture {
       mark.element.setAttribute("transform", `translate(${mark.at}) scale(${growth})`);
     }
     const rank = (mark) =>
-      (mark.player === this.marked) * 8 +
-      Boolean(mark.gain) * 4 +
+      (mark.player === this.marked) * 16 +
+      Boolean(mark.gain) * 8 +
+      mark.obstructs * 4 +
       !mark.dim * 2 -
       1 / (1 + this.game.degrees[mark.player]);
     this.labels.replaceChildren(...labelsFor(this.marks, rank, growth, viewport.size));
@@ -202,6 +223,11 @@ class Picture {
         entry(sample("width: 9px; height: 9px; background: var(--effort)"), "team, or project of one"),
       this.marks.some((mark) => mark.partial) &&
         entry(sample("width: 9px; height: 9px; border: 1px solid"), "team with more members than shown"),
+      has("band") &&
+        entry(
+          sample("height: 10px; background: var(--obstruction); border: 1px solid var(--ink)"),
+          "obstruction, with names in bold",
+        ),
       has("moved") && entry(sample("background: var(--deviation)"), "a mover's new effort"),
       has("withdrawn") && entry(sample("height: 0; border-top: 2px dashed var(--deviation)"), "withdrawn"),
     ];
