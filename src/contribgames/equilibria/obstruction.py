@@ -58,18 +58,13 @@ class Obstruction(Result):
         )
 
     @property
-    def _size(self) -> str:
-        return f"{counted(len(self._players), 'player')} and {counted(len(self._projects), 'project')}"
-
-    @property
     def _is_whole_game(self) -> bool:
         return len(self._projects) == len(self._game.projects)
 
     @property
     def _summary(self) -> str:
-        if self._is_whole_game:
-            return "The obstruction is the whole game."
-        return f"The obstruction is {self._size}: whatever the rest does, some of them would move."
+        size = f"{counted(len(self._players), 'player')} and {counted(len(self._projects), 'project')}"
+        return f"The obstruction is {'the whole game' if self._is_whole_game else size}."
 
     def _wording(self) -> "Wording":
         players, projects = self._game.players, self._game.projects
@@ -90,7 +85,10 @@ class Obstruction(Result):
 
 @dataclass(frozen=True)
 class Wording:
-    """The sentences about an obstruction, given how to write the player or the project of a number."""
+    """The sentences about an obstruction, given how to write the player or the project of a number.
+
+    In a refutation's reason, `players` are all members of the projects, and `movers` only its own players.
+    """
 
     obstruction: Obstruction
     player_name: Callable[[int], str]

@@ -101,15 +101,16 @@ class Subgraph:
         """Say what the obstruction is, and how much of it is shown."""
         if not (obstruction := self.obstruction):
             return ""
+        note = obstruction._summary
+        if not obstruction._is_whole_game:
+            note += " Whatever the rest does, some of its players would move."
         if not self.marked:
-            return obstruction._summary + " All projects shown belong to it." * (
-                not obstruction._is_whole_game
-            )
+            return note if obstruction._is_whole_game else f"{note} All projects shown belong to it."
         players, projects = int(self.is_marked_player.sum()), int(self.is_marked_project.sum())
         if (players, projects) == (len(obstruction._players), len(obstruction._projects)):
-            return obstruction._summary
+            return note
         part = f"{players:,} of its players and {projects:,} of its projects" if players else "none of it"
-        return f"{obstruction._summary} This picture has {part}."
+        return f"{note} This picture has {part}."
 
 
 def subgraph_of(
