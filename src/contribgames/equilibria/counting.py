@@ -10,7 +10,7 @@ from collections import Counter
 
 import numpy as np
 
-from contribgames.runtime.arrays import Ints, starts_of
+from contribgames.runtime.arrays import Ints, frozen, starts_of
 
 _ROOTS = 20
 
@@ -19,8 +19,7 @@ def crowded_edges(ends: Ints, player_count: int) -> Ints:
     """Return a few edges that have fewer ends than their number, or none. An edge may have one end twice."""
     from contribgames.model.graph_kernels import label_components
 
-    starts, flat = starts_of(np.full(len(ends), 2)), ends.ravel()
-    starts.flags.writeable = flat.flags.writeable = False
+    starts, flat = frozen(2 * np.arange(len(ends) + 1), np.int64), frozen(ends.ravel(), np.int32)
     labels = label_components(starts, flat, player_count, np.ones(len(ends), bool))
     surplus = np.bincount(labels[ends[:, 0]], minlength=player_count) - np.bincount(
         labels, minlength=player_count

@@ -31,7 +31,7 @@ from contribgames.model.hypotheses import BASE_MODEL
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.runtime import limits, progress
-from contribgames.runtime.arrays import Floats
+from contribgames.runtime.arrays import Bools, Floats
 from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.solvers.effort_box import EffortBox
 from contribgames.solvers.gate import NumericalTrouble
@@ -61,7 +61,7 @@ class CuttingPlaneSearch:
 
     A state's *score* is its welfare above that of no effort, times the direction. `found` is the best
     state that passed the check, and no exact equilibrium scores above `bound`. `deviations` are
-    states with a move that pays there, and give the first cuts.
+    states with a move that pays there, and give the first cuts. With `movers`, only their deviations count.
     """
 
     game: IndexedGame
@@ -74,6 +74,7 @@ class CuttingPlaneSearch:
     basis_of_found: Basis = "solver"
     seen: list[Floats] = field(default_factory=list)
     deviations: list[tuple[Floats, Move]] = field(default_factory=list)
+    movers: Bools | None = None
 
     @property
     def score(self) -> float:
@@ -112,7 +113,9 @@ class CuttingPlaneSearch:
     def _search(self, part: _Part, deadline: Deadline, may_split: bool) -> None:
         """Lower the part's bound, or give it boxes that cover it."""
         progress.report("Setting up the exact search")
-        master = MasterProblem(self.game, self.criterion.concept, deadline, self.first_order, part.box)
+        master = MasterProblem(
+            self.game, self.criterion.concept, deadline, self.first_order, part.box, self.movers
+        )
         if self.direction:
             unit = abs(self.score) if 0 < abs(self.score) < math.inf else None
             master.program.maximize(self.direction * master.net_welfare(), unit)
@@ -208,6 +211,9 @@ class CuttingPlaneSearch:
 
     def _consider(self, state: Floats, deadline: Deadline) -> StabilityResult:
         criterion = replace(self.criterion, thorough=True)
+        if self.movers is not None:  # No gain reaches the margin of the others.
+            most = self.game.payoffs.utilities(self.game.network.upper_bounds())
+            criterion = replace(criterion, margins=np.where(self.movers, 0.0, 2 * most))
         stability = verify_state(
             self.game, state, criterion, deadline.allot(limits.CHECK_OF_A_CANDIDATE), _CUTS_A_ROUND
         )

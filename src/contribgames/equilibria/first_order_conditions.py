@@ -19,6 +19,7 @@ from functools import cached_property
 
 from contribgames.model.concepts import Concept
 from contribgames.rewards.properties import Property
+from contribgames.runtime.arrays import Bools
 from contribgames.solvers.derivatives import SlopeRatio, slope
 from contribgames.solvers.state_variables import StateVariables
 from contribgames.solvers.terms import Term, total
@@ -119,15 +120,19 @@ class PlayerConditions:
         return bool(properties[project] & Property.OF_MINIMUM and self.network.sizes[project] > 1)
 
 
-def add_conditions(variables: StateVariables, players: list[PlayerConditions], concept: Concept) -> None:
-    """Add the conditions of single players, and of the edges of a simple graph."""
+def add_conditions(
+    variables: StateVariables, players: list[PlayerConditions], concept: Concept, movers: Bools
+) -> None:
+    """Add the conditions of single movers, and of the edges of a simple graph between two of them."""
     network, rewards = variables.game.network, variables.game.rewards
     for player in players:
-        player.add_nash_conditions()
+        if movers[player.player]:
+            player.add_nash_conditions()
     for edge in range(network.project_count) if concept != "nash" else ():
         memberships = range(network.starts[edge], network.starts[edge + 1])
         ends = [(players[network.members[membership]], membership) for membership in memberships]
         ends = [(player, membership) for player, membership in ends if membership in player.memberships]
+        ends = [(player, membership) for player, membership in ends if movers[player.player]]
         proven = rewards.properties[edge]
         # A pair that shares anything else may be held back, or helped, by that.
         if len(ends) == 2 and network.is_simple[edge] and not proven & Property.OF_MAXIMUM:

@@ -15,6 +15,7 @@ Source: Theorem 2.8, corrected for budgets of 0: an edge with such an end is nev
 
 import numpy as np
 
+from contribgames.equilibria.counting import crowded_edges
 from contribgames.equilibria.method import Method, Refutation
 from contribgames.model.citations import cite
 from contribgames.model.concepts import JOINT_CONCEPTS
@@ -22,19 +23,18 @@ from contribgames.model.dispatch import Scope
 from contribgames.model.hypotheses import BASE_MODEL, Hypothesis
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import ROUNDING
-from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.arrays import Bools, Floats, Ints, positions_in
 from contribgames.runtime.deadline import Deadline
 from contribgames.runtime.kernels import kernel
 
 SCOPE = Scope(BASE_MODEL | Hypothesis.LINEAR | Hypothesis.SIMPLE, concepts=JOINT_CONCEPTS)
 _UNWANTED = (
-    "{players} would both gain by moving effort to {projects} together, whatever else they do, "
+    "{movers} would both gain by moving effort to their edge together, whatever else they do, "
     "yet each has a steeper edge and would leave it again alone"
 )
 _TOO_FEW = (
-    "each of {project_count} needs the whole budget of one of its ends, or both ends would move effort "
-    "to it together; but only {mover_count} would give that. The projects are {projects}, and the "
-    "players {movers}"
+    "edges each need the whole budget of one of their ends, or both ends would move effort there together; "
+    "but only {mover_count} would give that: {movers}"
 )
 
 
@@ -43,13 +43,14 @@ def run(game: IndexedGame, _tolerance: float, _deadline: Deadline) -> Floats | R
     is_steepest, edges = _steepest_and_tempting(game)
     memberships = (network.starts[edges][:, None] + np.arange(2)).astype(np.int32)
     if (unwanted := ~is_steepest[memberships].any(axis=1)).any():
-        edge = edges[np.argmax(unwanted)]
-        return Refutation(_UNWANTED, network.members_of(edge), np.array([edge]))
+        edge = edges[np.argmax(unwanted), None]
+        return Refutation(_UNWANTED, network.members_of(edge[0]), _with_steepest(game, edge, is_steepest))
     # An edge that only one end can take has that end twice.
     memberships = np.where(is_steepest[memberships], memberships, memberships[:, ::-1])
     ends = network.members[memberships]
-    if (crowded := _more_edges_than_ends(ends, network.player_count)).any():
-        return Refutation(_TOO_FEW, np.unique(ends[crowded]), edges[crowded])
+    if len(crowded := crowded_edges(ends, network.player_count)):
+        projects = _with_steepest(game, edges[crowded], is_steepest)
+        return Refutation(f"{len(crowded):,} {_TOO_FEW}", np.unique(ends[crowded]), projects)
     funded = np.full(network.player_count, -1)
     funded[network.members[is_steepest]] = np.flatnonzero(is_steepest)
     taken = memberships[np.arange(len(memberships)), _give_each_edge_an_end(ends, network.player_count)]
@@ -73,19 +74,18 @@ def _steepest_and_tempting(game: IndexedGame) -> tuple[Bools, Ints]:
     return is_steepest, np.flatnonzero(tempting & movable)
 
 
-def _more_edges_than_ends(ends: Ints, player_count: int) -> Bools:
-    """Mark a small set of edges that have fewer ends between them than their number, if there is one."""
-    from contribgames.model.graph_kernels import label_components
-
-    forced = ends[:, 0] == ends[:, 1]
-    claims = np.bincount(ends[forced, 0], minlength=player_count)
-    if claims.max(initial=0) > 1:
-        twice: Bools = forced & (ends[:, 0] == np.argmax(claims > 1))
-        return twice
-    labels = label_components(2 * np.arange(len(ends) + 1), ends.ravel(), player_count, ~forced)
-    edge_counts = np.bincount(labels[ends[:, 0]], minlength=player_count)
-    crowded = np.flatnonzero(edge_counts > np.bincount(labels, minlength=player_count))
-    return np.isin(labels[ends[:, 0]], crowded[np.argsort(edge_counts[crowded], kind="stable")[:1]])
+def _with_steepest(game: IndexedGame, edges: Ints, is_steepest: Bools) -> Ints:
+    """Add a steepest project for each end that has none among the edges, since the proof rests on it."""
+    network = game.network
+    memberships = positions_in(network.starts, edges)
+    lacking = np.setdiff1d(
+        network.members[memberships], network.members[memberships[is_steepest[memberships]]]
+    )
+    theirs = network.memberships_of(lacking)
+    theirs = theirs[is_steepest[theirs]]
+    return np.union1d(
+        edges, network.project_of[theirs[np.unique(network.members[theirs], return_index=True)[1]]]
+    )
 
 
 def _give_each_edge_an_end(ends: Ints, player_count: int) -> Ints:

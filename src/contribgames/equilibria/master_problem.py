@@ -19,7 +19,7 @@ from contribgames.model.concepts import Concept
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.rewards.properties import Property
-from contribgames.runtime.arrays import Floats
+from contribgames.runtime.arrays import Bools, Floats
 from contribgames.runtime.deadline import Deadline
 from contribgames.solvers.atoms import Estimator
 from contribgames.solvers.effort_box import EffortBox
@@ -43,7 +43,9 @@ class MasterProblem:
         deadline: Deadline,
         first_order: bool = True,
         box: EffortBox | None = None,
+        movers: Bools | None = None,
     ) -> None:
+        self._may_move = np.ones(game.network.player_count, bool) if movers is None else movers
         self.game, self.program = game, RelaxedMINLP(deadline)
         small = len(game.network.members) <= _SMALL
         self.program.gate.prefer_branching(cuts=small, first_depth=0, every=20 if small else 1, small=small)
@@ -55,10 +57,11 @@ class MasterProblem:
             PlayerConditions(self.variables, v) for v in range(game.network.player_count * first_order)
         ]
         if first_order:
-            add_conditions(self.variables, self._players, concept)
+            add_conditions(self.variables, self._players, concept, self._may_move)
         for project in np.flatnonzero(~game.rewards.have(Property.CONSTANT)).tolist():
-            for movers in self._groups_on(project, concept):
-                self._add_all_in_cut(project, movers)
+            for group in self._groups_on(project, concept):
+                if self._may_move[list(group)].all():
+                    self._add_all_in_cut(project, group)
 
     def net_welfare(self) -> Term:
         return total(

@@ -71,4 +71,4 @@ class ExactSearch(NamedTuple):
     scope: Scope
     start: Callable[[IndexedGame, StabilityCriterion], Search]
     sizes: tuple[int, ...]
-    extreme: Callable[[IndexedGame, StabilityCriterion, int, Floats, Deadline], Extreme | None]
+    extreme: Callable[[IndexedGame, StabilityCriterion, int, Floats, Deadline], Extreme | None] | None = None

@@ -1,8 +1,9 @@
 """The order in which `solve` tries its methods.
 
 Each connected component goes to the first of `METHODS` whose scope covers it. The others, and any whose
-state fails the check, get a local search and then the cutting-plane search. One component without an
-equilibrium proves `none`, and a state is `found` only after the whole of it has passed the check.
+state fails the check, go to the first of `FINITE_SEARCHES` that covers them. What is still open gets a
+local search and then the cutting-plane search. Each search tries local proofs first. One component without
+an equilibrium proves `none`, and a state is `found` only after the whole of it has passed the check.
 """
 
 from collections.abc import Iterator
@@ -12,8 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from contribgames.equilibria import concave_minimum_filling, greedy, linear, max_effort, stars, theorems
-from contribgames.equilibria.local_proofs import decide
-from contribgames.equilibria.method import Refutation
+from contribgames.equilibria.local_proofs import decide, local_proof, shrunk
+from contribgames.equilibria.method import ExactSearch, Refutation
 from contribgames.equilibria.obstruction import Obstruction
 from contribgames.equilibria.solution import Solution
 from contribgames.model.components import Components
@@ -31,10 +32,7 @@ METHODS = (greedy.METHOD, concave_minimum_filling.METHOD, linear.METHOD, max_eff
 FINITE_SEARCHES = (stars.SEARCH,)
 
 _FEW_ROUNDS = 12
-_LOCAL_SEARCH, _CUTTING_PLANES = "improvement steps", "exact search"
-_REFUTED = (
-    "an exhaustive search shows that some players gain by moving in every state of the component of {players}"
-)
+_LOCAL_SEARCH = "improvement steps"
 
 
 def find_equilibrium(
@@ -81,6 +79,7 @@ class EquilibriumSearch:
     unknown_reason: str = ""
     unresolved_player: int | None = None
     candidates: list[Floats] = field(default_factory=list)
+    _searched: set[int] = field(default_factory=set)  # The first player of each such component.
 
     @cached_property
     def efforts(self) -> Floats:
@@ -150,21 +149,42 @@ class EquilibriumSearch:
         self.methods = {method: None}
 
     def _apply_finite_searches(self, left: Bools, deadline: Deadline) -> Bools:
-        """Return the projects that are still open."""
+        """Take the largest components, and return the projects that are still open.
+
+        A local search comes first for the others, which may be many, and for the whole of a large one.
+        """
+        labels, left = self.components.label_of_project, left.copy()
         for method, chosen in dispatch(FINITE_SEARCHES, self.components, self.criterion.concept):
-            turn = deadline.allot(limits.FINITE_SEARCH)
-            parts = list(self.components.restrictions(chosen & left))
+            sizes = np.bincount(labels[chosen & left])
+            largest = np.argsort(-sizes, kind="stable")[: limits.COMPONENTS_FOR_A_FINITE_SEARCH]
+            parts = list(self.components.restrictions(chosen & left & np.isin(labels, largest)))
             for part in parts:
-                allowance = limits.ALL if part is parts[-1] else limits.SMALLER_COMPONENT
-                answer = decide(method, part.game, self.criterion, turn.allot(allowance))
-                if isinstance(answer, Refutation):
-                    self._refute(answer.in_whole(part), method.name)
-                    return left
-                if answer is not None:
-                    self.methods[method.name], self.efforts[part.memberships] = None, answer
-                    left = left.copy()
+                turn = deadline.allot(limits.ALL if part is parts[-1] else limits.SMALLER_COMPONENT)
+                if self._prove_locally(method, part, turn) or (
+                    len(part.game.network.members) <= limits.LARGEST_SEARCH_AT_ONCE
+                    and self._decide(method, part, turn)
+                ):
                     left[part.projects] = False
+                if self.refutation:
+                    return left
         return left
+
+    def _prove_locally(self, method: ExactSearch, part: Restriction, deadline: Deadline) -> bool:
+        if refutation := local_proof(method, part.game, self.criterion, deadline):
+            self._refute(refutation.in_whole(part), method.name)
+        return refutation is not None
+
+    def _decide(self, method: ExactSearch, part: Restriction, deadline: Deadline) -> bool:
+        """Give a component to a finite search, unless it has had one; say whether that settles it."""
+        if (player := int(part.players[0])) in self._searched:
+            return False
+        self._searched.add(player)
+        answer = decide(method, part.game, self.criterion, deadline.allot(limits.FINITE_SEARCH))
+        if isinstance(answer, Refutation):
+            self._refute(answer.in_whole(part), method.name)
+        elif answer is not None:
+            self.methods[method.name], self.efforts[part.memberships] = None, answer
+        return answer is not None
 
     def _search(self, chosen: Bools, deadline: Deadline, allowance: limits.Allowance) -> None:
         """Improve the chosen components together; search one by one those in which somebody still moves."""
@@ -196,9 +216,13 @@ class EquilibriumSearch:
 
     def _search_component(self, component: Restriction, deadline: Deadline) -> None:
         from contribgames.equilibria.cutting_plane import CuttingPlaneSearch
+        from contribgames.equilibria.general_search import SEARCH, refutation_among
         from contribgames.equilibria.local_search import local_search
 
         game = component.game
+        for method, _ in dispatch(FINITE_SEARCHES, Components(game), self.criterion.concept):
+            if self._decide(method, component, deadline):
+                return
         small = len(game.network.members) <= limits.LARGEST_EXISTENCE_SEARCH
         deviations = []
         for start in _starts(game, deadline):
@@ -216,15 +240,19 @@ class EquilibriumSearch:
             deviations=deviations,
         )
         if not exact.is_decided:
-            self.methods[_CUTTING_PLANES] = None
+            if self.criterion.concept != "nash" and self._prove_locally(SEARCH, component, deadline):
+                return
+            self.methods[SEARCH.name] = None
             exact.run(deadline)
         if exact.found is not None:
             self.efforts[component.memberships] = exact.found
             return
         self.unresolved_player, self.candidates = int(component.players[0]), [efforts, *exact.seen[-4:]]
         if exact.refuted:
-            self.methods = {_CUTTING_PLANES: None}
-            self.refutation = Refutation(_REFUTED, component.players, component.projects, "solver")
+            whole = refutation_among(game, np.ones(len(component.players), bool))
+            self._refute(
+                shrunk(SEARCH, game, self.criterion, whole, deadline).in_whole(component), SEARCH.name
+            )
         else:
             self.unknown_reason = exact.unknown_reason
 

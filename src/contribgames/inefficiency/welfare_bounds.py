@@ -1,7 +1,7 @@
 """Bounds on the worst and the best equilibrium's welfare, for each connected component.
 
-They start from the welfare of no effort and the optimum. Theorems, more equilibria and the cutting-plane
-search then tighten them, in that order.
+They start from the welfare of no effort and the optimum. Theorems, more equilibria and the exact
+searches then tighten them, in that order.
 
 Hypotheses: `SCOPE`; each theorem and search has its own besides.
 
@@ -16,6 +16,9 @@ from collections.abc import Hashable
 import numpy as np
 
 from contribgames.equilibria import theorems
+from contribgames.equilibria.method import Extreme
+from contribgames.equilibria.pipeline import FINITE_SEARCHES
+from contribgames.inefficiency.extremes import TOO_LARGE, Searched, search_extreme
 from contribgames.model.basis import Basis, weakest
 from contribgames.model.components import Components
 from contribgames.model.concepts import Concept
@@ -33,7 +36,6 @@ SCOPE = Scope(BASE_MODEL)  # There no state is worse than no effort, and ratios 
 WORST, BEST = SIDES = (-1, 1)
 _CLOSED = 1e-5
 _FOUND = "an equilibrium found"
-_TOO_LARGE = "no theorem gives exact values here, and the game is too large for the exact search"
 
 TheoremBounds = dict[int, tuple[float, list[str]]]
 
@@ -135,16 +137,17 @@ class WelfareBounds:
     def search_exactly(self, criterion: StabilityCriterion, deadline: Deadline) -> str:
         """Search the small components that are open; return why some stay open, if any do."""
         chosen = self._is_open(WORST) | self._is_open(BEST)
-        small = chosen & (self.membership_counts <= limits.LARGEST_PRICE_SEARCH)
-        unknown_reason = _TOO_LARGE if (chosen & ~small).any() else ""
-        if not small.any():
-            return unknown_reason
-        from contribgames.equilibria.cutting_plane import CuttingPlaneSearch
-
+        largest = np.full(len(chosen), limits.LARGEST_PRICE_SEARCH)
+        for _, covered in (
+            dispatch(FINITE_SEARCHES, self.components, criterion.concept) if chosen.any() else ()
+        ):
+            largest[self._components_of(covered)] = limits.LARGEST_SEARCH_AT_ONCE
+        small = chosen & (self.membership_counts <= largest)
+        unknown_reason = TOO_LARGE if (chosen & ~small).any() else ""
         if unknown_reason:  # The large components' intervals will dwarf what the small ones can add.
             deadline = deadline.allot(limits.SMALL_BESIDE_LARGE)
         count = int(small.sum())
-        known: dict[tuple[Hashable, int], CuttingPlaneSearch] = {}
+        known: dict[tuple[Hashable, int], Searched] = {}
         for done, part in enumerate(self.components.restrictions(self._projects_of(small))):
             progress.report("Searching components", done, count)
             number = self._number_of(part)[0]
@@ -154,20 +157,13 @@ class WelfareBounds:
                     return unknown_reason or limits.OUT_OF_TIME
                 key = (fingerprint(part.game), side)  # Networks repeat their small components.
                 if key not in known:
-                    limit = (self.upper if side == BEST else self.lower)[side].values[number]
-                    found = self.states[side][part.memberships]
-                    known[key] = CuttingPlaneSearch(part.game, criterion, side, found, side * limit)
+                    limit = float((self.upper if side == BEST else self.lower)[side].values[number])
+                    start = Extreme(self.states[side][part.memberships], "solver", limit, "solver")
                     is_last = done + 1 == count and side == sides[-1]
-                    known[key].run(deadline.allot(limits.ALL if is_last else limits.EARLIER_SEARCH))
-                if (search := known[key]).found is not None:
-                    self._record_search(
-                        part,
-                        side,
-                        search.found,
-                        side * max(search.bound, search.score),
-                        search.basis_of_found,
-                    )
-                unknown_reason = unknown_reason or search.unknown_reason
+                    turn = deadline.allot(limits.ALL if is_last else limits.EARLIER_SEARCH)
+                    known[key] = search_extreme(part.game, criterion, side, start, turn)
+                self._record_search(part, side, known[key])
+                unknown_reason = unknown_reason or known[key].unknown_reason
         return unknown_reason
 
     def _net_welfares(self, efforts: Floats) -> Floats:
@@ -199,16 +195,12 @@ class WelfareBounds:
             memberships = self._projects_of(self._note(side, chosen, net_welfares, basis))[project_of]
             self.states[side] = np.where(memberships, efforts, self.states.get(side, efforts))
 
-    def _record_search(
-        self, part: Restriction, side: int, efforts: Floats, limit: float, basis: Basis
-    ) -> None:
+    def _record_search(self, part: Restriction, side: int, searched: Searched) -> None:
         """Note one component's worst or best equilibrium found, and the limit that none passes."""
-        number = self._number_of(part)
-        if self._note(side, number, part.game.payoffs.net_welfare(efforts), basis).any():
+        number, (efforts, basis_of_found, limit, basis) = self._number_of(part), searched.extreme
+        if self._note(side, number, part.game.payoffs.net_welfare(efforts), basis_of_found).any():
             self.states[side][part.memberships] = efforts
-        (self.upper if side == BEST else self.lower)[side].tighten(
-            number, limit, "the exact search", "solver"
-        )
+        (self.upper if side == BEST else self.lower)[side].tighten(number, limit, searched.source, basis)
 
     def _note(self, side: int, chosen: Bools | Ints, net_welfares: Floats | float, basis: Basis) -> Bools:
         (self.lower if side == BEST else self.upper)[side].tighten(chosen, net_welfares, _FOUND, basis)

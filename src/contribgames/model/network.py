@@ -78,6 +78,10 @@ class Network(ArrayFields):
         first, memberships = self.memberships_by_player
         return memberships[positions_in(first, players)]
 
+    def projects_of(self, players: Ints) -> Ints:
+        """Return the projects that any of some players is in, in rising order."""
+        return np.unique(self.project_of[self.memberships_of(players)])
+
     def members_of(self, project: int) -> Ints:
         return self.members[self.starts[project] : self.starts[project + 1]]
 

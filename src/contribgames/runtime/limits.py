@@ -42,10 +42,12 @@ BEST_RESPONSE_ITERATION = Allowance(0.5)
 
 # The finite searches
 FINITE_SEARCH = Allowance(0.7)  # The rest is for the general search.
-LOCAL_PROOFS = Allowance(0.4)
+LOCAL_PROOFS = Allowance(0.3)
 ONE_LOCAL_PROOF = Allowance(0.5)
 SHRINKING = Allowance(0.6, 5.0)
 ONE_PLAYER_FEWER = Allowance(0.25)
+COMPONENTS_FOR_A_FINITE_SEARCH = 8  # Before a local search takes all the others together.
+LARGEST_SEARCH_AT_ONCE = 2_000  # Memberships. Beyond it a local search goes first, and prices do without.
 CONFLICTS_OF_A_SAT_TURN = 5_000
 SECONDS_OF_A_SAT_TURN = 1.0
 

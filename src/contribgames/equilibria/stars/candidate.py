@@ -9,6 +9,7 @@ from contribgames.equilibria.stars.edges import Edges
 from contribgames.equilibria.stars.hubs import Hubs
 from contribgames.equilibria.stars.leaves import LeafLosses
 from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.deadline import Deadline
 from contribgames.solvers.sat import Model
 from contribgames.stability.moves import Move
 
@@ -26,7 +27,9 @@ class Candidate:
     A hub that is no mover may divide its budget in any way, so its leaves are given their largest losses.
     """
 
-    def __init__(self, hubs: Hubs, leaves: LeafLosses, model: Model, movers: Bools) -> None:
+    def __init__(
+        self, hubs: Hubs, leaves: LeafLosses, model: Model, movers: Bools, deadline: Deadline
+    ) -> None:
         self.edges, self.model, self.movers = hubs.edges, model, movers
         edges, choices = hubs.edges, hubs.choices
         self.all_in, self.offered = model[choices.all_in], model[choices.offered]
@@ -38,6 +41,7 @@ class Candidate:
         present, dividing = model[hubs.literals] & hubs.possible, movers & ~self.is_leaf
         with_items = np.unique(edges.player[hubs.memberships[present]])
         for hub in with_items[dividing[with_items]].tolist():
+            deadline.enforce()
             every = hubs.items_of(hub)
             items = self.items[hub] = every[present[every]]
             self.efforts[hubs.memberships[items]], self.losses[hub] = hubs.split(hub, items, model)

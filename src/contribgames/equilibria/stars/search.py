@@ -14,10 +14,13 @@ all clauses, so "unsatisfiable" proves that there is none. A state counts only o
 Cost: a SAT call and a pass over the edges in each round. The problem is NP-hard (Theorem 2.7).
 """
 
+import contextlib
+import math
+
 import numpy as np
 
 from contribgames.equilibria.counting import crowded_edges
-from contribgames.equilibria.method import Refutation
+from contribgames.equilibria.method import Extreme, Refutation
 from contribgames.equilibria.stars.candidate import FRACTIONS, Candidate, GridOfMoves
 from contribgames.equilibria.stars.choices import Choices
 from contribgames.equilibria.stars.clauses import MoveClauses
@@ -25,22 +28,24 @@ from contribgames.equilibria.stars.edges import Edges
 from contribgames.equilibria.stars.hubs import Hubs
 from contribgames.equilibria.stars.leaves import LeafLosses
 from contribgames.model.indexed_game import IndexedGame
+from contribgames.model.tolerance import RESOLUTION
 from contribgames.rewards.intervals import Interval
 from contribgames.runtime import progress
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.solvers.sat import Model
-from contribgames.stability.verify import StabilityCriterion, verify_state
+from contribgames.stability.verify import StabilityCriterion, StabilityResult, verify_state
 
 _MOST_MOVES = 200
 _STEPS = np.array([1e-2, 1e-6, 1e-12, 1e-25])
+_MOST_EQUILIBRIA = 300
 _TOO_FEW = (
-    "each of {project_count} among {players} needs the whole budget of one of its ends, or both ends "
-    "would move a little effort to it; but they are only {player_count}"
+    "each of {project_count} among {movers} needs the whole budget of one of its ends, or both ends "
+    "would move a little effort to it; but they are only {mover_count}"
 )
 _ALWAYS_A_MOVE = (
-    "however {players} divide their effort, and whatever the others do, one of them or a pair gains by "
-    "moving effort to one of the {project_count} among them"
+    "however {movers} divide their effort, and whatever others do, some of them gain by moving effort to "
+    "another of their projects"
 )
 
 
@@ -50,7 +55,6 @@ class StarSearch:
         self._claiming = _edges_that_claim_an_end(self.edges)
         self._clauses: MoveClauses | None = None
         self._grid = GridOfMoves(self.edges, criterion.tolerance)
-        self.rounds = 0
 
     def decide(self, movers: Bools, deadline: Deadline) -> Floats | Refutation | None:
         ends = self.edges.player[self._claiming[:, None] + np.arange(2)]
@@ -59,44 +63,77 @@ class StarSearch:
             projects = self.game.network.project_of[self._claiming[among][crowded]]
             return Refutation(_TOO_FEW, np.unique(ends[among][crowded]), projects, "bounds")
         try:
-            return self._search(movers, deadline)
+            while isinstance(candidate := self._propose(movers, deadline), Candidate):
+                if not movers.all():
+                    return candidate.efforts
+                stability, is_cut_off = self._check(candidate, deadline)
+                if not is_cut_off:
+                    return candidate.efforts if stability.status == "stable" else None
         except OutOfTime:
             return None
+        return candidate
 
-    def _search(self, movers: Bools, deadline: Deadline) -> Floats | Refutation | None:
+    def extreme(self, direction: int, found: Floats, deadline: Deadline) -> Extreme | None:
+        """List the candidates. The choices fix the welfare, since a hub's best split has one value."""
+        net_welfare, everyone = self.game.payoffs.net_welfare, np.ones(self.game.network.player_count, bool)
+        best = Extreme(found, "theorem", direction * math.inf, "bounds")
+        with contextlib.suppress(OutOfTime):
+            for _ in range(_MOST_EQUILIBRIA):
+                if not isinstance(candidate := self._propose(everyone, deadline), Candidate):
+                    return best._replace(limit=net_welfare(best.found))
+                reached = net_welfare(best.found)
+                if direction * (net_welfare(candidate.efforts) - reached) > RESOLUTION * reached:
+                    stability, is_cut_off = self._check(candidate, deadline)
+                    if is_cut_off:
+                        continue
+                    if stability.status != "stable":
+                        break
+                    best = best._replace(found=candidate.efforts, basis_of_found=stability.basis or "solver")
+                if not self._clauses_for(deadline).rule_out_welfare(candidate):
+                    break
+        return best
+
+    def _clauses_for(self, deadline: Deadline) -> MoveClauses:
         if not self._clauses:
             self._clauses = MoveClauses(
                 Hubs(Choices(self.edges, deadline), FRACTIONS), LeafLosses(self.edges)
             )
-        clauses = self._clauses
+        return self._clauses
+
+    def _propose(self, movers: Bools, deadline: Deadline) -> Candidate | Refutation:
+        """Add clauses until a candidate gives no new one, or there is no candidate."""
+        clauses = self._clauses_for(deadline)
         solver, literals = clauses.solver, clauses.choices.mover
         assumptions = np.where(movers, literals, -literals)[self.game.network.budgets > 0].tolist()
-        while True:
-            self.rounds += 1
-            if not isinstance(model := solver.solve(assumptions, deadline), Model):
-                return self._refutation(np.isin(literals, model))
-            learnt, candidate = solver.learnt, Candidate(clauses.hubs, clauses.leaves, model, movers)
+        while isinstance(model := solver.solve(assumptions, deadline), Model):
+            learnt, candidate = (
+                solver.learnt,
+                Candidate(clauses.hubs, clauses.leaves, model, movers, deadline),
+            )
             progress.report(f"Star search: {learnt:,} clauses")
             for targets in self._grid.paying(candidate):
                 deadline.enforce()
                 clauses.add(candidate, targets)
-            if solver.learnt > learnt:
-                continue
-            if not movers.all():
-                return candidate.efforts
-            stability = verify_state(self.game, candidate.efforts, self.criterion, deadline, _MOST_MOVES)
-            if stability.status == "stable":
-                return candidate.efforts
-            for move in stability.moves:
-                if len(move.players) <= 2:
-                    clauses.add(candidate, candidate.targets_of(move))
             if solver.learnt == learnt:
-                return None
+                return candidate
+        return self._refutation(np.isin(literals, model))
+
+    def _check(self, candidate: Candidate, deadline: Deadline) -> tuple[StabilityResult, bool]:
+        """Run the general check, and say whether its moves gave a new clause."""
+        clauses = self._clauses_for(deadline)
+        learnt = clauses.solver.learnt
+        stability = verify_state(self.game, candidate.efforts, self.criterion, deadline, _MOST_MOVES)
+        for move in stability.moves:
+            if len(move.players) <= 2:
+                clauses.add(candidate, candidate.targets_of(move))
+            else:
+                clauses.rule_out_group(candidate, move.players)
+        return stability, clauses.solver.learnt > learnt
 
     def _refutation(self, movers: Bools) -> Refutation:
         edges = self.edges
-        inside = movers[edges.player] & (movers[edges.player[edges.partner]] | (edges.other_budget == 0))
-        projects = np.unique(self.game.network.project_of[inside])
+        usable = movers[edges.player[edges.partner]] | (edges.other_budget == 0) | edges.lone
+        projects = np.unique(self.game.network.project_of[movers[edges.player] & usable])
         return Refutation(_ALWAYS_A_MOVE, np.flatnonzero(movers), projects, "bounds")
 
 
