@@ -25,15 +25,25 @@ def random_game(seed):
     rng = random.Random(seed)
     names = "abcdef"[: rng.randint(3, 6)]
     rewards = rng.sample(rng.choice((KINKED, SMOOTH, BOTH)), rng.choice((1, 1, 2, 3)))
-    groups = [list(itertools.combinations(names, size)) for size in (1, 2, 2, 2, 3, 3, 3, 4) if size <= len(names)]
+    groups = [
+        list(itertools.combinations(names, size)) for size in (1, 2, 2, 2, 3, 3, 3, 4) if size <= len(names)
+    ]
     weights = rng.choice(((1,), (1, 2, 3), (2, 3, 4, 5), (1.1, 1.3, 1.7, 1.9)))
     projects = [
-        (rng.choice(rng.choice(groups)), rng.choice(rewards).replace("T", "sum(efforts)"), rng.choice(weights))
+        (
+            rng.choice(rng.choice(groups)),
+            rng.choice(rewards).replace("T", "sum(efforts)"),
+            rng.choice(weights),
+        )
         for _ in range(rng.randint(3, 6))
     ]
     budgets = rng.choice((BUDGETS, BUDGETS, (1,)))
-    game = game_of({name: rng.choice(budgets) for name in names if any(name in p[0] for p in projects)}, *projects)
-    return game, rng.choice(("nash", "pairwise", "pairwise", "setwise", "setwise", "setwise", "strong", "strong"))
+    game = game_of(
+        {name: rng.choice(budgets) for name in names if any(name in p[0] for p in projects)}, *projects
+    )
+    return game, rng.choice(
+        ("nash", "pairwise", "pairwise", "setwise", "setwise", "setwise", "strong", "strong")
+    )
 
 
 @contextlib.contextmanager
@@ -57,8 +67,13 @@ def broken_clauses(search, efforts, slack=1e-5):
     totals = np.bincount(network.project_of, efforts, network.project_count)
     tops = np.array([search.curves[project].total_at(0.0) for project in range(network.project_count)])
     efforts *= np.divide(tops, totals, out=np.ones_like(tops), where=totals > tops)[network.project_of]
-    held = dict(zip(zip(network.members.tolist(), network.project_of.tolist(), strict=True), efforts, strict=True))
-    held |= {(player, SPARE): spare for player, spare in enumerate(network.budgets - network.sum_by_player(efforts))}
+    held = dict(
+        zip(zip(network.members.tolist(), network.project_of.tolist(), strict=True), efforts, strict=True)
+    )
+    held |= {
+        (player, SPARE): spare
+        for player, spare in enumerate(network.budgets - network.sum_by_player(efforts))
+    }
     true = set(master._switches.values())
     for source, literal in master._empty.items():
         true |= {literal} if held[source] <= slack else set()

@@ -22,7 +22,7 @@ _Step: TypeAlias = tuple[int, int, int]  # A player shifts effort from a source 
 
 
 class Demands(NamedTuple):
-    """Each project's `least` and `most` total, and the pairs of a player and a source that must be `empty`."""
+    """Each project's `least` and `most` total, and the players' sources that must be `empty`."""
 
     least: Mapping[int, float]
     most: Mapping[int, float]
@@ -30,7 +30,7 @@ class Demands(NamedTuple):
 
 
 class Violation(NamedTuple):
-    """The `projects` are `short` of what the `players` can give, or else cannot take what those must spend."""
+    """The `players` are `short` of what the `projects` need, or else must spend more than those take."""
 
     short: bool
     players: list[int]
@@ -56,24 +56,31 @@ class Flow:
             own = {f: amount for f, amount in start.get(player, {}).items() if f in members}
             spare = budgets[player] - sum(own.values())
             self.holdings[player] = own | ({SPARE: spare} if spare > _DUST * budgets[player] else {})
-        self.totals: dict[int, float] = {}
+        self._totals: dict[int, float] = {}
+
+    def summed(self) -> dict[int, float]:
+        """Return each project's total."""
+        totals = dict.fromkeys([*self.members, SPARE], 0.0)
+        for holdings in self.holdings.values():
+            for project, amount in holdings.items():
+                totals[project] += amount
+        return totals
 
     def mend(self, demands: Demands) -> Iterator[Violation]:
         """Meet the demands as far as possible, and yield what stands in the way."""
         self._withdraw(demands)
-        blocked: set[int] = set()
         for project, least in demands.least.items():
-            while self.totals[project] < least * (1 - _DUST) and project not in blocked:
+            while self._totals[project] < least * (1 - _DUST):
                 if violation := self._raise(project, demands):
-                    blocked.add(project)
-                    yield violation
+                    yield self._smallest_part(violation, demands)
+                    break
         for player, holdings in self.holdings.items():
             while SPARE in holdings and (player, SPARE) in demands.empty:
                 if violation := self._spend(player, demands):
-                    yield violation
+                    yield self._smallest_part(violation, demands)
                     break
 
-    def smallest_part(self, violation: Violation, demands: Demands) -> Violation:
+    def _smallest_part(self, violation: Violation, demands: Demands) -> Violation:
         """Return a violation within this one from which no single demand can be dropped."""
         if violation.short:
             asked = {f: demands.least[f] for f in violation.projects}
@@ -86,22 +93,23 @@ class Flow:
         return Violation(violation.short, players, projects)
 
     def _withdraw(self, demands: Demands) -> None:
-        self.totals = dict.fromkeys([*self.members, SPARE], 0.0)
-        for player, holdings in self.holdings.items():
-            for project, amount in list(holdings.items()):
-                if project != SPARE and (player, project) in demands.empty:
-                    holdings[SPARE] = holdings.get(SPARE, 0.0) + holdings.pop(project)
-                else:
-                    self.totals[project] += amount
+        for player, project in sorted(demands.empty):
+            if project != SPARE and project in (holdings := self.holdings.get(player, {})):
+                holdings[SPARE] = holdings.get(SPARE, 0.0) + holdings.pop(project)
+        self._totals = self.summed()
         for project, most in demands.most.items():
-            for player in self.members[project] if self.totals[project] > most * (1 + _DUST) else ():
-                if project in self.holdings[player] and self.totals[project] > most:
-                    self._shift([(player, project, SPARE)], self.totals[project] - most)
+            for player in self.members[project] if self._totals[project] > most * (1 + _DUST) else ():
+                if project in self.holdings[player] and self._totals[project] > most:
+                    self._shift([(player, project, SPARE)], self._totals[project] - most)
 
     def _raise(self, project: int, demands: Demands) -> Violation | None:
         """Bring effort from where it is spare, or above a project's least total."""
         paths: dict[int, list[_Step]] = {project: []}
-        players, waiting, needed = dict[int, None](), [project], demands.least[project] - self.totals[project]
+        players, waiting, needed = (
+            dict[int, None](),
+            [project],
+            demands.least[project] - self._totals[project],
+        )
         for target in waiting:
             for player in self.members[target]:
                 if player in players or (player, target) in demands.empty:
@@ -113,7 +121,7 @@ class Flow:
                 for source in holdings:
                     if source not in paths:
                         paths[source] = [*paths[target], (player, source, target)]
-                        if (excess := self.totals[source] - demands.least[source]) > _DUST * self.totals[
+                        if (excess := self._totals[source] - demands.least[source]) > _DUST * self._totals[
                             source
                         ]:
                             self._shift(paths[source], min(needed, excess))
@@ -131,7 +139,7 @@ class Flow:
                 if target in projects or (player, target) in demands.empty:
                     continue
                 projects[target], path = None, [*earlier, (player, source, target)]
-                if (room := demands.most[target] - self.totals[target]) > _DUST * self.totals[target]:
+                if (room := demands.most[target] - self._totals[target]) > _DUST * self._totals[target]:
                     self._shift(path, room)
                     return None
                 for other in self.members[target]:
@@ -154,13 +162,15 @@ class Flow:
         # The totals along the way stay as they are.
         ends = {source for _, source, _ in path}, {target for _, _, target in path}
         for project in ends[0] - ends[1]:
-            self.totals[project] -= amount
+            self._totals[project] -= amount
         for project in ends[1] - ends[0]:
-            self.totals[project] += amount
+            self._totals[project] += amount
 
 
 def _irreducible(
-    asked: Mapping[int, float], partners: Mapping[int, list[int]], offered: Sequence[float] | Mapping[int, float]
+    asked: Mapping[int, float],
+    partners: Mapping[int, list[int]],
+    offered: Sequence[float] | Mapping[int, float],
 ) -> tuple[list[int], list[int]]:
     """Take demands in their order until their partners cannot meet them; then drop those not needed."""
     kept, uses, excess, size = list[int](), Counter[int](), 0.0, 0.0

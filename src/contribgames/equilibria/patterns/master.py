@@ -8,12 +8,15 @@ Correctness: give each condition its truth in an equilibrium. The cuts hold then
 the flow, whose excess is recomputed and must be more than rounding. No total need go beyond the top of its
 reward: taking the rest away changes no utility, and leaves every group less to gain.
 
-Cost: a call of the SAT solver and a mending of the flow in each round.
+Cost: a few calls of the SAT solver and a mending of the flow in each round. The solver knows nothing of
+amounts, so it is asked to keep to the conditions that the last state met, as far as the clauses allow.
 """
 
+import bisect
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -26,7 +29,6 @@ from contribgames.solvers.sat import FALSE, TRUE, Model, SatSolver, Thresholds
 from contribgames.stability.concave_totals.move_lp import SPARE
 
 LEAST, MOST = 1, -1
-import os, collections; ST = collections.Counter(); MODE = int(os.environ.get('MODE', 3))
 Bound: TypeAlias = tuple[int, int, float]  # A project's total is at `LEAST`, or at `MOST`, so much.
 
 
@@ -36,28 +38,34 @@ class Cut(NamedTuple):
     Otherwise the `movers` gain by moving effort to the `targets`.
     """
 
-    movers: Iterable[int]
-    targets: Iterable[int]
+    movers: Collection[int]
+    targets: Collection[int]
     empty: Sequence[tuple[int, int]]
     bounds: Sequence[Bound]
 
 
 class Core(NamedTuple):
-    """The cuts of these `movers` and `targets` contradict one another, given bounds on the `assumed` projects."""
+    """The cuts of these `movers` and `targets` cannot all hold, given the bounds on `assumed` projects."""
 
     movers: list[int]
     targets: list[int]
     assumed: list[int]
 
 
+class Stalled(Exception):
+    """The master problem has used up its `rounds_left`."""
+
+
 class Master:
+    """`troubles` counts the cuts that have each project as a target."""
+
     def __init__(self, curves: Curves, budgets: Sequence[float]) -> None:
         self.curves, self.budgets, self.solver = curves, budgets, SatSolver()
+        self.rounds_left, self.troubles = math.inf, Counter[int]()
         self._empty: dict[tuple[int, int], int] = {}
         self._ladders: dict[tuple[int, int], Thresholds] = {}
-        self._cuts: list[tuple[list[int], list[int]]] = []
-        self._seen = 0
         self._switches: dict[tuple[bool, int], int] = {}  # Of a mover (true), or of a target.
+        self._newly_asked: set[int] = set()
 
     def add(self, cut: Cut) -> bool:
         """Say whether the cut is new."""
@@ -67,41 +75,29 @@ class Master:
         known = self.solver.learnt
         if TRUE not in conditions:
             self.solver.learn([*[-switch for switch in switches], *conditions])
-        if self.solver.learnt > known:
-            self._cuts.append((switches, conditions))
+            self._newly_asked.update(conditions)
+            self.troubles.update(cut.targets)
         return self.solver.learnt > known
 
     def realise(
-        self,
-        flow: Flow,
-        movers: Sequence[int],
-        assumed: Sequence[Bound],
-        deadline: Deadline,
+        self, flow: Flow, movers: Sequence[int], assumed: Sequence[Bound], deadline: Deadline
     ) -> Demands | Core:
         """Bring the flow to a state that meets these movers' cuts and the assumed bounds, if there is one."""
-        unmet = self._unmet(flow, set(movers)) if MODE & 1 else {}
-        tried = {}
+        moving, given_up = set(movers), Counter[int]()
+        avoided, self._newly_asked = self._unmet(flow, moving) - self._newly_asked, set()
         while True:
-            vs = []
-            answer = self.solve(movers, flow.members, assumed, deadline, unmet)
-            if isinstance(answer, Core):
+            if self.rounds_left <= 0:
+                raise Stalled
+            self.rounds_left -= 1
+            if isinstance(answer := self.solve(movers, flow.members, assumed, avoided, deadline), Core):
                 return answer
-            demands, known = self._demands(answer, flow, set(movers)), self.solver.learnt
+            demands, known = self._demands(answer, flow, moving), self.solver.learnt
             for project, least in demands.least.items():
-                if least > demands.most[project]:
-                    self._forbid_crossing(project, least, demands.most[project])
-            if self.solver.learnt == known:
-                for violation in flow.mend(demands):
-                    v = flow.smallest_part(violation, demands)
-                    self._forbid(v, flow, demands)
-                    vs.append(v)
-                if MODE & 32: unmet = self._unmet(flow, set(movers))
-                for v in vs if MODE & 64 else ():
-                    if v.short and len(v.projects) > 2:
-                        c = [(tried.get(f, 0), self.curves[f].slope(demands.least[f], -1.0), f) for f in v.projects]
-                        f = min(c)[2]; tried[f] = tried.get(f, 0) + 1
-                        unmet[self._bound(f, LEAST, demands.least[f])] = None
-                ST.update((v.short, len(v.projects) > 8) for v in vs)
+                self._forbid_crossing(project, least, demands.most[project])
+            for violation in flow.mend(demands) if self.solver.learnt == known else ():
+                self._forbid(violation, flow, demands)
+                if violation.short and len(violation.projects) > 2:
+                    avoided.add(self._least_wanted(violation.projects, demands, given_up))
             if self.solver.learnt == known:
                 return demands
 
@@ -110,20 +106,21 @@ class Master:
         movers: Iterable[int],
         targets: Iterable[int],
         assumed: Sequence[Bound],
+        avoided: set[int],
         deadline: Deadline,
-        unmet={},
     ) -> Model | Core:
+        """Conditions that stand in the way of a model are taken out of `avoided`; the others are false."""
         keys = [*[(True, player) for player in movers], *[(False, project) for project in targets]]
         switches = {self._switches[key]: key for key in keys if key in self._switches}
         bounds = {self._bound(*bound): bound[0] for bound in assumed}
         bounds.pop(TRUE, None)
         while True:
-            answer = self.solver.solve([*switches, *bounds, *[-l for l in unmet]], deadline)
+            answer = self.solver.solve([*switches, *bounds, *sorted(-one for one in avoided)], deadline)
             if isinstance(answer, Model):
                 return answer
-            if not (freed := [-l for l in answer if -l in unmet]):
+            if not (needed := avoided & {-literal for literal in answer}):
                 break
-            for l in freed[:1] if MODE & 8 else freed: del unmet[l]
+            avoided -= needed
         used = sorted(switches[literal] for literal in answer if literal in switches)
         return Core(
             [player for is_mover, player in used if is_mover],
@@ -168,20 +165,20 @@ class Master:
         empty = {key for key, on in zip(self._empty, holds, strict=True) if on and key[0] in movers}
         return Demands(least, most, empty)
 
-    def _unmet(self, flow, movers):
-        unmet = {l: None for (u, f), l in self._empty.items() if u in movers and f in flow.holdings[u]}
-        totals = dict.fromkeys([*flow.members, SPARE], 0.0)
-        for holdings in flow.holdings.values():
-            for project, amount in holdings.items():
-                totals[project] += amount
-        for (f, side), lad in self._ladders.items():
-            if f in flow.members:
-                for v, l in zip(lad.values, lad.literals):
-                    if side * totals[f] < v - 1e-12 * abs(v): unmet[l] = None
-        for sw, cond in self._cuts[self._seen:]:
-            for l in cond: unmet.pop(l, None)
-        self._seen = len(self._cuts)
+    def _unmet(self, flow: Flow, movers: set[int]) -> set[int]:
+        unmet = {literal for (u, f), literal in self._empty.items() if u in movers and f in flow.holdings[u]}
+        totals = flow.summed()
+        for (project, side), ladder in self._ladders.items():
+            if project in totals:
+                met = bisect.bisect_right(ladder.values, totals[project] * (side + ROUNDING))
+                unmet.update(ladder.literals[met:])
         return unmet
+
+    def _least_wanted(self, projects: list[int], demands: Demands, given_up: Counter[int]) -> int:
+        """Choose which of some competing demands to give up: in turn, and the least rewarding first."""
+        project = min(projects, key=lambda f: (given_up[f], self.curves[f].slope(demands.least[f], -1.0)))
+        given_up[project] += 1
+        return self._bound(project, LEAST, demands.least[project])
 
     def _forbid_crossing(self, project: int, least: float, most: float) -> None:
         if (excess := least * (1 - ROUNDING) - most) > 0:

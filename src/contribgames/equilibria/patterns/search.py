@@ -23,8 +23,9 @@ import numpy as np
 from contribgames.dynamics.best_response_iteration import iterate_best_responses
 from contribgames.equilibria.method import Refutation
 from contribgames.equilibria.patterns.flow import Flow
-from contribgames.equilibria.patterns.master import Bound, Core, Master
+from contribgames.equilibria.patterns.master import Bound, Core, Master, Stalled
 from contribgames.equilibria.patterns.nash_slopes import bounds_of_equilibria
+from contribgames.equilibria.patterns.neighbourhoods import neighbourhoods
 from contribgames.equilibria.patterns.separation import PRECISIONS, Separation
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import ROUNDING
@@ -36,9 +37,10 @@ from contribgames.stability.concave_totals.move_lp import SPARE, Changes
 from contribgames.stability.verify import StabilityCriterion, verify_state
 
 _REASON = (
-    "however {players} divide their effort, one of them, or several together, can gain by shifting "
-    "some of it to one or more of {projects}"
+    "however effort is divided, one or more of {movers} can gain by shifting some of theirs to {projects}"
 )
+_ROUNDS_OF_A_PART, _ROUNDS_OF_A_GLANCE, _FIRST_ROUNDS = 1_000, 60, 100
+_SIZES_NEARBY, _FIRST_SEEDS = (12, 25, 50), 2
 _POLISHED = 1e-15  # The tolerance of best responses. Slopes then agree to about its square root.
 _MOST_SHRUNK = 40  # Projects.
 
@@ -56,34 +58,45 @@ class PatternSearch:
             if movers.all():
                 answer = self._decide_whole(deadline)
             else:
-                answer = self._decide_part(np.flatnonzero(movers).tolist(), deadline)
+                answer = self._decide_part(np.flatnonzero(movers).tolist(), _ROUNDS_OF_A_PART, deadline)
         except OutOfTime:
             return None
         return self._refutation(answer, deadline) if isinstance(answer, Core) else answer
 
-    def _decide_part(self, movers: list[int], deadline: Deadline) -> Floats | Core:
-        separation = self.separation(movers)
-        return self._exhaust(separation, (), PRECISIONS[0], deadline) or self.efforts_of(separation.flow)
+    def _decide_part(self, movers: list[int], rounds: int, deadline: Deadline) -> Floats | Core | None:
+        separation, self.master.rounds_left = self.separation(movers), rounds
+        try:
+            return self._exhaust(separation, (), PRECISIONS[0], deadline) or self.efforts_of(separation.flow)
+        except Stalled:
+            return None
 
     def _decide_whole(self, deadline: Deadline) -> Floats | Core | None:
-        nash = self.polished(self.game.even_split(), deadline)
+        """Search in ever longer turns. In between, look for an obstruction where most cuts were needed."""
+        nash, effort = self.polished(self.game.even_split(), deadline), 1
         separation = self.separation(range(len(self.budgets)), nash)
-        from contribgames.equilibria.patterns.master import MODE
-        if MODE & 4 and self.is_piecewise_linear:
-            separation = self.separation(range(len(self.budgets)), self.game.no_effort())
-            flow = separation.flow
-            from contribgames.equilibria.patterns.flow import Demands
-            d = Demands(dict.fromkeys(flow.members, 0.0), {f: self.curves[f].total_at(0.0) for f in flow.members}, set())
-            list(flow.mend(d))
-            pieces = []
-            for f in flow.members:
-                c = self.curves[f]; ends = [p[0] for p in c._pieces[1:]] + [c.reach]
-                pieces += [(p[1] * (self.game.network.sizes[f] if MODE & 16 else 1), f, e) for p, e in zip(c._pieces, ends) if p[1]]
-            for _, f, e in sorted(pieces, reverse=True):
-                d.least[f] = e
-                while flow.totals[f] < e * (1 - 1e-14) and not flow._raise(f, d): pass
-                d.least[f] = flow.totals[f]
         assumed = bounds_of_equilibria(self.curves, separation.flow)
+        while True:
+            self.master.rounds_left = effort * _FIRST_ROUNDS
+            try:
+                answer = self._find(separation, assumed, deadline)
+                break
+            except Stalled:
+                seeds = [project for project, _ in self.master.troubles.most_common()]
+                if core := self._near(seeds, effort * _FIRST_SEEDS, deadline):
+                    return core
+            effort *= 2
+        if not isinstance(answer, Core) or not answer.assumed:
+            return answer
+        # The bounds on the totals rest on all players, but a proof without them may need only a few.
+        core, network = None, self.game.network
+        with contextlib.suppress(OutOfTime):
+            turn = deadline.allot(limits.OBSTRUCTION_NEAR_A_CORE)
+            core = self._near([*answer.targets, *answer.assumed], _FIRST_SEEDS, turn, _ROUNDS_OF_A_PART)
+        return core or Core([*range(network.player_count)], [*range(network.project_count)], answer.assumed)
+
+    def _find(
+        self, separation: Separation, assumed: Sequence[Bound], deadline: Deadline
+    ) -> Floats | Core | None:
         precisions = [*PRECISIONS[-1:]] if self.is_piecewise_linear else [*PRECISIONS]
         while not (core := self._exhaust(separation, assumed, precisions[0], deadline)):
             efforts = self.efforts_of(separation.flow)
@@ -100,7 +113,7 @@ class PatternSearch:
             directions = [self.changes_of(efforts, move.applied_to(efforts)) for move in stability.moves]
             if not sum(self.master.add(cut) for cut in separation.cuts_of(directions)):
                 return efforts if stability.status == "stable" else None
-        return self._near(core, deadline) if core.assumed else core
+        return core
 
     @cached_property
     def is_piecewise_linear(self) -> bool:
@@ -114,28 +127,21 @@ class PatternSearch:
         deadline: Deadline,
     ) -> Core | None:
         """Add cuts until they contradict one another, or the flow's state shows no new one."""
-        rounds = 0
         while True:
-            if (rounds := rounds + 1) % 50 == 0:
-                progress.report(f"Searching patterns: {self.master.solver.learnt:,} clauses")
+            progress.report(f"Searching patterns: {self.master.solver.learnt:,} clauses")
             demands = self.master.realise(separation.flow, separation.movers, assumed, deadline)
             if isinstance(demands, Core):
                 return demands
             if not sum(self.master.add(cut) for cut in separation.cuts(demands, precision, deadline)):
                 return None
 
-    def _near(self, core: Core, deadline: Deadline) -> Core:
-        """Bounds on the totals rest on all players. Look for a proof that needs only those near the core."""
-        network, turn = self.game.network, deadline.allot(limits.OBSTRUCTION_NEAR_A_CORE)
-        projects = np.array(core.assumed + core.targets)
-        with contextlib.suppress(OutOfTime):
-            while 0 < len(projects) < network.project_count:
-                movers = np.unique(np.concatenate([network.members_of(project) for project in projects]))
-                if isinstance(answer := self._decide_part(movers.tolist(), turn), Core):
-                    return answer
-                wider = np.unique(network.project_of[network.memberships_of(movers)])
-                projects = wider if len(wider) > len(np.unique(projects)) else wider[:0]
-        return Core([*range(network.player_count)], [*range(network.project_count)], core.assumed)
+    def _near(
+        self, seeds: list[int], count: int, deadline: Deadline, rounds: int = _ROUNDS_OF_A_GLANCE
+    ) -> Core | None:
+        for movers in neighbourhoods(self.game.network, seeds, _SIZES_NEARBY, count):
+            if isinstance(answer := self._decide_part(movers, rounds, deadline), Core):
+                return answer
+        return None
 
     def _refutation(self, core: Core, deadline: Deadline) -> Refutation:
         """Drop the projects that the known clauses can do without, the largest first."""
@@ -145,7 +151,7 @@ class PatternSearch:
             for project in sorted(core.targets, key=lambda f: -sizes[f]) if small else ():
                 others = [target for target in core.targets if target != project]
                 if len(others) < len(core.targets):
-                    answer = self.master.solve(core.movers, others, (), turn)
+                    answer = self.master.solve(core.movers, others, (), set(), turn)
                     core = answer if isinstance(answer, Core) else core
         return Refutation(_REASON, np.array(core.movers), np.array(core.targets), "bounds")
 

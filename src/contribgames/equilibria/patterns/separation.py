@@ -107,14 +107,11 @@ class Separation:
 
     def _pattern(self, demands: Demands | None, precision: float) -> Pattern:
         """What the flow misses of its demands by rounding counts as met."""
-        flow, totals = self.flow, dict.fromkeys([*self.flow.members, SPARE], 0.0)
-        for holdings in flow.holdings.values():
-            for project, amount in holdings.items():
-                totals[project] += amount
+        flow, totals = self.flow, self.flow.summed()
         right, left, lower, higher = ({SPARE: 0.0} for _ in range(4))
         for project in flow.members:
-            curve, above, below = self.curves[project], totals[project], totals[project]
-            above, below = above * (1 + ROUNDING), below * (1 - ROUNDING)
+            curve = self.curves[project]
+            above, below = totals[project] * (1 + ROUNDING), totals[project] * (1 - ROUNDING)
             if demands:
                 above, below = max(above, demands.least[project]), min(below, demands.most[project])
             if self._slopes.get(project, (-1.0,))[0] != above + below:
