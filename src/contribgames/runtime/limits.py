@@ -22,7 +22,7 @@ FIRST_TRY_OF_A_COALITION = Allowance(0.5, 3.0)
 LARGER_DEVIATION = Allowance(0.5)
 TRIAL_FACTOR = Allowance(0.5)
 LPS_OF_A_GROUP = 2_000  # One that needs more linear programs goes to the global solver.
-LARGEST_GROUP_FOR_LP = 5_000  # Memberships.
+LARGEST_TABLEAU = 400_000  # Entries.
 
 # The global solver
 FIRST_OF_TWO_SOLVES = Allowance(0.55)

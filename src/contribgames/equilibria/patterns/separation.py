@@ -1,6 +1,7 @@
 """Finds the cuts that the state of a flow breaks: those of single players and plain groups first."""
 
 import contextlib
+import itertools
 from collections.abc import Iterable, Iterator
 
 from contribgames.equilibria.patterns.cuts import cut_of_direction, cut_of_shift, cuts_of_split
@@ -23,6 +24,7 @@ from contribgames.stability.concave_totals.move_lp import SPARE, Changes
 PRECISIONS = (1 / 64, 1e-3, 1e-5, 1e-7, 1e-9)  # Slopes that differ by less than such a fraction give no cut.
 _FINEST = PRECISIONS[-1]
 _LARGEST_COALITION = 60
+_MOST_SPLITS = 12  # Cuts from one project in one round.
 
 
 class Separation:
@@ -42,12 +44,14 @@ class Separation:
         """Yield cuts of directions that pay even if curved rewards' slopes are off by the `precision`."""
         pattern, restless = self._pattern(demands, precision), set[int]()
         for player in self.movers:
+            deadline.enforce()
             for source, target in pattern.shifts(player):
                 restless.add(player)
                 yield cut_of_shift(self.curves, self._exact, player, source, target)
         found, others = bool(restless), []
         for project, group in self._groups.items():
-            cuts = list(cuts_of_split(self.curves, pattern, project, group))
+            deadline.enforce()
+            cuts = list(itertools.islice(cuts_of_split(self.curves, pattern, project, group), _MOST_SPLITS))
             calm = tuple(player for player in group if player not in restless)
             if not cuts and len(calm) > 1:
                 changes = joint_raise(pattern, project, calm, self._most(calm))

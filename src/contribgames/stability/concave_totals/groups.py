@@ -53,10 +53,11 @@ class ConcaveGroups:
     def deviation(self, players: Ints, most: int) -> Move | None:
         """Return a paying move of `most` of the players or fewer, or prove `None`. Raises `Undecided`."""
         players = players[self.network.budgets[players] > 0]
-        if not self._covered[players].all() or self._degrees[players].sum() > limits.LARGEST_GROUP_FOR_LP:
+        if not self._covered[players].all():
             raise Undecided
         group: Group = tuple(players.tolist())
         for player in group:
+            self.problem.deadline.enforce()
             self._load(player)
         slack = self.problem.tolerance / self._degrees[players].max(initial=1) / 4
         pattern = Pattern(self._projects, self._sources, self._right, self._left, slack)

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from contribgames.runtime import limits
 from contribgames.runtime.deadline import Deadline
 from contribgames.solvers.simplex import maximize_first
 
@@ -55,6 +56,8 @@ def best_move(
     first_line, height = {}, 2 * len(movers) + 1 + len(limited)
     for project, own in lines.items():
         first_line[project], height = height, height + len(own)
+    if height * (len(steps) + 2 * len(lines)) > limits.LARGEST_TABLEAU:
+        return None
     # The columns: the least gain plus 1, the steps in units of `most`, and each reward's rise and fall.
     matrix, bounds = np.zeros((height, 1 + len(steps) + 2 * len(lines))), np.zeros(height)
     slopes = {project: np.array([line.slope for line in own]) for project, own in lines.items()}
