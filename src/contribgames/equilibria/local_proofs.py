@@ -3,16 +3,19 @@
 Correctness: a search that is given some movers assumes nothing of the other players, so its refutation
 holds in any game that contains the movers' projects.
 
-Cost: the sets grow geometrically, so those that fail cost about as much as the last.
+Cost: one search for each set, and about one for each player of a refutation.
 """
 
 import heapq
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from contribgames.equilibria.method import ExactSearch, Refutation
-from contribgames.model.indexed_game import IndexedGame
+from contribgames.equilibria.method import ExactSearch, Refutation, Search
+from contribgames.model.indexed_game import Restriction
 from contribgames.model.network import Network
 from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Floats, Ints, positions_in
@@ -20,87 +23,89 @@ from contribgames.runtime.deadline import Deadline
 from contribgames.stability.verify import StabilityCriterion
 
 _NEIGHBOURHOOD = 12  # Players around one seed.
+_SAMPLED = 10  # In a large game, sets of the last size follow until one player in so many has been in one.
 
 
-def local_proof(
-    method: ExactSearch, game: IndexedGame, criterion: StabilityCriterion, deadline: Deadline
-) -> Refutation | None:
-    """Look for a refutation among a few players."""
-    trying = deadline.allot(limits.LOCAL_PROOFS)
-    sizes = [size for size in method.sizes if 2 * size <= game.network.player_count]
-    for movers in _sets_of_movers(game.network, sizes):
-        if trying.expired:
-            break
-        progress.report(f"Looking for an obstruction among {len(movers):,} players")
-        part = _PartSearch(method, game, criterion, movers)
-        if isinstance(answer := part.decide(movers, trying.allot(limits.ONE_LOCAL_PROOF)), Refutation):
-            return part.shrunk(answer, deadline.allot(limits.SHRINKING))
-    return None
+@dataclass(eq=False)
+class ComponentSearch:
+    """One method's work on one component. Refutations are shrunk, and numbered as in the whole game."""
+
+    method: ExactSearch
+    component: Restriction
+    criterion: StabilityCriterion
+
+    @property
+    def size(self) -> int:
+        return len(self.component.game.network.members)
+
+    def local_proof(self, seeds: Ints | None, deadline: Deadline) -> Refutation | None:
+        """Look around some players of the component; by default, around those with the fewest partners."""
+        network, trying = self.component.game.network, deadline.allot(limits.LOCAL_PROOFS)
+        sizes = [size for size in self.method.sizes if 2 * size <= network.player_count]
+        sizes += sizes[-1:] * (network.player_count // _SAMPLED // self.method.sizes[-1])
+        for movers in _sets_of_movers(network, seeds, sizes) if sizes else ():
+            if trying.expired:
+                break
+            progress.report(f"Looking for an obstruction among {len(movers):,} players")
+            part = self._around(movers)
+            if isinstance(answer := part.decide(movers, trying.allot(limits.ONE_LOCAL_PROOF)), Refutation):
+                return self.shrunk(answer, deadline, part)
+        return None
+
+    def decide(self, turn: Deadline, deadline: Deadline) -> Floats | Refutation | None:
+        """Search the whole component for a `turn`, going on from where the last one ended."""
+        answer = self._whole.decide(self._whole.part.players, turn)
+        return self.shrunk(answer, deadline, self._whole) if isinstance(answer, Refutation) else answer
+
+    def shrunk(
+        self, proof: Refutation, deadline: Deadline, search: "_PartSearch | None" = None
+    ) -> Refutation:
+        """Drop movers, in ever smaller batches, as long as the rest are still refuted."""
+        network, deadline = self.component.game.network, deadline.allot(limits.SHRINKING)
+        degrees, batch = np.diff(network.memberships_by_player[0]), max(1, len(proof.players) // 8)
+        while batch:
+            waiting = proof.players[np.argsort(-degrees[proof.players], kind="stable")]
+            while len(waiting) and not deadline.expired:
+                progress.report(f"Shrinking an obstruction of {len(proof.players):,} players")
+                if not search or 4 * len(network.projects_of(proof.players)) < len(search.part.projects):
+                    search = self._around(proof.players)
+                movers, waiting = np.setdiff1d(proof.players, waiting[:batch]), waiting[batch:]
+                turn = deadline.allot(limits.ONE_PLAYER_FEWER)
+                if len(movers) and isinstance(answer := search.decide(movers, turn), Refutation):
+                    proof, waiting = answer, waiting[np.isin(waiting, answer.players)]
+            batch = min(batch // 2, max(1, len(proof.players) // 8))
+        return proof.in_whole(self.component)
+
+    @cached_property
+    def _whole(self) -> "_PartSearch":
+        return self._around(np.arange(len(self.component.players)))
+
+    def _around(self, players: Ints) -> "_PartSearch":
+        game = self.component.game
+        part = game.restrict(game.network.projects_of(players))
+        return _PartSearch(part, self.method.start(part.game, self.criterion))
 
 
-def decide(
-    method: ExactSearch, game: IndexedGame, criterion: StabilityCriterion, deadline: Deadline
-) -> Floats | Refutation | None:
-    """Search the whole game; return an equilibrium that has passed the check, or a small refutation."""
-    everyone = np.arange(game.network.player_count)
-    whole = _PartSearch(method, game, criterion, everyone)
-    if isinstance(answer := whole.decide(everyone, deadline), Refutation):
-        return whole.shrunk(answer, deadline.allot(limits.SHRINKING))
-    return answer
+class _PartSearch(NamedTuple):
+    """A search of the projects of some players, asked and answered in the numbers of the component."""
 
-
-def shrunk(
-    method: ExactSearch,
-    game: IndexedGame,
-    criterion: StabilityCriterion,
-    proof: Refutation,
-    deadline: Deadline,
-) -> Refutation:
-    return _PartSearch(method, game, criterion, proof.players).shrunk(proof, deadline.allot(limits.SHRINKING))
-
-
-class _PartSearch:
-    """A search of the projects of some players. Players and projects keep the numbers of the whole."""
-
-    def __init__(
-        self, method: ExactSearch, game: IndexedGame, criterion: StabilityCriterion, players: Ints
-    ) -> None:
-        self.method, self.game, self.criterion = method, game, criterion
-        self.part = game.restrict(game.network.projects_of(players))
-        self.search = method.start(self.part.game, criterion)
+    part: Restriction
+    search: Search
 
     def decide(self, movers: Ints, deadline: Deadline) -> Floats | Refutation | None:
         answer = self.search.decide(np.isin(self.part.players, movers), deadline)
         return answer.in_whole(self.part) if isinstance(answer, Refutation) else answer
 
-    def shrunk(self, refutation: Refutation, deadline: Deadline) -> Refutation:
-        """Drop movers, in ever smaller batches, as long as the rest are still refuted."""
-        search, network = self, self.game.network
-        degrees = np.diff(network.memberships_by_player[0])
-        batch = max(1, len(refutation.players) // 8)
-        while batch:
-            waiting = refutation.players[np.argsort(-degrees[refutation.players], kind="stable")]
-            while len(waiting) and not deadline.expired:
-                progress.report(f"Shrinking an obstruction of {len(refutation.players):,} players")
-                if 4 * len(network.projects_of(refutation.players)) < len(search.part.projects):
-                    search = _PartSearch(self.method, self.game, self.criterion, refutation.players)
-                movers, waiting = np.setdiff1d(refutation.players, waiting[:batch]), waiting[batch:]
-                turn = deadline.allot(limits.ONE_PLAYER_FEWER)
-                if len(movers) and isinstance(answer := search.decide(movers, turn), Refutation):
-                    refutation, waiting = answer, waiting[np.isin(waiting, answer.players)]
-            batch = min(batch // 2, max(1, len(refutation.players) // 8))
-        return refutation
 
-
-def _sets_of_movers(network: Network, sizes: list[int]) -> Iterator[Ints]:
-    """Yield disjoint sets of about these sizes, each made of neighbourhoods with few ties to the rest."""
-    reach = (
-        network.sum_by_player((network.sizes[network.project_of] - 1).astype(float)) if sizes else np.zeros(0)
-    )
-    seeds, taken = iter(np.argsort(reach, kind="stable").tolist()), set[int]()
+def _sets_of_movers(network: Network, seeds: Ints | None, sizes: list[int]) -> Iterator[Ints]:
+    """Yield sets of about these sizes, each made of the neighbourhoods of seeds that no earlier one had."""
+    if seeds is None:
+        partners = network.sum_by_player((network.sizes[network.project_of] - 1).astype(float))
+        seeds = np.argsort(partners, kind="stable")
+    waiting, taken = iter(seeds.tolist()), set[int]()
     for size in sizes:
         chosen: set[int] = set()
-        for seed in seeds:
+        for seed in waiting:
             if seed not in taken:
                 chosen |= (around := _neighbourhood(network, seed, min(size, _NEIGHBOURHOOD)))
                 taken |= around

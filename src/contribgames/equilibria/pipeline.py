@@ -6,15 +6,15 @@ local search and then the cutting-plane search. Each search tries local proofs f
 an equilibrium proves `none`, and a state is `found` only after the whole of it has passed the check.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from contribgames.equilibria import concave_minimum_filling, greedy, linear, max_effort, stars, theorems
-from contribgames.equilibria.local_proofs import decide, local_proof, shrunk
-from contribgames.equilibria.method import ExactSearch, Refutation
+from contribgames.equilibria.local_proofs import ComponentSearch
+from contribgames.equilibria.method import Refutation
 from contribgames.equilibria.obstruction import Obstruction
 from contribgames.equilibria.solution import Solution
 from contribgames.model.components import Components
@@ -23,8 +23,9 @@ from contribgames.model.game import Game
 from contribgames.model.indexed_game import IndexedGame, Restriction
 from contribgames.model.state import State
 from contribgames.runtime import limits
-from contribgames.runtime.arrays import Bools, Floats
+from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.deadline import Deadline, OutOfTime
+from contribgames.stability.moves import Move
 from contribgames.stability.verify import SEARCH_SCOPE, StabilityCriterion, StabilityResult, verify_state
 
 METHODS = (greedy.METHOD, concave_minimum_filling.METHOD, linear.METHOD, max_effort.METHOD)
@@ -79,7 +80,7 @@ class EquilibriumSearch:
     unknown_reason: str = ""
     unresolved_player: int | None = None
     candidates: list[Floats] = field(default_factory=list)
-    _searched: set[int] = field(default_factory=set)  # The first player of each such component.
+    _begun: dict[int, ComponentSearch] = field(default_factory=dict)  # By the component's first player.
 
     @cached_property
     def efforts(self) -> Floats:
@@ -149,10 +150,7 @@ class EquilibriumSearch:
         self.methods = {method: None}
 
     def _apply_finite_searches(self, left: Bools, deadline: Deadline) -> Bools:
-        """Take the largest components, and return the projects that are still open.
-
-        A local search comes first for the others, which may be many, and for the whole of a large one.
-        """
+        """Take the largest components, since the others may be many. Return the projects still open."""
         labels, left = self.components.label_of_project, left.copy()
         for method, chosen in dispatch(FINITE_SEARCHES, self.components, self.criterion.concept):
             sizes = np.bincount(labels[chosen & left])
@@ -160,30 +158,24 @@ class EquilibriumSearch:
             parts = list(self.components.restrictions(chosen & left & np.isin(labels, largest)))
             for part in parts:
                 turn = deadline.allot(limits.ALL if part is parts[-1] else limits.SMALLER_COMPONENT)
-                if self._prove_locally(method, part, turn) or (
-                    len(part.game.network.members) <= limits.LARGEST_SEARCH_AT_ONCE
-                    and self._decide(method, part, turn)
-                ):
-                    left[part.projects] = False
+                search = self._begun[int(part.players[0])] = ComponentSearch(method, part, self.criterion)
+                whole = limits.FINITE_SEARCH if search.size <= limits.LARGEST_EXISTENCE_SEARCH else None
+                left[part.projects] = not self._settles(search, None, whole, turn)
                 if self.refutation:
                     return left
         return left
 
-    def _prove_locally(self, method: ExactSearch, part: Restriction, deadline: Deadline) -> bool:
-        if refutation := local_proof(method, part.game, self.criterion, deadline):
-            self._refute(refutation.in_whole(part), method.name)
-        return refutation is not None
-
-    def _decide(self, method: ExactSearch, part: Restriction, deadline: Deadline) -> bool:
-        """Give a component to a finite search, unless it has had one; say whether that settles it."""
-        if (player := int(part.players[0])) in self._searched:
-            return False
-        self._searched.add(player)
-        answer = decide(method, part.game, self.criterion, deadline.allot(limits.FINITE_SEARCH))
+    def _settles(
+        self, search: ComponentSearch, seeds: Ints | None, whole: limits.Allowance | None, deadline: Deadline
+    ) -> bool:
+        """Try local proofs, and then the whole component if that has an allowance."""
+        answer: Floats | Refutation | None = search.local_proof(seeds, deadline)
+        if answer is None and whole:
+            answer = search.decide(deadline.allot(whole), deadline)
         if isinstance(answer, Refutation):
-            self._refute(answer.in_whole(part), method.name)
+            self._refute(answer, search.method.name)
         elif answer is not None:
-            self.methods[method.name], self.efforts[part.memberships] = None, answer
+            self.methods[search.method.name], self.efforts[search.component.memberships] = None, answer
         return answer is not None
 
     def _search(self, chosen: Bools, deadline: Deadline, allowance: limits.Allowance) -> None:
@@ -201,11 +193,13 @@ class EquilibriumSearch:
         )
         self.methods[_LOCAL_SEARCH] = None
         while stability.status != "stable":
-            movers = [part.players[move.players] for move in stability.moves]
-            unstable = self.components.containing(np.concatenate(movers)) if movers else chosen
+            movers = part.players[_movers(stability.moves)]
+            unstable = self.components.containing(movers) if len(movers) else chosen
             for component in self.components.restrictions(unstable):
                 deadline.enforce()
-                self._search_component(component, deadline.allot(allowance))
+                seeds = np.flatnonzero(np.isin(component.players, movers))
+                if not self._search_finitely(component, seeds, turn := deadline.allot(allowance)):
+                    self._search_component(component, turn)
                 if self.refutation:
                     return
             if not (chosen := chosen & ~unstable).any():
@@ -214,15 +208,23 @@ class EquilibriumSearch:
             efforts = self.efforts[part.memberships]
             stability = verify_state(part.game, efforts, self.criterion, turn, len(part.players))
 
+    def _search_finitely(self, component: Restriction, seeds: Ints, deadline: Deadline) -> bool:
+        """Where a local search has failed, an obstruction is likely to lie around those who still move."""
+        for method, _ in dispatch(FINITE_SEARCHES, Components(component.game), self.criterion.concept):
+            begun = self._begun.pop(int(component.players[0]), None)
+            search = begun or ComponentSearch(method, component, self.criterion)
+            if search.size <= limits.LARGEST_PRICE_SEARCH:  # The general search has a chance too.
+                return not begun and self._settles(search, seeds, limits.FINITE_SEARCH, deadline)
+            whole = limits.RESUMED_FINITE_SEARCH if search.size <= limits.LARGEST_FINITE_SEARCH else None
+            return self._settles(search, seeds, whole, deadline)
+        return False
+
     def _search_component(self, component: Restriction, deadline: Deadline) -> None:
         from contribgames.equilibria.cutting_plane import CuttingPlaneSearch
         from contribgames.equilibria.general_search import SEARCH, refutation_among
         from contribgames.equilibria.local_search import local_search
 
         game = component.game
-        for method, _ in dispatch(FINITE_SEARCHES, Components(game), self.criterion.concept):
-            if self._decide(method, component, deadline):
-                return
         small = len(game.network.members) <= limits.LARGEST_EXISTENCE_SEARCH
         deviations = []
         for start in _starts(game, deadline):
@@ -239,8 +241,10 @@ class EquilibriumSearch:
             found=efforts if stability.status == "stable" else None,
             deviations=deviations,
         )
+        general = ComponentSearch(SEARCH, component, self.criterion)
         if not exact.is_decided:
-            if self.criterion.concept != "nash" and self._prove_locally(SEARCH, component, deadline):
+            seeds = _movers([move for _, move in deviations])
+            if self.criterion.concept != "nash" and self._settles(general, seeds, None, deadline):
                 return
             self.methods[SEARCH.name] = None
             exact.run(deadline)
@@ -250,9 +254,7 @@ class EquilibriumSearch:
         self.unresolved_player, self.candidates = int(component.players[0]), [efforts, *exact.seen[-4:]]
         if exact.refuted:
             whole = refutation_among(game, np.ones(len(component.players), bool))
-            self._refute(
-                shrunk(SEARCH, game, self.criterion, whole, deadline).in_whole(component), SEARCH.name
-            )
+            self._refute(general.shrunk(whole, deadline), SEARCH.name)
         else:
             self.unknown_reason = exact.unknown_reason
 
@@ -273,6 +275,10 @@ def _starts(game: IndexedGame, deadline: Deadline) -> Iterator[Floats]:
                 limits.OPTIMUM_OF_COMMON_INTEREST if common else limits.START_IN_A_SMALL_COMPONENT
             ),
         ).efforts
+
+
+def _movers(moves: Sequence[Move]) -> Ints:
+    return np.concatenate([np.zeros(0, np.int64), *[move.players for move in moves]])
 
 
 def _rounds_for(part: Restriction) -> int:

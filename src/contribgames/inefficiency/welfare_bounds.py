@@ -141,7 +141,7 @@ class WelfareBounds:
         for _, covered in (
             dispatch(FINITE_SEARCHES, self.components, criterion.concept) if chosen.any() else ()
         ):
-            largest[self._components_of(covered)] = limits.LARGEST_SEARCH_AT_ONCE
+            largest[self._components_of(covered)] = limits.LARGEST_FINITE_PRICE_SEARCH
         small = chosen & (self.membership_counts <= largest)
         unknown_reason = TOO_LARGE if (chosen & ~small).any() else ""
         if unknown_reason:  # The large components' intervals will dwarf what the small ones can add.

@@ -41,13 +41,13 @@ LOCAL_SEARCH = Allowance(0.2)
 BEST_RESPONSE_ITERATION = Allowance(0.5)
 
 # The finite searches
-FINITE_SEARCH = Allowance(0.7)  # The rest is for the general search.
+FINITE_SEARCH = Allowance(0.6)  # The rest is for a local search, and the general one.
+RESUMED_FINITE_SEARCH = Allowance(0.9)
 LOCAL_PROOFS = Allowance(0.3)
 ONE_LOCAL_PROOF = Allowance(0.5)
-SHRINKING = Allowance(0.6, 5.0)
-ONE_PLAYER_FEWER = Allowance(0.25)
+SHRINKING = Allowance(0.6, 3.0)
+ONE_PLAYER_FEWER = Allowance(0.15)
 COMPONENTS_FOR_A_FINITE_SEARCH = 8  # Before a local search takes all the others together.
-LARGEST_SEARCH_AT_ONCE = 2_000  # Memberships. Beyond it a local search goes first, and prices do without.
 CONFLICTS_OF_A_SAT_TURN = 5_000
 SECONDS_OF_A_SAT_TURN = 1.0
 
@@ -113,7 +113,9 @@ REPORT_SIMULATION = Allowance(0.25, 5.0)
 # Beyond these numbers of memberships, the global solver would get nowhere, or stop watching the clock.
 LARGEST_COALITION = 20_000
 LARGEST_EXISTENCE_SEARCH = 30_000
+LARGEST_FINITE_SEARCH = 200_000
 LARGEST_PRICE_SEARCH = 400
+LARGEST_FINITE_PRICE_SEARCH = 2_000
 LARGEST_OPTIMUM_MINLP = 4_000
 LARGEST_OPTIMUM_IP = 60_000  # Counted over all the configurations of the projects.
 

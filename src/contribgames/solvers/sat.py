@@ -62,62 +62,68 @@ class SatSolver:
     def learnt(self) -> int:
         return len(self._learnt)
 
-    def at_most_one(self, literals: Sequence[int]) -> int:
-        """Forbid any two of the literals; return one that says whether one of them holds."""
-        so_far = literals[0] if literals else FALSE
-        for literal in literals[1:]:
-            self.add(-so_far, -literal)
-            so_far = self.either(so_far, literal)
-        return so_far
+    def add_each(self, *literals: Ints | int) -> None:
+        """Add a clause for each place in some arrays of literals."""
+        clauses = np.column_stack(np.broadcast_arrays(*literals, 0))
+        self._solver.add_clauses(clauses[(clauses != TRUE).all(axis=1)].ravel())
 
-    def either(self, first: int, second: int, condition: int = TRUE) -> int:
-        """Return a literal for `first or (second and condition)`."""
-        result = self.variable()
-        self.add(-first, result)
-        self.add(-second, -condition, result)
-        self.add(-result, first, second)
-        self.add(-result, first, condition)
-        return result
+    def count_on(self, literals: Ints, is_first: Bools, fewer: Ints | int = TRUE) -> tuple[Ints, Ints]:
+        """Make a row of a sequential counter, which starts anew wherever `is_first`.
+
+        `fewer` says of each place that k - 1 literals before it hold. Return the literals which say that k
+        do, before the place and up to it.
+        """
+        up_to = self.variables(len(literals))
+        before = np.where(is_first, FALSE, np.roll(up_to, 1))
+        self.add_each(-before, up_to)
+        self.add_each(-literals, -fewer, up_to)
+        self.add_each(-up_to, before, literals)
+        self.add_each(-up_to, before, fewer)
+        return before, up_to
 
     def solve(self, assumptions: list[int], deadline: Deadline) -> Model | list[int]:
-        """Return a model, or else assumptions that cannot all hold. Raises `OutOfTime`.
+        """Return a model, or else assumptions that cannot all hold. Raises `OutOfTime`."""
+        while (answer := self.attempt(assumptions, deadline)) is None:
+            pass
+        return answer
 
-        The solver sees neither the deadline nor Ctrl-C, so it runs in short turns. Those are counted in
-        conflicts, which keeps its path the same on any machine.
+    def attempt(self, assumptions: list[int], deadline: Deadline) -> Model | list[int] | None:
+        """Like `solve`, but give up after one turn.
+
+        The solver sees neither the deadline nor Ctrl-C, so turns are short. They are counted in conflicts,
+        which keeps its path the same on any machine.
         """
+        deadline.enforce()
         # The last clause tells the solver of variables that are in no other.
-        self._solver.add_clauses([*self._waiting, (TRUE, self._count), (self._count, -self._count)])
+        self._solver.add_clauses([*self._waiting, (self._count, -self._count)])
         self._waiting = []
-        while True:
-            deadline.enforce()
-            seconds = min(deadline.remaining, limits.SECONDS_OF_A_SAT_TURN) + 1e-3
-            satisfiable, values = self._solver.solve(
-                assumptions, time_limit=seconds, confl_limit=limits.CONFLICTS_OF_A_SAT_TURN
-            )
-            if satisfiable:
-                return Model(np.array(values, dtype=bool))
-            if satisfiable is not None:
-                return [-literal for literal in self._solver.get_conflict()]
+        seconds = min(deadline.remaining, limits.SECONDS_OF_A_SAT_TURN) + 1e-3
+        satisfiable, values = self._solver.solve(
+            assumptions, time_limit=seconds, confl_limit=limits.CONFLICTS_OF_A_SAT_TURN
+        )
+        if satisfiable:
+            return Model(np.array(values, dtype=bool))
+        return None if satisfiable is None else [-literal for literal in self._solver.get_conflict()]
 
 
 class Count:
     """How many of some literals hold, as a sequential counter that grows as far as it is asked."""
 
-    def __init__(self, solver: SatSolver, literals: Sequence[int]) -> None:
+    def __init__(self, solver: SatSolver, literals: Ints) -> None:
         self._solver, self._literals = solver, literals
-        self._rows = [[TRUE] * (len(literals) + 1)]  # Row k, place i: at least k among the first i.
+        self._fewer: Ints | int = TRUE
+        self._reached = [TRUE]
 
     def at_least(self, number: int) -> int:
         if number > len(self._literals):
             return FALSE
-        while len(self._rows) <= number:
-            below, row = self._rows[-1], [FALSE] * len(self._rows)
-            for place in range(len(row) - 1, len(self._literals)):
-                first = place == 0
-                literal = self._literals[place]
-                row.append(literal if first else self._solver.either(row[-1], literal, below[place]))
-            self._rows.append(row)
-        return self._rows[number][-1]
+        if number == len(self._literals) == 1:
+            return int(self._literals[0])
+        while len(self._reached) <= number:
+            is_first = np.arange(len(self._literals)) == 0
+            self._fewer, up_to = self._solver.count_on(self._literals, is_first, self._fewer)
+            self._reached.append(int(up_to[-1]))
+        return self._reached[number]
 
 
 class Thresholds:

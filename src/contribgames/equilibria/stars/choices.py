@@ -8,8 +8,7 @@ names that player's `mover` literal.
 import numpy as np
 
 from contribgames.equilibria.stars.edges import Edges
-from contribgames.runtime.deadline import Deadline
-from contribgames.solvers.sat import FALSE, TRUE, Count, SatSolver
+from contribgames.solvers.sat import FALSE, TRUE, SatSolver
 
 
 class Choices:
@@ -18,7 +17,7 @@ class Choices:
     somewhere, and `mover`.
     """
 
-    def __init__(self, edges: Edges, deadline: Deadline) -> None:
+    def __init__(self, edges: Edges) -> None:
         self.edges, self.solver, network = edges, SatSolver(), edges.network
         count, has_partner = len(edges.budget), edges.partner >= 0
         self.all_in = np.where(edges.budget > 0, self.solver.variables(count), TRUE)
@@ -28,30 +27,32 @@ class Choices:
         self.other_lone = np.where(has_partner, self.lone[edges.partner], FALSE)
         self.mover = np.where(network.budgets > 0, self.solver.variables(network.player_count), TRUE)
         self.leaf = np.full(network.player_count, TRUE)
-        for player in np.flatnonzero(network.budgets > 0).tolist():
-            deadline.enforce()
-            self._add_player(player)
+        self._add_players()
         self._add_edges()
 
-    def _add_player(self, player: int) -> None:
+    def _add_players(self) -> None:
         edges, solver = self.edges, self.solver
-        mine = edges.network.memberships_of_player(player)
-        self.leaf[player] = leaf = solver.at_most_one(self.all_in[mine].tolist())
-        mine = mine[edges.divisible[mine]]
-        if len(mine) and edges.rises_to_the_end[mine].all() and not edges.lone[mine].any():
-            # With one leaf, a hub would give it everything and so be a leaf itself.
-            offers = Count(solver, self.offered[mine].tolist())
-            solver.add(-int(self.mover[player]), leaf, -offers.at_least(1), offers.at_least(2))
+        ordered = edges.network.memberships_by_player[1]
+        ordered = ordered[edges.budget[ordered] > 0]
+        players = edges.player[ordered]
+        is_first, is_last = np.diff(players, prepend=-1) != 0, np.diff(players, append=-1) != 0
+        earlier, so_far = solver.count_on(self.all_in[ordered], is_first)
+        solver.add_each(-earlier, -self.all_in[ordered])
+        self.leaf[players[is_last]] = so_far[is_last]
+        # With one leaf, a hub would give it everything and so be a leaf itself.
+        offers = np.where(edges.divisible, self.offered, FALSE)[ordered]
+        earlier, one = solver.count_on(offers, is_first)
+        two = solver.count_on(offers, is_first, earlier)[1]
+        spends_all = edges.all_of_player(~edges.divisible | (edges.rises_to_the_end & ~edges.lone))
+        at = is_last & spends_all[players]
+        solver.add_each(-self.mover[players[at]], so_far[at], -one[at], two[at])
 
     def _add_edges(self) -> None:
-        edges, add = self.edges, self.solver.add
+        edges, add = self.edges, self.solver.add_each
         leaf, mover = self.leaf[edges.player], self.mover[edges.player]
         # Effort that a partner ignores is withdrawn.
-        ignoring = edges.vanishes & (edges.budget > 0)
-        for clause in np.column_stack([-self.offered, self.all_in, -leaf])[ignoring].tolist():
-            add(*clause)
-        for clause in np.column_stack([-self.offered, self.all_in, -mover])[ignoring & ~edges.divisible]:
-            add(*clause.tolist())
+        offered = np.where(edges.vanishes, self.offered, FALSE)
+        add(-offered, self.all_in, -leaf)
+        add(-offered, self.all_in, np.where(edges.divisible, TRUE, -mover))
         for rival in (leaf, self.offered, self.other_lone):
-            for clause in np.column_stack([-self.lone, -rival])[edges.lone].tolist():
-                add(*clause)
+            add(-self.lone, -rival)

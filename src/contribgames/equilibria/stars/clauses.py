@@ -145,7 +145,7 @@ class MoveClauses:
         denied, refusal = self._refusals[key].last_up_to(offer.gain), self._refusals[key].at_least(offer.gain)
         if denied < offer.gain:
             mine = self.edges.network.memberships_of_player(offer.player)
-            losses = self.leaves.by_case(mine, offer.amount)
+            losses = self.leaves.by_case(mine, np.full(len(mine), offer.amount))
             pays = losses < offer.gain
             pays[_NO_SHARE:] &= ~pays[_ANY_SHARE]
             for case, place in np.argwhere(pays & (losses >= denied)).tolist():

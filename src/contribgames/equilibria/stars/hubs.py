@@ -206,6 +206,6 @@ class Hubs:
     def _at_least(self, player: int, kind: int, number: int) -> int:
         if (player, kind) not in self._counts:
             every = self.items_of(player)
-            literals = self.literals[every[self._kind[every] == kind]].tolist()
+            literals = self.literals[every[self._kind[every] == kind]]
             self._counts[player, kind] = Count(self.solver, literals)
         return self._counts[player, kind].at_least(number)

@@ -29,14 +29,15 @@ class LeafLosses:
         """Bound the loss of freeing these amounts at these shares; the arguments are broadcast."""
         return self._rise(memberships, amounts, shares, shares)
 
-    def by_case(self, memberships: Ints, amounts: Floats | float) -> Floats:
+    def by_case(self, memberships: Ints, amounts: Floats) -> Floats:
         """Return three rows of bounds: for any share, for none, and for the other end's whole budget."""
         return self._profiles_of(memberships, amounts)[:, _CELLS:].T
 
     def paying_shares(self, membership: int, amount: float, gain: float, share: float) -> tuple[float, float]:
         """Return a range around a share in which the loss is below `gain`, as it must be at that share."""
         points = _GRID * self.edges.other_budget[membership]
-        failing = np.flatnonzero(~(self._profiles_of(np.array([membership]), amount)[0, :_CELLS] < gain))
+        profile = self._profiles_of(np.array([membership]), np.array([amount]))[0]
+        failing = np.flatnonzero(~(profile[:_CELLS] < gain))
         below, above = failing[points[failing] < share][-1:], failing[points[failing + 1] > share][:1]
         low, high = 0.0, float(points[-1])
         for cell in below.tolist():
@@ -62,9 +63,9 @@ class LeafLosses:
             self._refined[key] = reached
         return self._refined[key]
 
-    def _profiles_of(self, memberships: Ints, amounts: Floats | float) -> Floats:
+    def _profiles_of(self, memberships: Ints, amounts: Floats) -> Floats:
         """Return for each membership the bound on each cell of shares, and then the three cases."""
-        edges, amounts = self.edges, np.broadcast_to(amounts, len(memberships))
+        edges = self.edges
         keys = list(zip(edges.shape[memberships].tolist(), amounts.tolist(), strict=True))
         if new := {key: place for place, key in enumerate(keys) if key not in self._profiles}:
             places = list(new.values())

@@ -16,6 +16,7 @@ Cost: a SAT call and a pass over the edges in each round. The problem is NP-hard
 
 import contextlib
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from contribgames.equilibria.stars.clauses import MoveClauses
 from contribgames.equilibria.stars.edges import Edges
 from contribgames.equilibria.stars.hubs import Hubs
 from contribgames.equilibria.stars.leaves import LeafLosses
+from contribgames.equilibria.stars.proposals import Proposals
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import RESOLUTION
 from contribgames.rewards.intervals import Interval
@@ -53,7 +55,6 @@ class StarSearch:
     def __init__(self, game: IndexedGame, criterion: StabilityCriterion) -> None:
         self.game, self.criterion, self.edges = game, criterion, Edges(game)
         self._claiming = _edges_that_claim_an_end(self.edges)
-        self._clauses: MoveClauses | None = None
         self._grid = GridOfMoves(self.edges, criterion.tolerance)
 
     def decide(self, movers: Bools, deadline: Deadline) -> Floats | Refutation | None:
@@ -89,38 +90,36 @@ class StarSearch:
                     if stability.status != "stable":
                         break
                     best = best._replace(found=candidate.efforts, basis_of_found=stability.basis or "solver")
-                if not self._clauses_for(deadline).rule_out_welfare(candidate):
+                if not self._clauses.rule_out_welfare(candidate):
                     break
         return best
 
-    def _clauses_for(self, deadline: Deadline) -> MoveClauses:
-        if not self._clauses:
-            self._clauses = MoveClauses(
-                Hubs(Choices(self.edges, deadline), FRACTIONS), LeafLosses(self.edges)
-            )
-        return self._clauses
+    @cached_property
+    def _clauses(self) -> MoveClauses:
+        return MoveClauses(Hubs(Choices(self.edges), FRACTIONS), LeafLosses(self.edges))
+
+    @cached_property
+    def _proposals(self) -> Proposals:
+        return Proposals(self._clauses.choices)
 
     def _propose(self, movers: Bools, deadline: Deadline) -> Candidate | Refutation:
         """Add clauses until a candidate gives no new one, or there is no candidate."""
-        clauses = self._clauses_for(deadline)
-        solver, literals = clauses.solver, clauses.choices.mover
-        assumptions = np.where(movers, literals, -literals)[self.game.network.budgets > 0].tolist()
-        while isinstance(model := solver.solve(assumptions, deadline), Model):
-            learnt, candidate = (
-                solver.learnt,
-                Candidate(clauses.hubs, clauses.leaves, model, movers, deadline),
-            )
+        clauses, solver, unsettled = self._clauses, self._clauses.solver, np.zeros(len(movers), bool)
+        while isinstance(model := self._proposals.next(movers, unsettled, deadline), Model):
+            learnt, unsettled = solver.learnt, np.zeros(len(movers), bool)
+            candidate = Candidate(clauses.hubs, clauses.leaves, model, movers, deadline)
             progress.report(f"Star search: {learnt:,} clauses")
             for targets in self._grid.paying(candidate):
                 deadline.enforce()
                 clauses.add(candidate, targets)
+                unsettled[self.edges.player[list(targets)]] = True
             if solver.learnt == learnt:
                 return candidate
-        return self._refutation(np.isin(literals, model))
+        return self._refutation(model)
 
     def _check(self, candidate: Candidate, deadline: Deadline) -> tuple[StabilityResult, bool]:
         """Run the general check, and say whether its moves gave a new clause."""
-        clauses = self._clauses_for(deadline)
+        clauses = self._clauses
         learnt = clauses.solver.learnt
         stability = verify_state(self.game, candidate.efforts, self.criterion, deadline, _MOST_MOVES)
         for move in stability.moves:
