@@ -55,7 +55,7 @@ class Proposals:
         """Add the neighbours, or everyone if there are none."""
         edges, wider = self.edges, players.copy()
         wider[edges.player[edges.partner[self._paired[players[edges.player[self._paired]]]]]] = True
-        return wider | (wider == players).all()
+        return np.ones_like(wider) if (wider == players).all() else wider
 
 
 def _richest_first(edges: Edges, is_whole: bool, deadline: Deadline) -> Ints:
