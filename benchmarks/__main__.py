@@ -14,6 +14,7 @@ MODULES = (
     "solving",
     "optima",
     "searching",
+    "reach",
     "small_games",
     "dynamics",
     "closed_forms",
@@ -61,7 +62,7 @@ def main() -> int:
     missed = 0
     for name in options.modules or MODULES:
         print(f"\n## {name}\n\n{header(COLUMNS)}", flush=True)
-        extras = {"files": tuple(options.files)} if name in ("solving", "searching") else {}
+        extras = {"files": tuple(options.files)} if name in ("solving", "searching", "reach") else {}
         rows = []
         for row in importlib.import_module(f"benchmarks.{name}").run(options.quick, **extras):
             rows.append(row)

@@ -40,12 +40,12 @@ def small_game(seed, most_players=5):
     return game_of({name: rng.choice(budgets) for name in names}, *projects, *solos)
 
 
-def planted_game(players, rewards, seed, light=0.3):
+def planted_game(players, rewards, seed, light=0.3, sizes=(1, 1, 2, 3)):
     """Return a connected game of heavy stars and light edges between them, with the stars' edges."""
     rng = random.Random(seed)
     graph, stars, start = nx.connected_watts_strogatz_graph(players, 4, 0.3, seed=seed), [], 0
     while start < players - 1:
-        size = min(rng.choice([1, 1, 2, 3]), players - 1 - start)
+        size = min(rng.choice(sizes), players - 1 - start)
         size += players - start - size == 2
         stars += [(start, start + leaf) for leaf in range(1, size + 1)]
         start += size + 1

@@ -130,11 +130,16 @@ def test_small_games_agree_with_the_general_search_and_brute_force(part):
 
 
 @pytest.mark.parametrize(
-    "rewards", [["w*log(1+x*y)"], ["w*(x*y)^0.75"], ["w*x*y/(1+x*y)", "w*log(1+x)*log(1+y)", "w*(x*y)^0.9"]]
+    ("rewards", "sizes"),
+    [
+        (["w*log(1+x*y)", "w*x*y", "w*x*y/(1+x*y)"], (1,)),
+        (["w*(x*y)^0.75"], (1, 2, 3)),
+        (["w*sqrt(x*y)", "w*(x*y)^0.6", "w*log(1+sqrt(x*y))"], (1, 2)),
+    ],
 )
 @pytest.mark.parametrize("seed", range(10 if LONG else 1))
-def test_no_clause_cuts_off_an_equilibrium_that_is_planted_in_a_large_game(rewards, seed):
-    game, planted = planted_game(1_000 if LONG else 100, rewards, seed, light=0.05)
+def test_no_clause_cuts_off_an_equilibrium_that_is_planted_in_a_large_game(rewards, sizes, seed):
+    game, planted = planted_game(1_000 if LONG else 100, rewards, seed, 0.05, sizes)
     leaves = {(e, game.members(e)[1]) for e in game.projects if tuple(game.members(e)) in set(planted)}
     start = state_of(game, {(e, leaf): game.budgets[leaf] for e, leaf in leaves})._efforts
     efforts = iterate_best_responses(game._indexed, start, 1e-13, NEVER)
