@@ -7,7 +7,9 @@ from unittest import mock
 
 import numpy as np
 
+from contribgames.equilibria import patterns
 from contribgames.equilibria.cutting_plane import CuttingPlaneSearch
+from contribgames.equilibria.local_proofs import ComponentSearch
 from contribgames.runtime.deadline import Deadline
 from contribgames.stability.concave_totals.directions import Undecided
 from contribgames.stability.concave_totals.groups import ConcaveGroups
@@ -46,6 +48,12 @@ def random_game(seed):
     )
 
 
+def decide(game, criterion, deadline):
+    """Run the pattern search alone, and shrink its refutation."""
+    whole = game.restrict(np.arange(game.network.project_count))
+    return ComponentSearch(patterns.SEARCH, whole, criterion).decide(deadline, deadline)
+
+
 @contextlib.contextmanager
 def general_check():
     """Leave every group to the global solver."""
@@ -65,7 +73,7 @@ def broken_clauses(search, efforts, slack=1e-5):
     game, master = search.game, search.master
     network, efforts = game.network, efforts.copy()
     totals = np.bincount(network.project_of, efforts, network.project_count)
-    tops = np.array([search.curves[project].total_at(0.0) for project in range(network.project_count)])
+    tops = np.array([search.curves[project].top for project in range(network.project_count)])
     efforts *= np.divide(tops, totals, out=np.ones_like(tops), where=totals > tops)[network.project_of]
     held = dict(
         zip(zip(network.members.tolist(), network.project_of.tolist(), strict=True), efforts, strict=True)

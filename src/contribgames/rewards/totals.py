@@ -98,6 +98,11 @@ class Curve:
         """Whether it is differentiable, with a positive slope throughout."""
         return not self.shape.has_kinks and self.slope(self.reach) > 0
 
+    @functools.cached_property
+    def top(self) -> float:
+        """The total from which it is constant, or infinity."""
+        return self.total_at(0.0)
+
     def total_at(self, slope: float) -> float:
         """Return the least total with a right slope of at most this one, or infinity if there is none."""
         if self.shape.is_piecewise_linear:

@@ -22,4 +22,4 @@ def _extreme(
     return extreme_equilibrium(game, criterion, direction, found, deadline)
 
 
-SEARCH = ExactSearch("pattern search", CONCAVE_OF_TOTAL, _start, (25, 50, 100, 200), _extreme)
+SEARCH = ExactSearch("pattern search", CONCAVE_OF_TOTAL, _start, (12, 25, 50, 100, 200), _extreme)

@@ -48,7 +48,7 @@ def cut_of_direction(curves: Curves, exact: Pattern, changes: Changes, project: 
     curved = {f for f in rates if not curves[f].shape.is_piecewise_linear} or set(rates)
     room = 1.0  # The fraction by which all the slopes of curved rewards may be worse.
     for player in changes:
-        own = [f for f in exact.projects[player] if f in rates]
+        own = [f for f in rates if f in exact.projects[player]]
         gain = sum(rates[f] - 2 * _GAP * abs(rates[f]) for f in own)
         if gain <= 0:
             return None

@@ -30,6 +30,7 @@ from contribgames.solvers.gate import NumericalTrouble
 from contribgames.solvers.minlp import RelaxedMINLP, confirm
 from contribgames.solvers.state_variables import StateVariables
 from contribgames.solvers.terms import Term, total
+from contribgames.solvers.translate import net_reward
 from contribgames.stability.concave_totals.move_lp import SPARE
 from contribgames.stability.verify import StabilityCriterion, verify_state
 
@@ -48,7 +49,8 @@ def extreme_equilibrium(
         search = best.search
         nash = search.separation(range(game.network.player_count), search.polished(found, deadline))
         assumed = bounds_of_equilibria(search.curves, nash.flow)
-        bound, basis = best.most_within(assumed), "bounds"
+        bound = best.most_within(assumed)
+        basis: Basis = "bounds"
         if not best.closes(bound):
             program = _Program(best, assumed, deadline)
             bound, basis = confirm(program.add_cuts, deadline, limits.UNCONFIRMED_WELFARE_BOUND), "solver"
@@ -56,7 +58,7 @@ def extreme_equilibrium(
         return None
     if bound == math.inf:
         return None
-    return Extreme(best.efforts, best.basis, direction * max(bound, best.score), basis)  # type: ignore[arg-type]
+    return Extreme(best.efforts, best.basis, direction * max(bound, best.score), basis)
 
 
 class _Incumbent:
@@ -104,22 +106,25 @@ class _Program:
         self._held = dict(zip(pairs, self.variables.efforts, strict=True))
         for player, spent in enumerate(self.variables.spent):
             self._held[player, SPARE] = (self.search.budgets[player] - spent).within(0.0, math.inf)
-        self._totals = [
-            total(self.variables.efforts[start:end])
-            for start, end in zip(network.starts, network.starts[1:], strict=False)
-        ]
         self._empty: dict[tuple[int, int], Term] = {}
         self._bounds: dict[Bound, Term] = {}
-        for project in range(network.project_count):
-            assumed = [*assumed, (project, -LEAST, self.search.curves[project].total_at(0.0))]
+        self._totals = [self._total_of(project) for project in range(network.project_count)]
         for bound in assumed:
             if bound[2] < math.inf:
                 self.program.at_most(*self._sides(bound))
-        rewards = (
-            weight * self.variables.formula(project).net_reward(Estimator(best.direction))
-            for project, weight in enumerate(game.payoffs.weights.tolist())
-        )
+        rewards = []
+        for project, size in enumerate(network.sizes.tolist()):
+            # As a function of one variable, a reward is far easier for the solver to minimise.
+            efforts = [self._totals[project], *[Term.of(0.0)] * (size - 1)]
+            reward = net_reward(self.program, game.rewards, project, efforts, Estimator(best.direction))
+            rewards.append(int(game.payoffs.weights[project]) * reward)
         self.program.maximize(best.direction * total(rewards), abs(best.score) or None)
+
+    def _total_of(self, project: int) -> Term:
+        curve, starts = self.search.curves[project], self.best.game.network.starts
+        variable = self.program.variable(min(curve.reach, curve.top))
+        self.program.equal(variable, total(self.variables.efforts[starts[project] : starts[project + 1]]))
+        return variable
 
     def add_cuts(self, deadline: Deadline, alternate: bool) -> float:
         """Solve and cut until the gap closes or progress ends; return the bound."""
@@ -142,7 +147,7 @@ class _Program:
         search, everyone = self.search, range(len(self.search.budgets))
         separation = search.separation(everyone, self.variables.solution(noise=1e-7))
         least = dict.fromkeys(separation.flow.members, 0.0)
-        most = {project: search.curves[project].total_at(0.0) for project in least}
+        most = {project: search.curves[project].top for project in least}
         chosen = [bound for bound, binary in self._bounds.items() if self.program.value(binary) > 0.5]
         for project, side, amount in [*self._assumed, *chosen]:
             if side == LEAST:

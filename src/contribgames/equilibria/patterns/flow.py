@@ -47,10 +47,10 @@ class Flow:
         start: Mapping[int, Mapping[int, float]],
     ) -> None:
         self.members, self.budgets = members, budgets
-        self.projects: dict[int, list[int]] = {}
+        self.projects: dict[int, dict[int, None]] = {}
         for project, players in members.items():
             for player in players:
-                self.projects.setdefault(player, []).append(project)
+                self.projects.setdefault(player, {})[project] = None
         self.holdings: dict[int, dict[int, float]] = {}
         for player in self.projects:
             own = {f: amount for f, amount in start.get(player, {}).items() if f in members}

@@ -139,7 +139,7 @@ class Master:
         return self._empty[player, source]
 
     def _top(self, project: int) -> float:
-        return self.curves[project].total_at(0.0)
+        return self.curves[project].top
 
     def _bound(self, project: int, side: int, total: float) -> int:
         if total <= 0 if side == LEAST else total >= self._top(project):

@@ -14,7 +14,7 @@ Cost: linear if the group shares one project; otherwise linear programs, exponen
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -37,7 +37,7 @@ class Pattern:
     nobody gains may be off by the fraction `slack` of a slope.
     """
 
-    projects: Mapping[int, Sequence[int]]
+    projects: Mapping[int, Collection[int]]
     sources: Mapping[int, Sequence[int]]
     right: Mapping[int, float]
     left: Mapping[int, float]
@@ -64,7 +64,8 @@ class Pattern:
 
     def pays(self, changes: Changes) -> bool:
         rates = self.payoff_changes(changes)
-        return bool(changes) and all(sum(rates.get(f, 0.0) for f in self.projects[u]) > 0 for u in changes)
+        gains = (sum([rate for f, rate in rates.items() if f in self.projects[u]]) for u in changes)
+        return bool(changes) and all(gain > 0 for gain in gains)
 
 
 def net_changes(changes: Changes) -> dict[int, float]:

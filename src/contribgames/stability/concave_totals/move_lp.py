@@ -4,7 +4,7 @@ Each reward is bounded by some lines in the change of its project's total. With 
 present total, the solution is a direction; with all the pieces of a piecewise-linear reward, the best move.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -30,7 +30,7 @@ class Line(NamedTuple):
 class Mover(NamedTuple):
     """It can take up to `holdings` from its sources. Its gain is measured above a `margin`, in a `unit`."""
 
-    projects: Sequence[int]
+    projects: Collection[int]
     holdings: Mapping[int, float]
     unit: float
     margin: float = 0.0
