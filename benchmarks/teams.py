@@ -5,6 +5,7 @@ import itertools
 import random
 import statistics
 from collections.abc import Iterator
+from functools import partial
 
 import contribgames as cg
 from benchmarks.harness import Row, seconds, timed
@@ -53,9 +54,7 @@ def run(quick: bool) -> Iterator[Row]:
         answers, durations = [], []
         for players, density, concept, seed in cases:
             game = team_game(rewards, players, round(density * players), seed)
-            call = lambda game=game, concept=concept: cg.solve(
-                game, concept=concept, time_limit=10, closest=False
-            )  # noqa: E731
+            call = partial(cg.solve, game, concept=concept, time_limit=10, closest=False)
             duration, answer = timed(call, repeats=1)
             answers.append(answer)
             durations.append(duration)

@@ -39,7 +39,7 @@ from contribgames.stability.verify import StabilityCriterion, verify_state
 _REASON = (
     "however effort is divided, one or more of {movers} can gain by shifting some of theirs to {projects}"
 )
-_ROUNDS_OF_A_PART, _ROUNDS_OF_A_GLANCE, _FIRST_ROUNDS = 1_000, 60, 100
+_ROUNDS_OF_A_PART, _ROUNDS_OF_A_GLANCE, _FIRST_ROUNDS = 1_000, 60, 40
 _SIZES_NEARBY, _FIRST_SEEDS = (12, 25, 50), 2
 _POLISHED = 1e-15  # The tolerance of best responses. Slopes then agree to about its square root.
 _MOST_SHRUNK = 40  # Projects.
@@ -81,8 +81,7 @@ class PatternSearch:
                 answer = self._find(separation, assumed, deadline)
                 break
             except Stalled:
-                seeds = [project for project, _ in self.master.troubles.most_common()]
-                if core := self._near(seeds, effort * _FIRST_SEEDS, deadline):
+                if core := self._near(self._troubled(), effort * _FIRST_SEEDS, deadline):
                     return core
             effort *= 2
         if not isinstance(answer, Core) or not answer.assumed:
@@ -134,6 +133,13 @@ class PatternSearch:
                 return demands
             if not sum(self.master.add(cut) for cut in separation.cuts(demands, precision, deadline)):
                 return None
+
+    def _troubled(self) -> list[int]:
+        """Order the projects by their cuts for each membership of their members, so that hubs come late."""
+        network, troubles = self.game.network, self.master.troubles
+        degrees = np.diff(network.memberships_by_player[0])[network.members]
+        ties = np.add.reduceat(degrees, network.starts[:-1]).tolist()
+        return sorted(troubles, key=lambda project: -troubles[project] / ties[project])
 
     def _near(
         self, seeds: list[int], count: int, deadline: Deadline, rounds: int = _ROUNDS_OF_A_GLANCE
