@@ -20,7 +20,7 @@ from contribgames.runtime.arrays import Ints
 from contribgames.solvers.sat import Thresholds
 
 _ANY_SHARE, _NO_SHARE, _WHOLE_BUDGET = range(3)
-_WIDTHS = [1 / 8.0**power for power in range(1, 12)]  # Of a budget, for the range around a lone effort.
+_WIDTHS = [0.5**power for power in range(34)]  # Of a budget, for the range around a lone effort.
 
 
 class _Offer(NamedTuple):
@@ -45,7 +45,9 @@ class MoveClauses:
         offers = self._offers(candidate, targets, width)
         if not offers or not all(offer.gain > 0 for offer in offers):
             return
-        clause = {literal for target in targets for literal in self._conditions(candidate, target, width)}
+        clause = {
+            literal for target in targets for literal in self._conditions(candidate, targets, target, width)
+        }
         for offer in offers:
             clause.add(refusal := self._refusal(offer))
             if not candidate.model.affirms(-refusal) and self._denied_in.get(offer) is not candidate:
@@ -96,15 +98,18 @@ class MoveClauses:
         funded = candidate.edge_of_leaf[offer.player]
         return bool(self.leaves.at(funded, offer.amount, candidate.others[funded]) < offer.gain)
 
-    def _other_effort(self, candidate: Candidate, target: int, width: float) -> tuple[float, float]:
+    def _other_effort(
+        self, candidate: Candidate, targets: Targets, target: int, width: float
+    ) -> tuple[float, float]:
         effort, budget = float(candidate.others[target]), float(self.edges.other_budget[target])
         reach = width * budget * bool(candidate.other_lone[target])
-        return max(0.0, effort - reach), min(budget, effort + reach)
+        least = 0.0 if self.edges.partner[target] in targets else max(0.0, effort - reach)
+        return least, min(budget, effort + reach)
 
     def _offers(self, candidate: Candidate, targets: Targets, width: float) -> list[_Offer]:
         offers: dict[int, _Offer] = {}
         for target, effort in targets.items():
-            low, high = self._other_effort(candidate, target, width)
+            low, high = self._other_effort(candidate, targets, target, width)
             gain = self._gain(target, effort, targets.get(int(self.edges.partner[target]), low), high)
             player = int(self.edges.player[target])
             _, amount, without, rest = offers.get(player, (player, 0.0, (), 0.0))
@@ -119,7 +124,7 @@ class MoveClauses:
             self._gains[key] = float(edges.least_gain(target, after, before))
         return self._gains[key]
 
-    def _conditions(self, candidate: Candidate, target: int, width: float) -> list[int]:
+    def _conditions(self, candidate: Candidate, targets: Targets, target: int, width: float) -> list[int]:
         """Return literals for each condition of an edge but the candidate's."""
         choices, edges = self.choices, self.edges
         player, partner = edges.player[target], int(edges.partner[target])
@@ -131,7 +136,7 @@ class MoveClauses:
             literals.append(-choices.offered[target])
             literals += [-choices.leaf[player]] * bool(edges.divisible[target])  # A hub may fund it already.
         elif candidate.other_lone[target]:
-            item, efforts = partner + len(edges.budget), self._other_effort(candidate, target, width)
+            item, efforts = partner + len(edges.budget), self._other_effort(candidate, targets, target, width)
             literals += [-choices.other_lone[target], *self._outside(item, *efforts)]
             self._refute_outside(candidate, item, *efforts)
         else:
