@@ -11,6 +11,7 @@ of these players at a time.
 Cost: linear if the group shares one project; otherwise linear programs, exponentially many at worst.
 """
 
+import heapq
 import itertools
 import math
 from collections import Counter
@@ -116,7 +117,7 @@ def paying_direction(
             return next(filter(None, (joint_raise(pattern, f, movers, most) for f in shared)), [])
         if next(left) <= 0:
             raise Undecided
-        found = _by_program(pattern, movers, deadline)
+        found = _by_program(pattern, movers, shared, deadline)
         return found if isinstance(found, dict) else _blocks(pattern, movers, found, shared)
 
     if len(group) <= most or len(_shared(pattern, group)) <= 1:
@@ -171,21 +172,32 @@ def _useful(pattern: Pattern, group: Group) -> Group:
         group = useful
 
 
-def _by_program(pattern: Pattern, group: Group, deadline: Deadline) -> Changes | Group:
+def _by_program(
+    pattern: Pattern, group: Group, shared: Collection[int], deadline: Deadline
+) -> Changes | Group:
     """Return a direction, or the players whose weights prove that the group has none."""
-    movers, lines = {}, {}
-    for player in group:
-        projects = pattern.projects[player]
-        unit = max(pattern.right[project] for project in projects)
-        movers[player] = Mover(projects, dict.fromkeys(pattern.sources[player], math.inf), unit)
-        for project in projects:
-            lines[project] = [Line(pattern.left[project]), Line(pattern.right[project])]
+    movers = {player: _as_mover(pattern, player, shared) for player in group}
+    lines = {
+        project: [Line(pattern.left[project]), Line(pattern.right[project])]
+        for mover in movers.values()
+        for project in mover.projects
+    }
     if solution := best_move(movers, lines, 1.0, deadline):
         if solution.least > 0 and pattern.pays(solution.changes):
             return solution.changes
         if _is_stationary(pattern, group, solution.weights):
             return tuple(player for player in group if solution.weights[player] > 0)
     raise Undecided
+
+
+def _as_mover(pattern: Pattern, player: int, shared: Collection[int]) -> Mover:
+    """Of the projects that it shares with no other mover, only the best target and source matter."""
+    projects, sources = pattern.projects[player], pattern.sources[player]
+    targets = heapq.nlargest(1, (f for f in projects if f not in shared), key=pattern.right.__getitem__)
+    cheapest = heapq.nsmallest(1, (f for f in sources if f not in shared), key=pattern.left.__getitem__)
+    kept = [f for f in projects if f in shared or f in targets or f in cheapest]
+    holdings = {source: math.inf for source in sources if source in shared or source in cheapest}
+    return Mover(kept, holdings, max(pattern.right[project] for project in projects))
 
 
 def _is_stationary(pattern: Pattern, group: Group, weights: Mapping[int, float]) -> bool:
