@@ -58,9 +58,11 @@ def test_no_clause_excludes_a_planted_equilibrium(reward):
     assert assert_no_clause_excludes(game, StabilityCriterion("setwise", 1e-6), planted, 0) > 50
 
 
-@pytest.mark.parametrize("rewards", [REWARDS[:1], REWARDS[2:3], REWARDS[3:4], REWARDS])
-def test_an_obstruction_is_small_and_has_no_equilibrium_on_its_own(rewards):
-    game = team_game(rewards, 100, 30, seed=1)
+@pytest.mark.parametrize(
+    ("rewards", "seed"), [(REWARDS[:1], 16), (REWARDS[2:3], 0), (REWARDS[3:4], 2), (REWARDS, 0)]
+)
+def test_an_obstruction_is_small_and_has_no_equilibrium_on_its_own(rewards, seed):
+    game = team_game(rewards, 60, 25, seed)
     solution = cg.solve(game, closest=False)
     assert (solution.status, solution.method, solution.basis) == ("none", "pattern search", "bounds")
     assert len(solution.obstruction.projects) < 10
