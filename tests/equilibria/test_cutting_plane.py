@@ -96,7 +96,7 @@ def test_none_names_the_component_and_offers_the_most_stable_state():
     game = game_of(dict.fromkeys("abcde", 1), *triangle, ("de", "x*y"))
     solution = cg.solve(game)
     assert (solution.status, solution.state, solution.welfare) == ("none", None, None)
-    assert "component of a, b and c" in solution.reason
+    assert solution.obstruction.players == ("a", "b", "c")
     assert 1 < solution.closest.alpha <= 9 / 8 + 1e-3
     Oracle(game).assert_pays(solution.closest.state, solution.closest.deviations[0], "pairwise")
     assert "not an equilibrium" in repr(solution)

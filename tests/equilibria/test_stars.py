@@ -67,7 +67,7 @@ def trained(game, rounds, seed):
         wishes = rng.choice(clauses.choices.all_in, 2).tolist()
         if isinstance(model := clauses.solver.solve(wishes, NEVER), Model):
             candidate = Candidate(clauses.hubs, clauses.leaves, model, everyone, NEVER)
-            for targets in search._grid.paying(candidate):
+            for targets in search._grid.paying(candidate, NEVER):
                 clauses.add(candidate, targets)
     return search
 

@@ -10,14 +10,14 @@ from collections import Counter
 
 import numpy as np
 
-from contribgames.runtime.arrays import Ints, frozen, starts_of
+from contribgames.runtime.arrays import Ints, frozen
 
 _ROOTS = 20
 
 
 def crowded_edges(ends: Ints, player_count: int) -> Ints:
     """Return a few edges that have fewer ends than their number, or none. An edge may have one end twice."""
-    from contribgames.model.graph_kernels import label_components
+    from contribgames.model.graph_kernels import label_components, sort_memberships
 
     starts, flat = frozen(2 * np.arange(len(ends) + 1), np.int64), frozen(ends.ravel(), np.int32)
     labels = label_components(starts, flat, player_count, np.ones(len(ends), bool))
@@ -26,10 +26,9 @@ def crowded_edges(ends: Ints, player_count: int) -> Ints:
     )
     if not (crowded := np.flatnonzero(surplus[labels] > 0)).size:
         return crowded
-    degrees = np.bincount(flat, minlength=player_count)
-    graph = starts_of(degrees), np.argsort(flat, kind="stable"), flat
-    roots = crowded[np.argsort(-degrees[crowded], kind="stable")[:_ROOTS]].tolist()
-    return np.array(min((_two_cycles(*graph, root) for root in roots), key=len))
+    first, places = sort_memberships(flat, player_count)
+    roots = crowded[np.argsort(-np.diff(first)[crowded], kind="stable")[:_ROOTS]].tolist()
+    return np.array(min((_two_cycles(first, places, flat, root) for root in roots), key=len))
 
 
 def _two_cycles(first: Ints, places: Ints, ends: Ints, root: int) -> list[int]:

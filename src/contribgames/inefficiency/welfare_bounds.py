@@ -137,12 +137,7 @@ class WelfareBounds:
     def search_exactly(self, criterion: StabilityCriterion, deadline: Deadline) -> str:
         """Search the small components that are open; return why some stay open, if any do."""
         chosen = self._is_open(WORST) | self._is_open(BEST)
-        largest = np.full(len(chosen), limits.LARGEST_PRICE_SEARCH)
-        for _, covered in (
-            dispatch(FINITE_SEARCHES, self.components, criterion.concept) if chosen.any() else ()
-        ):
-            largest[self._components_of(covered)] = limits.LARGEST_FINITE_PRICE_SEARCH
-        small = chosen & (self.membership_counts <= largest)
+        small = chosen & self._are_searchable(criterion.concept)
         unknown_reason = TOO_LARGE if (chosen & ~small).any() else ""
         if unknown_reason:  # The large components' intervals will dwarf what the small ones can add.
             deadline = deadline.allot(limits.SMALL_BESIDE_LARGE)
@@ -165,6 +160,13 @@ class WelfareBounds:
                 self._record_search(part, side, known[key])
                 unknown_reason = unknown_reason or known[key].unknown_reason
         return unknown_reason
+
+    def _are_searchable(self, concept: Concept) -> Bools:
+        small: Bools = self.membership_counts <= limits.LARGEST_PRICE_SEARCH
+        if (medium := ~small & (self.membership_counts <= limits.LARGEST_FINITE_PRICE_SEARCH)).any():
+            for _, covered in dispatch(FINITE_SEARCHES, self.components, concept):
+                small |= medium & self._components_of(covered)
+        return small
 
     def _net_welfares(self, efforts: Floats) -> Floats:
         counted = self.game.payoffs.net_welfare_by_project(efforts)[self.components.relevant]

@@ -75,37 +75,40 @@ class Candidate:
 
 
 class GridOfMoves:
-    """What each move on the grid earns on its edge, by the two fractions given to it."""
+    """The moves that give one edge a fraction of the budget of one end, or of both."""
 
     def __init__(self, edges: Edges, tolerance: float) -> None:
         self.edges, self.tolerance = edges, tolerance
-        samples = np.unique(edges.shape, return_index=True)[1][:, None, None]
-        own, other = edges.budget[samples] * FRACTIONS[:, None], edges.other_budget[samples] * FRACTIONS
-        self._shapes = edges.payoffs(samples, own, other) / edges.coefficient[samples]
         richest = np.zeros(edges.network.player_count)
         np.maximum.at(richest, edges.player, edges.full_reward)
         # Among moves that cost next to nothing, the one that earns most for its effort holds most widely.
         self._nominal = np.outer(richest, FRACTIONS) / 20
 
-    def paying(self, candidate: Candidate) -> Iterator[Targets]:
+    def paying(self, candidate: Candidate, deadline: Deadline) -> Iterator[Targets]:
         """Yield for each edge among the movers the move, if any, that beats its losses by most."""
         edges, free = self.edges, ~candidate.all_in & ~candidate.lone & ~candidate.other_lone
         rational = candidate.movers[edges.player]
         free &= rational & (rational[edges.partner] | (edges.other_budget == 0))
         is_item = edges.divisible & ~candidate.is_leaf[edges.player]
         alone = np.flatnonzero(free & candidate.offered & ~is_item)
-        payoffs = self._shapes[edges.shape[alone], :, -1] * edges.coefficient[alone, None]
+        amounts = np.outer(edges.budget[alone], FRACTIONS)
+        payoffs = edges.payoffs(alone[:, None], amounts, edges.other_budget[alone, None])
         scores = self._scores(candidate, alone, (payoffs - payoffs[:, :1])[:, :, None], payoffs[:, :, None])
         scores[:, 0] = 0
         for membership, fraction, _ in self._best(alone, scores):
             yield {membership: edges.budget[membership] * fraction}
         unfunded = np.flatnonzero(free & ~candidate.offered & (edges.partner > np.arange(len(free))))
         for done in range(0, len(unfunded), _BATCH):
+            deadline.enforce()
             yield from self._on_unfunded(candidate, unfunded[done : done + _BATCH])
 
     def _on_unfunded(self, candidate: Candidate, firsts: Ints) -> Iterator[Targets]:
         edges = self.edges
-        gains = self._shapes[edges.shape[firsts]] * edges.coefficient[firsts, None, None]
+        _, places, inverse = np.unique(edges.shape[firsts], return_index=True, return_inverse=True)
+        samples = firsts[places, None, None]
+        own, other = edges.budget[samples] * FRACTIONS[:, None], edges.other_budget[samples] * FRACTIONS
+        shapes = edges.payoffs(samples, own, other) / edges.coefficient[samples]
+        gains = shapes[inverse] * edges.coefficient[firsts, None, None]
         turned = gains.transpose(0, 2, 1)
         scores = np.minimum(
             self._scores(candidate, firsts, gains, gains),

@@ -16,7 +16,6 @@ import numpy as np
 from contribgames.equilibria.stars.candidate import Candidate, Targets
 from contribgames.equilibria.stars.hubs import ABOVE, BELOW, Hubs
 from contribgames.equilibria.stars.leaves import LeafLosses
-from contribgames.runtime.arrays import Ints
 from contribgames.solvers.sat import Thresholds
 
 _ANY_SHARE, _NO_SHARE, _WHOLE_BUDGET = range(3)
@@ -55,33 +54,6 @@ class MoveClauses:
                 deny = self._deny_to_leaf if candidate.is_leaf[offer.player] else self._deny_to_hub
                 deny(candidate, offer, refusal)
         self.solver.learn(clause)
-
-    def rule_out_group(self, candidate: Candidate, players: Ints) -> None:
-        """Forbid the efforts on all edges of a group that gains, if each is a whole budget or nothing."""
-        edges, choices = self.edges, self.choices
-        theirs = edges.network.memberships_of(players)
-        funded = theirs[candidate.all_in[theirs] & ~candidate.offered[theirs]]
-        others = edges.player[edges.partner[funded]]
-        if candidate.is_leaf[others].all() and not candidate.items.keys() & set(players.tolist()):
-            literals = [choices.all_in[theirs], choices.offered[theirs], choices.lone[theirs]]
-            literals += [choices.other_lone[theirs], choices.leaf[others], choices.mover[players]]
-            neighbours = edges.player[edges.partner[theirs[edges.partner[theirs] >= 0]]]
-            if not candidate.other_lone[theirs].any():
-                self._forbid(candidate, np.concatenate([*literals, choices.mover[neighbours]]))
-
-    def rule_out_welfare(self, candidate: Candidate) -> bool:
-        """Forbid a candidate's choices, unless other states with those choices may have another welfare."""
-        for items in candidate.items.values():
-            # A project of one counts only once, so a hub's ties matter.
-            if (self.edges.partner[self.hubs.memberships[items]] < 0).any() and not self.hubs.determined[
-                items
-            ].all():
-                return False
-        self._forbid(candidate, np.concatenate([self.choices.all_in, self.choices.lone]))
-        return True
-
-    def _forbid(self, candidate: Candidate, literals: Ints) -> None:
-        self.solver.learn(set(np.where(candidate.model[literals], -literals, literals).tolist()))
 
     def _width(self, candidate: Candidate, targets: Targets) -> float:
         """A lone effort is known only as a range. Choose the widest in which the move pays."""

@@ -28,6 +28,7 @@ from contribgames.equilibria.stars.clauses import MoveClauses
 from contribgames.equilibria.stars.edges import Edges
 from contribgames.equilibria.stars.hubs import Hubs
 from contribgames.equilibria.stars.leaves import LeafLosses
+from contribgames.equilibria.stars.nogoods import rule_out_group, rule_out_welfare
 from contribgames.equilibria.stars.proposals import Proposals
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.model.tolerance import RESOLUTION
@@ -90,7 +91,7 @@ class StarSearch:
                     if stability.status != "stable":
                         break
                     best = best._replace(found=candidate.efforts, basis_of_found=stability.basis or "solver")
-                if not self._clauses.rule_out_welfare(candidate):
+                if not rule_out_welfare(self._clauses.hubs, candidate):
                     break
         return best
 
@@ -109,7 +110,7 @@ class StarSearch:
             learnt, unsettled = solver.learnt, np.zeros(len(movers), bool)
             candidate = Candidate(clauses.hubs, clauses.leaves, model, movers, deadline)
             progress.report(f"Star search: {learnt:,} clauses")
-            for targets in self._grid.paying(candidate):
+            for targets in self._grid.paying(candidate, deadline):
                 deadline.enforce()
                 clauses.add(candidate, targets)
                 unsettled[self.edges.player[list(targets)]] = True
@@ -126,7 +127,7 @@ class StarSearch:
             if len(move.players) <= 2:
                 clauses.add(candidate, candidate.targets_of(move))
             else:
-                clauses.rule_out_group(candidate, move.players)
+                rule_out_group(clauses.hubs, candidate, move.players)
         return stability, clauses.solver.learnt > learnt
 
     def _refutation(self, movers: Bools) -> Refutation:
