@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from contribgames.equilibria import concave_minimum_filling, greedy, linear, max_effort, theorems
+from contribgames.equilibria import concave_minimum_filling, greedy, linear, max_effort, nash, theorems
 from contribgames.equilibria.local_proofs import decide
 from contribgames.equilibria.method import ExactSearch, Refutation
 from contribgames.equilibria.obstruction import Obstruction
@@ -26,7 +26,7 @@ from contribgames.runtime.arrays import Bools, Floats
 from contribgames.runtime.deadline import Deadline, OutOfTime
 from contribgames.stability.verify import SEARCH_SCOPE, StabilityCriterion, StabilityResult, verify_state
 
-METHODS = (greedy.METHOD, concave_minimum_filling.METHOD, linear.METHOD, max_effort.METHOD)
+METHODS = (greedy.METHOD, concave_minimum_filling.METHOD, linear.METHOD, max_effort.METHOD, nash.METHOD)
 
 FINITE_SEARCHES: tuple[ExactSearch, ...] = ()
 
@@ -201,7 +201,8 @@ class EquilibriumSearch:
         game = component.game
         small = len(game.network.members) <= limits.LARGEST_EXISTENCE_SEARCH
         deviations = []
-        for start in _starts(game, deadline):
+        nash_only = self.criterion.concept == "nash"  # Then no effort is often stable, and a poor answer.
+        for start in [self.efforts[component.memberships]] if nash_only else _starts(game, deadline):
             rounds = _rounds_for(component) if small else len(component.projects)
             turn = deadline.allot(limits.LOCAL_SEARCH if small else limits.ALL)
             checking = deadline.allot(limits.CHECK_IN_A_LOCAL_SEARCH if small else limits.ALL)

@@ -40,6 +40,12 @@ CHECK_IN_A_LOCAL_SEARCH = Allowance(0.7)
 LOCAL_SEARCH = Allowance(0.2)
 BEST_RESPONSE_ITERATION = Allowance(0.5)
 
+# solve: a Nash equilibrium, and the digits of any
+HIGH_POTENTIAL = Allowance(0.55)
+POLISHING_OF_AN_EVEN_SPLIT = Allowance(0.7)
+COMING_TO_REST = Allowance(0.7)
+POLISHING_OF_AN_EQUILIBRIUM = Allowance(0.3)
+
 # The finite searches
 FINITE_SEARCH = Allowance(0.7)  # The rest is for the general search.
 LOCAL_PROOFS = Allowance(0.4)
