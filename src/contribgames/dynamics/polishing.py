@@ -24,7 +24,6 @@ from contribgames.runtime import progress
 from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.deadline import Deadline, OutOfTime
 
-_MOST_STEPS = 200
 _SWEEPS = 3  # After a step near a saddle point, which best responses leave faster.
 _BALANCED = 1e-10  # Slopes that differ by less than this fraction agree.
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-2, 1e-9, 1e3
@@ -33,7 +32,7 @@ _DYING = 1e-7  # A falling effort below this fraction of its budget is withdrawn
 _FINE = 1e-13  # The tolerance of the best responses.
 
 
-def polish(game: IndexedGame, efforts: Floats, deadline: Deadline) -> Floats:
+def polish(game: IndexedGame, efforts: Floats, deadline: Deadline, steps: int = 200) -> Floats:
     """Return the state reached when all slopes agree, no step helps, or the time is up."""
     if not SCOPE.covers_all(game):
         return efforts
@@ -41,7 +40,7 @@ def polish(game: IndexedGame, efforts: Floats, deadline: Deadline) -> Floats:
     damping = np.full(game.network.player_count, _FIRST_DAMPING)
     rough = np.ones(game.network.player_count, bool)
     with contextlib.suppress(OutOfTime):
-        for step in range(_MOST_STEPS):
+        for step in range(steps):
             if not rough[labels].any():
                 break
             part = game.restrict(np.flatnonzero(rough[labels]))

@@ -32,8 +32,8 @@ _FIRST_SWEEPS, _SWEEPS_BETWEEN_WITHDRAWALS = 2, 10
 _MOST_WITHDRAWALS = 100
 
 
-def high_potential_state(game: IndexedGame, deadline: Deadline) -> Floats:
-    """Return a state near a good local optimum; with time enough, at one."""
+def high_potential_state(game: IndexedGame, deadline: Deadline, steps: int = 200) -> Floats:
+    """Return a state near a good local optimum; with time and Newton `steps` enough, at one."""
     from contribgames.dynamics.best_response_iteration import iterate_best_responses
     from contribgames.dynamics.polishing import polish
     from contribgames.optima.local_search import improve
@@ -41,10 +41,10 @@ def high_potential_state(game: IndexedGame, deadline: Deadline) -> Floats:
     concentrated = improve(game, _concentrated(game, deadline), deadline.allot(limits.ROUNDED_START), 1)
     turn = deadline.allot(limits.ROUNDED_START)
     spread = iterate_best_responses(game, game.even_split(), RESOLUTION, turn, _FIRST_SWEEPS)
-    efforts = polish(game, spread, deadline.allot(limits.POLISHING_OF_AN_EVEN_SPLIT))
+    efforts = polish(game, spread, deadline.allot(limits.POLISHING_OF_AN_EVEN_SPLIT), steps)
     for rival in (improve(game, efforts, deadline.allot(limits.ROUNDED_START), 1), concentrated):
         efforts = _better_by_component(game, efforts, rival)
-    return polish(game, efforts, deadline)
+    return polish(game, efforts, deadline, steps)
 
 
 def run(game: IndexedGame, tolerance: float, deadline: Deadline) -> Floats:

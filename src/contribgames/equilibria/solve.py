@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from contribgames.equilibria.pipeline import find_equilibrium
 from contribgames.equilibria.solution import Solution
 from contribgames.model.concepts import checked_concept
 from contribgames.model.game import Game, checked_game
 from contribgames.model.state import State
-from contribgames.model.tolerance import DEFAULT_TOLERANCE, checked_tolerance
+from contribgames.model.tolerance import DEFAULT_TOLERANCE, RESOLUTION, checked_tolerance
 from contribgames.runtime import limits
 from contribgames.runtime.deadline import Deadline
-from contribgames.stability.verify import StabilityCriterion
+from contribgames.stability.verify import StabilityCriterion, verify_state
 
 
 def solve(
@@ -59,16 +61,19 @@ def solve(
     """
     criterion = StabilityCriterion(checked_concept(concept), checked_tolerance(tolerance))
     deadline = Deadline.after(time_limit)
-    turn = deadline.allot(limits.VERDICT if closest else limits.ALL)
+    turn = _time_for_the_verdict(checked_game(game), deadline) if closest else deadline
     solution, search = find_equilibrium(checked_game(game), criterion, turn)
-    if solution.status == "found" or not closest:
+    if solution.status == "found":
+        return _polished(solution, criterion, deadline)
+    if not closest:
         return solution
     from contribgames.equilibria.most_stable_state import most_stable_verdict
 
-    state, turn = State(game, search.efforts), deadline.allot(limits.MOST_STABLE_STATE)
-    verdict = most_stable_verdict(state, search.unresolved(), search.candidates, criterion, turn)
+    verdict = most_stable_verdict(
+        game, search, solution.obstruction and solution.obstruction._players, deadline
+    )
     if verdict.status == "stable" and solution.status == "unknown":
-        return replace(
+        solution = replace(
             solution,
             status="found",
             state=verdict.state,
@@ -76,4 +81,31 @@ def solve(
             guarantee=verdict.concept,
             basis=verdict.basis,
         )
+        return _polished(solution, criterion, deadline)
     return replace(solution, closest=verdict)
+
+
+def _time_for_the_verdict(game: Game, deadline: Deadline) -> Deadline:
+    """Keep back enough for the most stable state to get a proven factor."""
+    seconds = limits.SECONDS_TO_STABILISE_A_MEMBERSHIP * len(game._indexed.network.members)
+    kept = min(seconds, deadline.remaining * limits.STABILISING.fraction)
+    return Deadline(min(deadline.end - kept, deadline.allot(limits.VERDICT).end))
+
+
+def _polished(solution: Solution, criterion: StabilityCriterion, deadline: Deadline) -> Solution:
+    """Correct the digits that the tolerance leaves open, if the result passes the check as well."""
+    # A certificate holds for the exact efforts of a direct method, and a Nash equilibrium comes polished.
+    if solution.state is None or solution.basis == "theorem" or criterion.concept == "nash":
+        return solution
+    from contribgames.dynamics.polishing import polish
+
+    game, rough = solution.game._indexed, solution.state._efforts
+    efforts = polish(game, rough, deadline.allot(limits.POLISHING_OF_AN_EQUILIBRIUM))
+    if np.allclose(efforts, rough, rtol=RESOLUTION, atol=0):
+        return solution
+    efforts = game.without_noise(efforts, RESOLUTION)
+    proof = verify_state(game, efforts, criterion, deadline)
+    if proof.status != "stable":
+        return solution
+    state = State(solution.game, efforts)
+    return replace(solution, state=state, reason=proof.reason, guarantee=proof.concept, basis=proof.basis)

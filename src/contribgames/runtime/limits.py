@@ -20,14 +20,15 @@ ALL = Allowance(1.0)
 SCAN_OF_PLAYERS = Allowance(0.3)  # Before the deviations found so far are handed over.
 FIRST_TRY_OF_A_COALITION = Allowance(0.5, 3.0)
 LARGER_DEVIATION = Allowance(0.5)
-TRIAL_FACTOR = Allowance(0.5)
+TRIAL_FACTOR = Allowance(0.7)
+FACTOR_OF_A_FEW = Allowance(0.3)
 
 # The global solver
 FIRST_OF_TWO_SOLVES = Allowance(0.55)
 SECONDS_FOR_THE_SOLVER_TO_STOP = 0.7  # After that it is left to stop by itself, and its answer is dropped.
 
 # solve: the verdict
-VERDICT = Allowance(0.9)
+VERDICT = Allowance(0.85)
 MAX_EFFORT_METHOD = Allowance(0.8)
 CHECK_OF_A_PART = Allowance(0.3)
 CHECK_OF_DIRECT_METHODS = Allowance(0.7)
@@ -56,10 +57,20 @@ CONFLICTS_OF_A_SAT_TURN = 5_000
 SECONDS_OF_A_SAT_TURN = 1.0
 
 # solve: the most stable state
-MOST_STABLE_STATE = Allowance(1.0, 6.0)
-CHOICE_OF_STATE = Allowance(0.6)
-RESOLVED_COMPONENTS = Allowance(0.4)
-OPTIMUM_AS_CANDIDATE = Allowance(0.4, 2.0)
+SECONDS_TO_STABILISE_A_MEMBERSHIP = 1e-5  # Kept back from the verdict, for the proof of a first factor.
+STABILISING = Allowance(0.5)  # The most that is kept back for it.
+CHOICE_OF_STATE = Allowance(0.7)  # The rest is for the deviations and the exact factor.
+RESOLVED_COMPONENTS = Allowance(0.2)
+START_OF_A_DESCENT = Allowance(0.2)
+FIRST_THRESHOLD = Allowance(0.9)
+FIRST_DESCENT = Allowance(0.5)
+SECOND_DESCENT = Allowance(0.9)
+OPTIMUM_AS_CANDIDATE = Allowance(0.5, 2.0)
+SECONDS_FOR_THE_OPTIMUM_OF_A_MEMBERSHIP = 5e-5  # On top of those seconds.
+FACTOR_OF_AN_OBSTRUCTION = Allowance(0.25)
+CHECK_OF_THE_MOST_STABLE = Allowance(0.4)
+LAST_DIGITS_OF_A_FACTOR = Allowance(0.9)
+LARGEST_GAME_FOR_LAST_DIGITS = 30  # Memberships.
 
 # The cutting-plane search
 UNCONFIRMED_WELFARE_BOUND = Allowance(0.7)

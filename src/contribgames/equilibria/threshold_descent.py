@@ -1,0 +1,180 @@
+"""Lowers the approximation factor of a state, by playing only the deviations above a falling threshold.
+
+Each component keeps the last state that came to rest, and the threshold at which it did is its proven
+factor. A threshold at which it does not rest is tried with shorter moves, and then approached more closely.
+
+Hypotheses: `SCOPE`; rewards are common and nonnegative.
+
+Correctness: a factor is recorded only once `threshold` or the check has bounded every move. The first
+threshold is k, the most players who may move together, and is always reached. For in a move above k, the
+mover who earns most gains more than the other movers earned before. Only their projects can lose what that
+mover does not feel, so the sum of all rewards rises. For k = 2 this is the proof of Theorem 6.1. It needs
+no simple graph, and holds for players who earn nothing.
+
+Cost: some 10 to 60 thresholds, each about one check. No polynomial bound on the number of moves is known.
+"""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from contribgames.dynamics.threshold import AT_REST, UNPROVEN, Attempt, ThresholdDynamics
+from contribgames.model.basis import Basis, weakest
+from contribgames.model.components import Components
+from contribgames.model.indexed_game import IndexedGame
+from contribgames.runtime import limits, progress
+from contribgames.runtime.arrays import Bools, Floats
+from contribgames.runtime.deadline import Deadline
+from contribgames.stability.moves import Move, evaluate_move
+from contribgames.stability.verify import StabilityCriterion, verify_state
+
+NEARLY_ONE = 1.002  # Such a factor is not worth lowering.
+_FRACTIONS = (1.0, 0.3)  # Whole moves suit convex rewards, and overshoot under concave ones.
+_PATIENCE, _ENDLESS = 16, 10**9
+_MOVES_FOR_A_CHECK = 4  # Where groups need the check, one that finds moves uses up so much patience.
+_LEAST_FALL, _LEAST_FALL_WITH_CHECKS = 1e-3, 5e-3  # Relative to the factor.
+_COARSENESS = 0.25  # The tolerance, as a part of the fall. A finer one makes close cases costly.
+_LEAD = 4e-4  # The fraction by which a rival has to be more stable.
+_MOST_MOVES = 20_000
+
+
+class ThresholdDescent:
+    """`factors` are by the label of a component, and infinite until proven. Methods raise `OutOfTime`."""
+
+    def __init__(self, game: IndexedGame, efforts: Floats, criterion: StabilityCriterion) -> None:
+        self.game, self.efforts, self.criterion = game, efforts.copy(), criterion
+        self.components = components = Components(game)
+        self._dynamics = ThresholdDynamics(components, criterion.concept)
+        self._label_of_membership = components.label_of_project[game.network.project_of]
+        self.factors = np.ones(game.network.player_count)
+        self.factors[components.label_of_project[components.relevant]] = np.inf
+        self.basis: Basis = "bounds"
+        self._steps = np.full(len(self.factors), 0.5)  # The next fall, as a part of the way to 1.
+        self._is_slow = self._dynamics.has_other_groups.copy()
+
+    @property
+    def factor(self) -> float:
+        return float(self.factors.max(initial=1.0))
+
+    def open_projects(self) -> Bools:
+        """Mark the projects of the components that could be more stable."""
+        return self.components.relevant & (self.factors > NEARLY_ONE)[self.components.label_of_project]
+
+    def keep_equilibria(self, projects: Bools, deadline: Deadline) -> None:
+        """Settle those components of these projects that are stable as they are."""
+        thresholds = np.full(len(self.factors), np.inf)
+        thresholds[self.components.label_of_project[projects]] = 1.0
+        self._attempt(self.efforts, thresholds, deadline)
+
+    def reach_first_threshold(self, deadline: Deadline) -> None:
+        thresholds = np.where(self.factors == np.inf, self._most_movers(), np.inf)
+        self._attempt(self.efforts, thresholds, deadline, patience=_ENDLESS)
+
+    def descend(self, deadline: Deadline) -> None:
+        """Go on until no component's step is worth another attempt."""
+        streaks = np.zeros(len(self.factors), np.int64)  # Of successes, or below 0 of failures.
+        for fraction in itertools.cycle(_FRACTIONS):
+            falls = self._steps * (1 - 1 / self.factors) * (self.factors < np.inf)
+            going = falls > np.where(self._is_slow, _LEAST_FALL_WITH_CHECKS, _LEAST_FALL)
+            if not going.any():
+                return
+            progress.report(f"Making the state more stable: a factor of {self.factor:.4g} so far")
+            thresholds = np.where(going, self.factors * (1 - falls), np.inf)
+            rested = self._attempt(
+                self.efforts, thresholds, deadline, _COARSENESS * falls, fraction, _PATIENCE
+            )
+            streaks = np.where(rested, np.maximum(streaks, 0) + 1, np.minimum(streaks, 0) - 1)
+            self._steps[going & ~rested & (self._is_slow | (streaks % len(_FRACTIONS) == 0))] /= 2
+            self._steps[streaks > 1] = np.minimum(2 * self._steps[streaks > 1], 0.5)
+
+    def challenge(self, rival: Floats, deadline: Deadline) -> bool:
+        """Take another state in the components where it is more stable; say if there are any."""
+        thresholds = np.minimum(self.factors * (1 - _LEAD), self._most_movers())
+        thresholds[self.factors <= NEARLY_ONE] = np.inf
+        taken = self._attempt(rival, thresholds, deadline, _LEAD)
+        self._steps[taken] = np.minimum(4 * self._steps[taken], 0.5)
+        return bool(taken.any())
+
+    def _most_movers(self) -> Floats:
+        concept, components = self.criterion.concept, self.components
+        if concept == "strong":
+            return np.bincount(components.label_of_player, minlength=len(self.factors)).clip(2).astype(float)
+        most = np.full(len(self.factors), 2.0)
+        if concept == "setwise":
+            np.maximum.at(most, components.label_of_project, self.game.network.sizes.astype(float))
+        return most
+
+    def _attempt(
+        self,
+        start: Floats,
+        thresholds: Floats,
+        deadline: Deadline,
+        slack: Floats | float = 0.0,
+        fraction: float = 1.0,
+        patience: int = 0,
+    ) -> Bools:
+        """Play from a state. Components that come to rest keep the result; mark those.
+
+        A move that a search with the tolerance `slack` overlooks passes its threshold by at most that part
+        of the utility that it reaches. So the search gets a threshold that is lower by as much.
+        """
+        efforts, waiting, rested = start.copy(), thresholds < np.inf, np.zeros(len(thresholds), bool)
+        tolerances = np.maximum(slack, np.full(len(thresholds), self.criterion.tolerance / 2))
+        rounds = np.zeros(len(thresholds))
+        while waiting.any():
+            attempt = Attempt(
+                np.where(waiting, thresholds * (1 - slack), np.inf), tolerances, fraction, patience
+            )
+            outcomes = self._dynamics.play(efforts, attempt, deadline)
+            proven, waiting = waiting & (outcomes == AT_REST), waiting & (outcomes == UNPROVEN)
+            self._keep(efforts, thresholds, proven)
+            rested |= proven
+            if not waiting.any():
+                break
+            self._is_slow |= waiting
+            if (moved := self._check(efforts, thresholds, waiting, attempt, deadline)) is None:
+                break
+            if not moved.any():
+                self._keep(efforts, thresholds, waiting)
+                return rested | waiting
+            rounds += moved
+            waiting &= rounds * _MOVES_FOR_A_CHECK <= patience
+        return rested
+
+    def _keep(self, efforts: Floats, thresholds: Floats, labels: Bools) -> None:
+        self.factors[labels] = thresholds[labels]
+        np.copyto(self.efforts, efforts, where=labels[self._label_of_membership])
+
+    def _check(
+        self, efforts: Floats, thresholds: Floats, labels: Bools, attempt: Attempt, deadline: Deadline
+    ) -> Bools | None:
+        """Play the moves that the check finds in some components; mark those. `None` is "unknown"."""
+        # Constant projects belong to no component, but what they pay counts in a utility.
+        chosen = labels[self.components.label_of_player]
+        part = self.game.restrict(
+            np.flatnonzero(self.components.relevant & labels[self.components.label_of_project])
+        )
+        own = np.where(chosen, thresholds[self.components.label_of_player], 1.0)
+        margins = ((own - 1) * self.game.payoffs.utilities(efforts))[part.players]
+        local, asked = np.array(efforts[part.memberships]), replace(self.criterion, margins=margins)
+        wanted = _MOST_MOVES if attempt.patience else int(labels.sum())
+        stability = verify_state(part.game, local, asked, deadline.allot(limits.CHECK_OF_A_CANDIDATE), wanted)
+        if stability.status == "unknown":
+            deadline.enforce()
+            return None
+        self.basis, moved = weakest([self.basis, stability.basis or "theorem"]), np.zeros(len(labels), bool)
+        for move in stability.moves:
+            mover = part.players[move.players[0]]
+            moved[self.components.label_of_player[mover]] = True
+            _play(part.game, local, move, margins, attempt.fraction)
+            deadline.enforce()
+        efforts[part.memberships] = local
+        return moved
+
+
+def _play(game: IndexedGame, efforts: Floats, planned: Move, margins: Floats, fraction: float) -> None:
+    """Make a move, unless earlier ones have spoilt it."""
+    move = evaluate_move(game, efforts, planned.players, planned.efforts)
+    if move.is_profitable(0.0, margins) and (move.before <= planned.before).all():
+        efforts[move.memberships] = move.efforts + (1 - fraction) * (efforts[move.memberships] - move.efforts)
