@@ -1,15 +1,16 @@
 """Plays only those moves of players and pairs that multiply each mover's utility by more than a threshold.
 
 Players join one at a time, and those who have joined come to rest before the next does. So a part of the
-network that cannot rest is noticed without a look at the remainder.
+network that cannot rest is noticed without a look at the remainder. To *measure* a state, no move is made:
+the threshold rises above each one that turns up, so one pass finds the approximation factor.
 
 Hypotheses: those of `unilateral` and `bilateral`, whose searches these are. A component is `UNPROVEN` where
 one of them is undecided, or where the concept allows a group that they do not cover.
 
 Correctness: a player *waits* from any change on its projects until it has been searched again, alone and
-with each partner who does not wait. So whoever does not wait has a valid margin and line, and gains nothing
-alone; and an edge is searched by whichever end has the later turn. Once nobody waits, no move beats the
-threshold by more than the tolerance.
+with each partner who rests. So whoever rests has a valid utility and lines, and gains nothing alone; and an
+edge is searched by whichever end has the later turn. Once all rest, no move beats the threshold by more than
+the tolerance. What is cleared at one threshold is cleared at any higher one.
 
 Cost: about one check of the players and edges, and one more of the neighbourhood of each move.
 """
@@ -31,6 +32,7 @@ from contribgames.runtime.records import Record, Records, columns, new_records
 from contribgames.stability.bilateral import PairWorkspace, find_bilateral_deviation, pair_workspace_for
 from contribgames.stability.deviation_search import PLAIN_EDGE
 from contribgames.stability.dual_bounds import supporting_line
+from contribgames.stability.loss_envelopes import Envelopes, envelopes_for, find_lines, is_cleared
 from contribgames.stability.unilateral import (
     DEVIATION,
     UNDECIDED,
@@ -39,29 +41,27 @@ from contribgames.stability.unilateral import (
     fix_and_respond,
 )
 
-AT_REST, UNPROVEN, RESTLESS = range(3)  # How a component ends.
+AT_REST, UNPROVEN, GIVEN_UP = range(3)
+ACTIVITY = "Making the state more stable"
 _NOT_JOINED, _WAITING, _RESTING = range(3)
 
 
-class Attempt(NamedTuple):
-    """By the label of a component, its threshold and the tolerance; an infinite threshold leaves it alone.
+class Component(Record):
+    """What is asked of one component, and how that ends. An infinite threshold leaves it alone."""
 
-    Movers go this `fraction` of the way. One who moves more often than `patience` allows is restless.
-    """
-
-    thresholds: Floats
-    tolerances: Floats
-    fraction: float = 1.0
-    patience: int = 0
+    threshold: float
+    tolerance: float
+    ceiling: float  # If this is above 0, the component is measured, and given up at this threshold.
+    outcome: int
+    mover: int  # With its partner, which may be itself, it made the threshold rise last; or -1.
+    partner: int
 
 
 class _Player(Record):
     label: int
-    threshold: float
-    tolerance: float
     status: int
-    moves: int
-    most_moves: int
+    moves_left: int
+    utility: float
     idle_utility: float  # What it earns when nobody gives any effort.
 
 
@@ -74,23 +74,24 @@ class _Queue(Record):
 class _Play(NamedTuple):
     """`ring` holds the waiting players, and `seen` the efforts before the move at hand."""
 
+    components: Records[Component]
     players: Records[_Player]
+    envelopes: Envelopes
     queue: Records[_Queue]
     ring: Ints
     margins: Floats
     seen: Floats
     searched: Bools
-    outcomes: Ints
     fraction: float
 
 
 class ThresholdDynamics:
-    """Outcomes, and `has_other_groups` than players and plain edges, are by the label of a component."""
+    """`has_other_groups` marks the labels of the components with movers beyond players and plain edges."""
 
     def __init__(self, components: Components, concept: Concept) -> None:
         game, network = components.game, components.game.network
         self._labels, self._arrays = components.label_of_player, arrays_for(game, game.no_effort())
-        self._pair = pair_workspace_for(self._arrays)
+        self._pair, self._envelopes = pair_workspace_for(self._arrays), envelopes_for(network.player_count)
         self._idle_utilities = game.payoffs.utilities(game.no_effort())
         shared = components.relevant & (network.sizes > 1) & (concept != "nash")
         plain = game.satisfies(PLAIN_EDGE)
@@ -99,30 +100,33 @@ class ThresholdDynamics:
         self.has_other_groups[components.label_of_project[shared & (~plain | (concept == "strong"))]] = True
         self._moves = np.zeros(network.player_count, np.int64)
 
-    def play(self, efforts: Floats, attempt: Attempt, deadline: Deadline) -> Ints:
-        """Change the efforts, and return the outcomes. Raises `OutOfTime`, and then changes nothing."""
-        count, degrees = len(self._labels), np.diff(self._arrays.first)
-        players = new_records(
-            _Player,
-            count,
-            label=self._labels,
-            threshold=attempt.thresholds[self._labels],
-            tolerance=attempt.tolerances[self._labels],
-            most_moves=attempt.patience * (1 + degrees // 8),
-            idle_utility=self._idle_utilities,
-        )
+    def asking(self, thresholds: Floats, tolerances: Floats | float) -> Records[Component]:
+        """Return a record for each label."""
         outcomes = np.where(self.has_other_groups, UNPROVEN, AT_REST)
+        return new_records(
+            Component, len(outcomes), threshold=thresholds, tolerance=tolerances, outcome=outcomes, mover=-1
+        )
+
+    def play(
+        self, efforts: Floats, asked: Records[Component], fraction: float, patience: int, deadline: Deadline
+    ) -> None:
+        """Change the efforts, unless this raises `OutOfTime`.
+
+        Movers go this `fraction` of the way. Where one moves more often than the `patience` allows, which
+        is more for a hub, its component is given up.
+        """
+        count, allowed = len(self._labels), patience * (1 + np.diff(self._arrays.first) // 8)
+        players = new_records(
+            _Player, count, label=self._labels, moves_left=allowed, idle_utility=self._idle_utilities
+        )
         room = new_records(_Queue, 1, position=-1), np.zeros(count, np.int64), np.zeros(count), efforts.copy()
-        play = _Play(players, *room, self._searched, outcomes, attempt.fraction)
+        play = _Play(asked, players, self._envelopes, *room, self._searched, fraction)
         self._arrays.evaluator.efforts[:] = efforts
         order = np.argsort(-self._moves, kind="stable")  # Who moved most the last time may fail soonest.
-        order = order[np.isfinite(attempt.thresholds[self._labels[order]])]
-        in_chunks(
-            partial(_join, self._arrays, self._pair, play), order, deadline, "Making the state more stable"
-        )
-        self._moves = self._moves // 2 + 16 * columns(players)["moves"]
+        order = order[np.isfinite(columns(asked)["threshold"][self._labels[order]])]
+        in_chunks(partial(_join, self._arrays, self._pair, play), order, deadline, ACTIVITY)
+        self._moves = self._moves // 2 + 16 * (allowed - columns(players)["moves_left"])
         efforts[:] = self._arrays.evaluator.efforts
-        return outcomes
 
 
 @kernel
@@ -139,74 +143,90 @@ def _join(arrays: GameArrays, pair: PairWorkspace, play: _Play, players: Ints) -
                 done += 1
             continue
         player = play.ring[queue.head]
-        if (
-            play.outcomes[play.players[player].label] == RESTLESS
-            or queue.position == arrays.first[player + 1]
-        ):
+        component = play.components[play.players[player].label]
+        if component.outcome == GIVEN_UP or queue.position == arrays.first[player + 1]:
             _dequeue(play)
-            continue
-        partner = (
-            _search_alone(arrays, pair, play, player)
-            if queue.position < 0
-            else _search_edge(arrays, pair, play)
-        )
-        if partner >= 0:
-            _dequeue(play)
-            _finish_move(arrays, play, player)
-            if partner != player:
-                _finish_move(arrays, play, partner)
+        elif queue.position < 0:
+            _search_alone(arrays, pair, play, component, player)
+        else:
+            _search_edge(arrays, pair, play, component, player)
     return done
 
 
 @kernel
-def _search_alone(arrays: GameArrays, pair: PairWorkspace, play: _Play, player: int) -> int:
-    """Make a player's move and return the player; or return -1."""
+def _search_alone(
+    arrays: GameArrays, pair: PairWorkspace, play: _Play, component: Component, player: int
+) -> None:
     knapsack, entry = pair.knapsacks[0], play.players[player]
     count, total, _ = load_player(arrays, knapsack, player, -1)
-    play.margins[player] = (entry.threshold - 1) * (total + entry.idle_utility)
-    outcome = find_unilateral_deviation(arrays, knapsack, player, entry.tolerance, play.margins[player])[0]
-    if outcome == DEVIATION:
-        apply_response(arrays, knapsack, count)
-        return player
+    entry.utility = total + entry.idle_utility
+    margin = (component.threshold - 1) * entry.utility
+    outcome, gain = find_unilateral_deviation(arrays, knapsack, player, component.tolerance, margin)
     if outcome == UNDECIDED:
-        play.outcomes[entry.label] = UNPROVEN
-    supporting_line(arrays, knapsack, player, entry.tolerance, pair.lines[player])
-    play.queue[0].position = arrays.first[player]
-    return -1
+        component.outcome = UNPROVEN
+    if outcome != DEVIATION:
+        find_lines(arrays, knapsack, play.envelopes, player, np.int64(1))
+        play.queue[0].position = arrays.first[player]
+    elif component.ceiling > 0:
+        _raise_threshold(play, component, player, player, gain - margin)
+    else:
+        apply_response(arrays, knapsack, count)
+        _dequeue(play)
+        _finish_move(arrays, play, component, player)
 
 
 @kernel
-def _search_edge(arrays: GameArrays, pair: PairWorkspace, play: _Play) -> int:
-    """Make a move on the next edge of the queue's head, and return the partner; or return -1."""
-    own = np.int64(arrays.memberships[play.queue[0].position])
+def _search_edge(
+    arrays: GameArrays, pair: PairWorkspace, play: _Play, component: Component, player: int
+) -> None:
+    """Search the next edge of the player at the head of the queue."""
+    queue, knapsack, tolerance = play.queue[0], pair.knapsacks[0], component.tolerance
+    own = arrays.memberships[queue.position]
     edge = np.int64(arrays.project_of[own])
-    play.queue[0].position += 1
+    queue.position += 1
     if not play.searched[edge]:
-        return -1
+        return
     low = arrays.evaluator.starts[edge]
     partner = np.int64(arrays.members[2 * low + 1 - own])
     if play.players[partner].status != _RESTING:
-        return -1
-    outcome, tolerance = UNDECIDED, play.players[partner].tolerance
-    for closely in range(2):  # The lines alone clear most edges.
-        if outcome == UNDECIDED:
-            outcome = find_bilateral_deviation(arrays, pair, edge, tolerance, play.margins, closely > 0)[0]
+        return
+    for mover in (player, partner):
+        play.margins[mover] = (component.threshold - 1) * play.players[mover].utility
+    if is_cleared(arrays, knapsack, play.envelopes, edge, tolerance, play.margins):
+        return
+    for mover in (player, partner):
+        supporting_line(arrays, knapsack, mover, tolerance, pair.lines[mover])
+    outcome, excess = find_bilateral_deviation(arrays, pair, edge, tolerance, play.margins, np.bool_(True))
     if outcome == UNDECIDED:
-        play.outcomes[play.players[partner].label] = UNPROVEN
-    if outcome != DEVIATION:
-        return -1
-    for end in range(2):
-        fix_and_respond(arrays, pair.knapsacks[0], pair.ends[end].player, low + end, pair.ends[end].answer)
-    return int(partner)
+        component.outcome = UNPROVEN
+    elif outcome == DEVIATION and component.ceiling > 0:
+        _raise_threshold(play, component, player, partner, excess)
+        queue.position -= 1
+    elif outcome == DEVIATION:
+        for end in range(2):
+            fix_and_respond(arrays, knapsack, pair.ends[end].player, low + end, pair.ends[end].answer)
+        _dequeue(play)
+        for mover in (player, partner):
+            _finish_move(arrays, play, component, mover)
 
 
 @kernel
-def _finish_move(arrays: GameArrays, play: _Play, mover: int) -> None:
+def _raise_threshold(play: _Play, component: Component, mover: int, partner: int, excess: float) -> None:
+    """Go a little beyond the factor of a move that beats both margins by this `excess`."""
+    utility = max(play.players[mover].utility, play.players[partner].utility)
+    component.threshold = (component.threshold + excess / utility) * (1 + 2 * component.tolerance)
+    component.mover, component.partner = mover, partner
+    if not component.threshold < component.ceiling:
+        component.outcome = GIVEN_UP
+
+
+@kernel
+def _finish_move(arrays: GameArrays, play: _Play, component: Component, mover: int) -> None:
     """Shorten a mover's step to the fraction, and let whoever sees it wait."""
     efforts, starts, entry = arrays.evaluator.efforts, arrays.evaluator.starts, play.players[mover]
-    entry.moves += 1
-    if entry.moves > entry.most_moves:
-        play.outcomes[entry.label] = RESTLESS
+    entry.moves_left -= 1
+    if entry.moves_left < 0:
+        component.outcome = GIVEN_UP
     for membership in arrays.memberships[arrays.first[mover] : arrays.first[mover + 1]]:
         if efforts[membership] != play.seen[membership]:
             efforts[membership] += (1 - play.fraction) * (play.seen[membership] - efforts[membership])

@@ -19,23 +19,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.dynamics.threshold import AT_REST, UNPROVEN, Attempt, ThresholdDynamics
+from contribgames.dynamics.threshold import AT_REST, ACTIVITY, UNPROVEN, ThresholdDynamics
 from contribgames.model.basis import Basis, weakest
 from contribgames.model.components import Components
 from contribgames.model.indexed_game import IndexedGame
 from contribgames.runtime import limits, progress
-from contribgames.runtime.arrays import Bools, Floats
+from contribgames.runtime.arrays import Bools, Floats, Ints
 from contribgames.runtime.deadline import Deadline
+from contribgames.runtime.records import columns
 from contribgames.stability.moves import Move, evaluate_move
 from contribgames.stability.verify import StabilityCriterion, verify_state
 
 NEARLY_ONE = 1.002  # Such a factor is not worth lowering.
-_FRACTIONS = (1.0, 0.3)  # Whole moves suit convex rewards, and overshoot under concave ones.
-_PATIENCE, _ENDLESS = 16, 10**9
+_FRACTIONS = (1.0, 0.5, 0.15)  # Whole moves suit convex rewards, and overshoot under concave ones.
+_PATIENCE, _ENDLESS = 12, 10**9
 _MOVES_FOR_A_CHECK = 4  # Where groups need the check, one that finds moves uses up so much patience.
 _LEAST_FALL, _LEAST_FALL_WITH_CHECKS = 1e-3, 5e-3  # Relative to the factor.
 _COARSENESS = 0.25  # The tolerance, as a part of the fall. A finer one makes close cases costly.
 _LEAD = 4e-4  # The fraction by which a rival has to be more stable.
+_MEASURING = 1e-3  # The tolerance. A measured factor is too high by at most three times this.
 _MOST_MOVES = 20_000
 
 
@@ -50,12 +52,18 @@ class ThresholdDescent:
         self.factors = np.ones(game.network.player_count)
         self.factors[components.label_of_project[components.relevant]] = np.inf
         self.basis: Basis = "bounds"
-        self._steps = np.full(len(self.factors), 0.5)  # The next fall, as a part of the way to 1.
-        self._is_slow = self._dynamics.has_other_groups.copy()
+        self._steps = np.full(len(self.factors), 0.25)  # The next fall, as a part of the way to 1.
+        self._is_measured = self.factors == 1
+        self._strongest = np.full((len(self.factors), 2), -1)
+        self._is_checked = self._dynamics.has_other_groups.copy()  # The search for pairs does not suffice.
 
     @property
     def factor(self) -> float:
         return float(self.factors.max(initial=1.0))
+
+    @property
+    def needs_checks(self) -> bool:
+        return bool(self._is_checked.any())
 
     def open_projects(self) -> Bools:
         """Mark the projects of the components that could be more stable."""
@@ -63,9 +71,35 @@ class ThresholdDescent:
 
     def keep_equilibria(self, projects: Bools, deadline: Deadline) -> None:
         """Settle those components of these projects that are stable as they are."""
-        thresholds = np.full(len(self.factors), np.inf)
+        thresholds, part = np.full(len(self.factors), np.inf), self.game.restrict(np.flatnonzero(projects))
         thresholds[self.components.label_of_project[projects]] = 1.0
-        self._attempt(self.efforts, thresholds, deadline)
+        stability = verify_state(
+            part.game, self.efforts[part.memberships], self.criterion, deadline, wanted=1
+        )
+        if stability.status == "stable":
+            self.basis = weakest([self.basis, stability.basis or "solver"])
+            self._keep(self.efforts, thresholds, thresholds == 1)
+        else:
+            self._attempt(self.efforts, thresholds, deadline)
+
+    def measure(self, deadline: Deadline) -> None:
+        """Lower the factors to those of the states as they are, and note who has the strongest move."""
+        chosen = ~self._is_measured & ~self._is_checked & (self.factors > 1) & (self.factors < np.inf)
+        asked = self._dynamics.asking(np.where(chosen, 1 + _MEASURING / 2, np.inf), _MEASURING)
+        told = columns(asked)
+        told["ceiling"] = self.factors * (1 - _MEASURING)
+        try:
+            self._dynamics.play(self.efforts, asked, 1.0, 0, deadline)
+        finally:
+            self._strongest[chosen] = np.column_stack([told["mover"], told["partner"]])[chosen]
+        rested = chosen & (told["outcome"] == AT_REST)
+        self.factors[rested] = np.minimum(self.factors, told["threshold"] / (1 - _MEASURING))[rested]
+        self._is_measured |= chosen
+
+    def strongest_movers(self) -> Ints:
+        """Return those who had the strongest moves of the least stable components, when last measured."""
+        movers = self._strongest[np.argsort(-self.factors, kind="stable")[:3]]
+        return np.unique(movers[movers[:, 0] >= 0])
 
     def reach_first_threshold(self, deadline: Deadline) -> None:
         thresholds = np.where(self.factors == np.inf, self._most_movers(), np.inf)
@@ -76,16 +110,16 @@ class ThresholdDescent:
         streaks = np.zeros(len(self.factors), np.int64)  # Of successes, or below 0 of failures.
         for fraction in itertools.cycle(_FRACTIONS):
             falls = self._steps * (1 - 1 / self.factors) * (self.factors < np.inf)
-            going = falls > np.where(self._is_slow, _LEAST_FALL_WITH_CHECKS, _LEAST_FALL)
+            going = falls > np.where(self._is_checked, _LEAST_FALL_WITH_CHECKS, _LEAST_FALL)
             if not going.any():
                 return
-            progress.report(f"Making the state more stable: a factor of {self.factor:.4g} so far")
+            progress.report(f"{ACTIVITY}: a factor of {self.factor:.4g} so far")
             thresholds = np.where(going, self.factors * (1 - falls), np.inf)
             rested = self._attempt(
                 self.efforts, thresholds, deadline, _COARSENESS * falls, fraction, _PATIENCE
             )
             streaks = np.where(rested, np.maximum(streaks, 0) + 1, np.minimum(streaks, 0) - 1)
-            self._steps[going & ~rested & (self._is_slow | (streaks % len(_FRACTIONS) == 0))] /= 2
+            self._steps[going & ~rested & (self._is_checked | (streaks % len(_FRACTIONS) == 0))] /= 2
             self._steps[streaks > 1] = np.minimum(2 * self._steps[streaks > 1], 0.5)
 
     def challenge(self, rival: Floats, deadline: Deadline) -> bool:
@@ -123,17 +157,16 @@ class ThresholdDescent:
         tolerances = np.maximum(slack, np.full(len(thresholds), self.criterion.tolerance / 2))
         rounds = np.zeros(len(thresholds))
         while waiting.any():
-            attempt = Attempt(
-                np.where(waiting, thresholds * (1 - slack), np.inf), tolerances, fraction, patience
-            )
-            outcomes = self._dynamics.play(efforts, attempt, deadline)
+            asked = self._dynamics.asking(np.where(waiting, thresholds * (1 - slack), np.inf), tolerances)
+            self._dynamics.play(efforts, asked, fraction, patience, deadline)
+            outcomes = columns(asked)["outcome"]
             proven, waiting = waiting & (outcomes == AT_REST), waiting & (outcomes == UNPROVEN)
             self._keep(efforts, thresholds, proven)
             rested |= proven
             if not waiting.any():
                 break
-            self._is_slow |= waiting
-            if (moved := self._check(efforts, thresholds, waiting, attempt, deadline)) is None:
+            self._is_checked |= waiting
+            if (moved := self._check(efforts, thresholds, waiting, fraction, patience, deadline)) is None:
                 break
             if not moved.any():
                 self._keep(efforts, thresholds, waiting)
@@ -143,11 +176,17 @@ class ThresholdDescent:
         return rested
 
     def _keep(self, efforts: Floats, thresholds: Floats, labels: Bools) -> None:
-        self.factors[labels] = thresholds[labels]
+        self.factors[labels], self._is_measured[labels] = thresholds[labels], False
         np.copyto(self.efforts, efforts, where=labels[self._label_of_membership])
 
     def _check(
-        self, efforts: Floats, thresholds: Floats, labels: Bools, attempt: Attempt, deadline: Deadline
+        self,
+        efforts: Floats,
+        thresholds: Floats,
+        labels: Bools,
+        fraction: float,
+        patience: int,
+        deadline: Deadline,
     ) -> Bools | None:
         """Play the moves that the check finds in some components; mark those. `None` is "unknown"."""
         # Constant projects belong to no component, but what they pay counts in a utility.
@@ -158,7 +197,7 @@ class ThresholdDescent:
         own = np.where(chosen, thresholds[self.components.label_of_player], 1.0)
         margins = ((own - 1) * self.game.payoffs.utilities(efforts))[part.players]
         local, asked = np.array(efforts[part.memberships]), replace(self.criterion, margins=margins)
-        wanted = _MOST_MOVES if attempt.patience else int(labels.sum())
+        wanted = _MOST_MOVES if patience else int(labels.sum())
         stability = verify_state(part.game, local, asked, deadline.allot(limits.CHECK_OF_A_CANDIDATE), wanted)
         if stability.status == "unknown":
             deadline.enforce()
@@ -167,7 +206,7 @@ class ThresholdDescent:
         for move in stability.moves:
             mover = part.players[move.players[0]]
             moved[self.components.label_of_player[mover]] = True
-            _play(part.game, local, move, margins, attempt.fraction)
+            _play(part.game, local, move, margins, fraction)
             deadline.enforce()
         efforts[part.memberships] = local
         return moved

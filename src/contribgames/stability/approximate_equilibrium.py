@@ -28,7 +28,7 @@ from contribgames.stability.moves import Move, evaluate_in_whole
 from contribgames.stability.verify import StabilityCriterion, StabilityResult, verify_state
 
 SCOPE = Scope(BASE_MODEL)
-ROUGH, FINE = 5e-3, 2e-5  # Relative widths of a bracket.
+ROUGH, FINE = 6e-3, 2e-5  # Relative widths of a bracket.
 _MOST_UNKNOWNS = 3
 _WANTED, _FOLLOWED = 20, 3  # The moves that a check returns, and those whose movers are asked again.
 

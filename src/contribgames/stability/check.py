@@ -1,7 +1,6 @@
 """The public `check`."""
 
-from dataclasses import replace
-
+from contribgames.model.basis import Basis
 from contribgames.model.concepts import checked_concept
 from contribgames.model.game import Game, checked_game
 from contribgames.model.state import State, efforts_in
@@ -9,7 +8,7 @@ from contribgames.model.tolerance import DEFAULT_TOLERANCE, checked_tolerance
 from contribgames.runtime.deadline import Deadline
 from contribgames.stability.approximate_equilibrium import alpha_bounds
 from contribgames.stability.verdict import Deviation, Verdict
-from contribgames.stability.verify import StabilityCriterion, verify_state
+from contribgames.stability.verify import StabilityCriterion, StabilityResult, verify_state
 
 
 def check(
@@ -67,10 +66,18 @@ def check(
 def verdict_on(state: State, criterion: StabilityCriterion, deadline: Deadline, alpha: bool) -> Verdict:
     game = state.game._indexed
     stability = verify_state(game, state._efforts, criterion, deadline)
+    bounds = alpha_bounds(game, state._efforts, stability, criterion, deadline) if alpha else None
+    return verdict_from(state, stability, criterion, bounds)
+
+
+def verdict_from(
+    state: State,
+    stability: StabilityResult,
+    criterion: StabilityCriterion,
+    bounds: tuple[float, float, Basis] | None,
+) -> Verdict:
+    """`bounds` are those on α, if it was asked for."""
     deviations = tuple(Deviation(state, move) for move in stability.moves)
     grounds = (stability.method, stability.reason, criterion.concept, criterion.tolerance)
-    verdict = Verdict(stability.status, state, deviations, *grounds, basis=stability.basis)
-    if not alpha:
-        return verdict
-    lower, upper, basis = alpha_bounds(game, state._efforts, stability, criterion, deadline)
-    return replace(verdict, alpha=upper, alpha_lower=lower, alpha_basis=basis)
+    lower, upper, basis = bounds or (None, None, None)
+    return Verdict(stability.status, state, deviations, *grounds, upper, lower, stability.basis, basis)

@@ -49,6 +49,12 @@ class StabilityCriterion:
     known: GroupAnswers = field(default_factory=dict, compare=False)
 
 
+def unstable(concept: Concept, moves: tuple[Move, ...]) -> StabilityResult:
+    return StabilityResult(
+        "unstable", concept, "search and replay", "a move pays all its movers", moves, "theorem"
+    )
+
+
 def verify_state(
     game: IndexedGame, efforts: Floats, criterion: StabilityCriterion, deadline: Deadline, wanted: int = 5
 ) -> StabilityResult:
@@ -116,9 +122,7 @@ def _search(
     method = "bounds and the global solver" if search.used_solver else "bounds on every move"
     if moves:
         moves.sort(key=lambda move: -move.least_gain)
-        return StabilityResult(
-            "unstable", concept, "search and replay", "a move pays all its movers", tuple(moves), "theorem"
-        )
+        return unstable(concept, tuple(moves))
     if search.unknown_reason:
         return StabilityResult("unknown", concept, method, search.unknown_reason)
     return StabilityResult(

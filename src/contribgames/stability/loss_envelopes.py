@@ -1,0 +1,165 @@
+"""Clears a pair whose ends both have margins, without a look at their other edges.
+
+The one line of `dual_bounds` is tight for small moves, which is where a check without margins is decided.
+Only a large move beats a margin, and there the loss has curved away from that line. So each player gets a
+line for each of several multipliers λ: whoever takes the effort a from its other projects loses at least
+λ·a less an *intercept*. Their envelope bounds the effort that an end will add for a given rise of the edge's
+reward, and those efforts bound the rise. From the whole budgets, both fall in turn until nothing is left.
+
+Hypotheses: those of `bilateral`. Where a payoff is not known to be convex or concave, nothing is cleared.
+
+Correctness: each line is weak duality. By induction no deviation adds more than the efforts at hand, since
+the reward is nondecreasing; and in a deviation both ends add something.
+
+Cost: one pass over a player's memberships for each line, and one reward for each step on an edge.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from contribgames.responses.knapsack import evaluate_ends, maximise_lagrangian
+from contribgames.responses.workspace import GameArrays, Knapsack, load_item, load_player, upper_bound
+from contribgames.rewards.curves import CONCAVE, set_other, slope, value
+from contribgames.runtime.arrays import Floats, Ints
+from contribgames.runtime.kernels import kernel
+
+# Of the multipliers to the player's present one. Under a square root, the envelope is then within 0.2%.
+_RATIOS = np.exp(
+    np.cumsum([0, 0.07, 0.08, 0.09, 0.1, 0.11, 0.12, 0.14, 0.16, 0.19, 0.23, 0.3, 0.4, 0.7, 1.3])
+)
+_LINES = len(_RATIOS)
+_ROUNDING = 1e-13
+_MOST_STEPS, _STALLED = 300, 0.999
+
+
+class Envelopes(NamedTuple):
+    """By player: its multiplier, and how many `intercepts` are `known`. `pair` has those for one edge."""
+
+    multipliers: Floats
+    known: Ints
+    intercepts: Floats
+    pair: Floats
+
+
+def envelopes_for(count: int) -> Envelopes:
+    return Envelopes(
+        np.zeros(count), np.zeros(count, np.int64), np.zeros((count, _LINES)), np.zeros((2, _LINES))
+    )
+
+
+@kernel
+def find_lines(arrays: GameArrays, knapsack: Knapsack, envelopes: Envelopes, player: int, lines: int) -> None:
+    """Work out a player's first lines. Any change on its projects outdates them."""
+    count, total, _ = load_player(arrays, knapsack, player, -1)
+    worth, proven = 0.0, True
+    for index in range(count):
+        curve, item = knapsack.curves[index], knapsack.items[index]
+        proven &= curve.kind <= CONCAVE
+        _whole_range(arrays, knapsack, index)
+        if item.needed > 0:
+            last_slope = slope(arrays.evaluator, curve, item.needed * (1 - 1e-12))
+            worth += min(last_slope * item.needed, item.payoff - item.at_low)
+    budget = arrays.budgets[player]
+    envelopes.multipliers[player], envelopes.known[player] = (worth / budget if worth > 0 else 0.0), lines
+    knapsack.work[0] += lines * count * knapsack.cost[0]
+    for line in range(lines):
+        multiplier = envelopes.multipliers[player] * _RATIOS[line]
+        dual = multiplier * budget if proven else math.inf
+        for index in range(count if proven else 0):
+            dual += _surplus(arrays, knapsack, index, multiplier)
+        envelopes.intercepts[player, line] = dual * (1 + _ROUNDING) - total
+
+
+@kernel
+def is_cleared(
+    arrays: GameArrays, knapsack: Knapsack, envelopes: Envelopes, edge: int, tolerance: float, margins: Floats
+) -> bool:
+    """Say whether no move of an edge's ends beats their margins. Each end's first line must be known."""
+    for stage in range(3):  # The first line; all lines; and those less the edge's own part of them.
+        lines = _LINES if stage else 1
+        for end in range(2):
+            membership = arrays.evaluator.starts[edge] + end
+            player = np.int64(arrays.members[membership])
+            if envelopes.known[player] < lines:
+                find_lines(arrays, knapsack, envelopes, player, lines)
+            for line in range(lines):
+                envelopes.pair[end, line] = envelopes.intercepts[player, line] - margins[player]
+            if stage == 2:
+                _leave_out(arrays, knapsack, envelopes, membership, end)
+        if _falls_to_nothing(arrays, knapsack, envelopes, edge, tolerance, lines):
+            return True
+    return False
+
+
+@kernel
+def _leave_out(
+    arrays: GameArrays, knapsack: Knapsack, envelopes: Envelopes, membership: int, end: int
+) -> None:
+    """Take the gap of the edge itself off an end's intercepts, since no effort is taken from there."""
+    load_item(arrays, knapsack, 0, membership)
+    _whole_range(arrays, knapsack, 0)
+    effort = arrays.evaluator.efforts[membership]
+    payoff = value(arrays.evaluator, knapsack.curves[0], effort)
+    for line in range(_LINES if knapsack.curves[0].kind <= CONCAVE else 0):
+        multiplier = envelopes.multipliers[arrays.members[membership]] * _RATIOS[line]
+        envelopes.pair[end, line] -= _surplus(arrays, knapsack, 0, multiplier) - payoff + multiplier * effort
+    knapsack.work[0] += _LINES
+
+
+@kernel
+def _falls_to_nothing(
+    arrays: GameArrays, knapsack: Knapsack, envelopes: Envelopes, edge: int, tolerance: float, lines: int
+) -> bool:
+    first, efforts, curve = arrays.evaluator.starts[edge], arrays.evaluator.efforts, knapsack.curves[0]
+    load_item(arrays, knapsack, 0, first)
+    before = value(arrays.evaluator, curve, efforts[first])
+    one, other = (
+        upper_bound(arrays, first) - efforts[first],
+        upper_bound(arrays, first + 1) - efforts[first + 1],
+    )
+    last_rise = math.inf
+    for _ in range(_MOST_STEPS):
+        knapsack.work[0] += 1
+        if one <= 0 or other <= 0:
+            return True
+        set_other(curve, efforts[first + 1] + other)
+        rise = (value(arrays.evaluator, curve, efforts[first] + one) - before) * (1 - tolerance)
+        if not rise < _STALLED * last_rise:
+            break
+        one = _most_added(envelopes, 0, envelopes.multipliers[arrays.members[first]], lines, rise, one)
+        other = _most_added(
+            envelopes, 1, envelopes.multipliers[arrays.members[first + 1]], lines, rise, other
+        )
+        last_rise = rise
+    return False
+
+
+@kernel
+def _most_added(
+    envelopes: Envelopes, end: int, multiplier: float, lines: int, rise: float, most: float
+) -> float:
+    """Lower a bound on what an end adds, to where its loss and its margin use up the rise."""
+    for line in range(lines):
+        room = rise + envelopes.pair[end, line]
+        if room <= 0:
+            return 0.0
+        if room < most * multiplier * _RATIOS[line]:
+            most = room / (multiplier * _RATIOS[line])
+    return most
+
+
+@kernel
+def _whole_range(arrays: GameArrays, knapsack: Knapsack, index: int) -> None:
+    curve, item = knapsack.curves[index], knapsack.items[index]
+    item.low, item.high = 0.0, min(item.upper_bound, curve.cap)
+    evaluate_ends(arrays.evaluator, curve, item)
+
+
+@kernel
+def _surplus(arrays: GameArrays, knapsack: Knapsack, index: int, multiplier: float) -> float:
+    """Return the most that an item pays above a multiplier for each unit of effort."""
+    curve, item = knapsack.curves[index], knapsack.items[index]
+    effort, payoff, _ = maximise_lagrangian(arrays.evaluator, curve, item, multiplier)
+    return payoff - multiplier * effort
