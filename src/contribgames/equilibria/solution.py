@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from contribgames.equilibria import nash
 from contribgames.equilibria.obstruction import Obstruction
 from contribgames.model.basis import Basis, basis_lines
 from contribgames.model.concepts import MOVERS, Concept, as_spoken, equilibrium_name
@@ -12,6 +13,7 @@ from contribgames.model.export.methods import Exportable
 from contribgames.model.game import Game
 from contribgames.model.results import Result
 from contribgames.model.state import State
+from contribgames.runtime.limits import blames_time
 from contribgames.runtime.text import counted, figure
 from contribgames.stability.verdict import Verdict, alpha_lines
 
@@ -42,7 +44,7 @@ class Solution(Result, Exportable):
         The concept under which the state is stable: the one asked for, or a stronger one.
     closest
         Without an equilibrium, the verdict on the most stable state seen, with its deviations and its
-        `alpha`.
+        `alpha`. `None` if `solve` was given `closest=False`.
     basis
         What the status rests on: "theorem", "bounds" or "solver". The first two are certain.
         `None` for "unknown".
@@ -101,7 +103,12 @@ class Solution(Result, Exportable):
                 *_funded_projects(self.state),
             ]
         elif self.status == "none":
-            lines = [f"No {name} exists, for {size}.", f"Why: {self.reason}.", *basis_lines(self.basis)]
+            lines = [
+                f"No {name} exists, for {size}.",
+                f"Why: {self.reason}.",
+                *(self.obstruction._details() if self.obstruction else ()),
+                *basis_lines(self.basis),
+            ]
         else:
             lines = [f"Unknown whether a {name} exists, for {size}: {self.reason}."]
         if closest := self.closest:
@@ -109,7 +116,23 @@ class Solution(Result, Exportable):
             lines.append(f"The most stable state seen ({kind}) has welfare {figure(closest.state.welfare)}.")
             lines += [f"It is upset by this: {deviation!r}" for deviation in closest.deviations[:1]]
             lines += alpha_lines(closest)
-        return [*lines, *self.game._assumptions]
+        return [*lines, *_what_is_left(self), *self.game._assumptions]
+
+
+def _what_is_left(solution: Solution) -> list[str]:
+    """Say what can still be had without an equilibrium. A continuous potential has a maximum (Section 1.1)."""
+    if solution.state is not None:
+        return []
+    has_nash, needs_time = nash.SCOPE.covers_all(solution.game._indexed), blames_time(solution.reason)
+    needs_time &= solution.status == "unknown"
+    if has_nash and solution.concept == "nash":
+        return [f"One does exist{', and a longer time limit may find it' * needs_time}."]
+    offers = [
+        *['an equilibrium under the concept "nash"'] * has_nash,
+        *["the most stable state by leaving closest on"] * (solution.closest is None),
+        *["perhaps an answer with a longer time limit"] * needs_time,
+    ]
+    return [f"You can still get {', or '.join(offers)}."] if offers else []
 
 
 def _funded_projects(state: State) -> list[str]:
