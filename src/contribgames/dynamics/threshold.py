@@ -32,9 +32,10 @@ from contribgames.runtime.records import Record, Records, columns, new_records
 from contribgames.stability.bilateral import PairWorkspace, find_bilateral_deviation, pair_workspace_for
 from contribgames.stability.deviation_search import PLAIN_EDGE
 from contribgames.stability.dual_bounds import supporting_line
-from contribgames.stability.loss_envelopes import Envelopes, envelopes_for, find_lines, is_cleared
+from contribgames.stability.loss_envelopes import Envelopes, envelopes_for, find_lines, guess_move, is_cleared
 from contribgames.stability.unilateral import (
     DEVIATION,
+    NO_DEVIATION,
     UNDECIDED,
     apply_response,
     find_unilateral_deviation,
@@ -43,6 +44,7 @@ from contribgames.stability.unilateral import (
 
 AT_REST, UNPROVEN, GIVEN_UP = range(3)
 ACTIVITY = "Making the state more stable"
+_HEADROOM = 1.002  # Above the strongest move, so that the lines clear the many that tie with it.
 _NOT_JOINED, _WAITING, _RESTING = range(3)
 
 
@@ -82,6 +84,8 @@ class _Play(NamedTuple):
     margins: Floats
     seen: Floats
     searched: Bools
+    doubtful: Bools  # The edges that the lines did not clear.
+    exact: bool  # Otherwise those are only tried with one move, and prove nothing.
     fraction: float
 
 
@@ -115,18 +119,33 @@ class ThresholdDynamics:
         Movers go this `fraction` of the way. Where one moves more often than the `patience` allows, which
         is more for a hub, its component is given up.
         """
-        count, allowed = len(self._labels), patience * (1 + np.diff(self._arrays.first) // 8)
+        allowed = patience * (1 + np.diff(self._arrays.first) // 8)
+        order = np.argsort(-self._moves, kind="stable")  # Who moved most the last time may fail soonest.
+        play = self._new_play(efforts, asked, allowed)._replace(fraction=fraction)
+        self._run(play, order, deadline)
+        self._moves = self._moves // 2 + 16 * (allowed - columns(play.players)["moves_left"])
+        efforts[:] = self._arrays.evaluator.efforts
+
+    def measure(self, efforts: Floats, asked: Records[Component], deadline: Deadline) -> None:
+        """Raise the thresholds. Close cases wait for the end, when most are no longer close."""
+        rough = self._new_play(efforts, asked, 0)._replace(exact=False)
+        self._run(rough, np.arange(len(self._labels)), deadline)
+        columns(asked)["threshold"] *= _HEADROOM
+        ends = np.unique(self._arrays.members[rough.doubtful[self._arrays.project_of]]).astype(np.int64)
+        self._run(self._new_play(efforts, asked, 0)._replace(searched=rough.doubtful), ends, deadline)
+
+    def _new_play(self, efforts: Floats, asked: Records[Component], allowed: Ints | int) -> _Play:
+        count, self._arrays.evaluator.efforts[:] = len(self._labels), efforts
         players = new_records(
             _Player, count, label=self._labels, moves_left=allowed, idle_utility=self._idle_utilities
         )
         room = new_records(_Queue, 1, position=-1), np.zeros(count, np.int64), np.zeros(count), efforts.copy()
-        play = _Play(asked, players, self._envelopes, *room, self._searched, fraction)
-        self._arrays.evaluator.efforts[:] = efforts
-        order = np.argsort(-self._moves, kind="stable")  # Who moved most the last time may fail soonest.
-        order = order[np.isfinite(columns(asked)["threshold"][self._labels[order]])]
-        in_chunks(partial(_join, self._arrays, self._pair, play), order, deadline, ACTIVITY)
-        self._moves = self._moves // 2 + 16 * (allowed - columns(players)["moves_left"])
-        efforts[:] = self._arrays.evaluator.efforts
+        edges = self._searched, np.zeros_like(self._searched)
+        return _Play(asked, players, self._envelopes, *room, *edges, exact=True, fraction=1.0)
+
+    def _run(self, play: _Play, players: Ints, deadline: Deadline) -> None:
+        players = players[np.isfinite(columns(play.components)["threshold"][self._labels[players]])]
+        in_chunks(partial(_join, self._arrays, self._pair, play), players, deadline, ACTIVITY)
 
 
 @kernel
@@ -160,15 +179,16 @@ def _search_alone(
     knapsack, entry = pair.knapsacks[0], play.players[player]
     count, total, _ = load_player(arrays, knapsack, player, -1)
     entry.utility = total + entry.idle_utility
-    margin = (component.threshold - 1) * entry.utility
-    outcome, gain = find_unilateral_deviation(arrays, knapsack, player, component.tolerance, margin)
+    margin, outcome, gain = (component.threshold - 1) * entry.utility, NO_DEVIATION, 0.0
+    find_lines(arrays, knapsack, play.envelopes, player, np.int64(1))
+    if not play.envelopes.intercepts[player, 0] <= margin:  # That bounds any gain alone.
+        outcome, gain = find_unilateral_deviation(arrays, knapsack, player, component.tolerance, margin)
     if outcome == UNDECIDED:
         component.outcome = UNPROVEN
     if outcome != DEVIATION:
-        find_lines(arrays, knapsack, play.envelopes, player, np.int64(1))
         play.queue[0].position = arrays.first[player]
     elif component.ceiling > 0:
-        _raise_threshold(play, component, player, player, gain - margin)
+        _raise_threshold(component, player, player, (1 + gain / entry.utility) * (1 + component.tolerance))
     else:
         apply_response(arrays, knapsack, count)
         _dequeue(play)
@@ -180,7 +200,7 @@ def _search_edge(
     arrays: GameArrays, pair: PairWorkspace, play: _Play, component: Component, player: int
 ) -> None:
     """Search the next edge of the player at the head of the queue."""
-    queue, knapsack, tolerance = play.queue[0], pair.knapsacks[0], component.tolerance
+    queue = play.queue[0]
     own = arrays.memberships[queue.position]
     edge = np.int64(arrays.project_of[own])
     queue.position += 1
@@ -190,33 +210,77 @@ def _search_edge(
     partner = np.int64(arrays.members[2 * low + 1 - own])
     if play.players[partner].status != _RESTING:
         return
-    for mover in (player, partner):
-        play.margins[mover] = (component.threshold - 1) * play.players[mover].utility
-    if is_cleared(arrays, knapsack, play.envelopes, edge, tolerance, play.margins):
-        return
-    for mover in (player, partner):
-        supporting_line(arrays, knapsack, mover, tolerance, pair.lines[mover])
-    outcome, excess = find_bilateral_deviation(arrays, pair, edge, tolerance, play.margins, np.bool_(True))
+    outcome, excess = _find_move(arrays, pair, play, edge, component.threshold, component.tolerance)
     if outcome == UNDECIDED:
         component.outcome = UNPROVEN
     elif outcome == DEVIATION and component.ceiling > 0:
-        _raise_threshold(play, component, player, partner, excess)
-        queue.position -= 1
+        _raise_threshold(component, player, partner, _factor(arrays, pair, play, component, edge, excess))
     elif outcome == DEVIATION:
-        for end in range(2):
-            fix_and_respond(arrays, knapsack, pair.ends[end].player, low + end, pair.ends[end].answer)
+        _move_jointly(arrays, pair, edge)
         _dequeue(play)
         for mover in (player, partner):
             _finish_move(arrays, play, component, mover)
 
 
 @kernel
-def _raise_threshold(play: _Play, component: Component, mover: int, partner: int, excess: float) -> None:
-    """Go a little beyond the factor of a move that beats both margins by this `excess`."""
-    utility = max(play.players[mover].utility, play.players[partner].utility)
-    component.threshold = (component.threshold + excess / utility) * (1 + 2 * component.tolerance)
-    component.mover, component.partner = mover, partner
-    if not component.threshold < component.ceiling:
+def _find_move(
+    arrays: GameArrays, pair: PairWorkspace, play: _Play, edge: int, threshold: float, tolerance: float
+) -> tuple[int, float]:
+    """Like `find_bilateral_deviation`, which is left for the close cases."""
+    knapsack, low, efforts = pair.knapsacks[0], arrays.evaluator.starts[edge], arrays.evaluator.efforts
+    players = arrays.members[low : low + 2]
+    for player in players:
+        play.margins[player] = (threshold - 1) * play.players[player].utility
+    if is_cleared(arrays, knapsack, play.envelopes, edge, tolerance, play.margins):
+        return NO_DEVIATION, 0.0
+    play.doubtful[edge] = True
+    one, other = guess_move(arrays, knapsack, play.envelopes, edge, tolerance)
+    pair.ends[0].answer, pair.ends[1].answer = efforts[low] + one, efforts[low + 1] + other
+    _move_jointly(arrays, pair, edge)
+    excess = np.inf
+    for player in players:
+        after, entry = load_player(arrays, knapsack, np.int64(player), -1)[1], play.players[player]
+        excess = min(excess, after * (1 - tolerance / 2) + entry.idle_utility - threshold * entry.utility)
+    for player in players:
+        for membership in arrays.memberships[arrays.first[player] : arrays.first[player + 1]]:
+            efforts[membership] = play.seen[membership]
+    if excess > 0 or not play.exact:
+        return (DEVIATION if excess > 0 else NO_DEVIATION), excess
+    for player in players:
+        supporting_line(arrays, knapsack, np.int64(player), tolerance, pair.lines[player])
+    return find_bilateral_deviation(arrays, pair, edge, tolerance, play.margins, np.bool_(True))
+
+
+@kernel
+def _move_jointly(arrays: GameArrays, pair: PairWorkspace, edge: int) -> None:
+    for end in range(2):
+        membership = arrays.evaluator.starts[edge] + end
+        player = np.int64(arrays.members[membership])
+        fix_and_respond(arrays, pair.knapsacks[0], player, membership, pair.ends[end].answer)
+
+
+@kernel
+def _factor(
+    arrays: GameArrays, pair: PairWorkspace, play: _Play, component: Component, edge: int, excess: float
+) -> float:
+    """Return about the least threshold that clears an edge, or the ceiling; a move has this `excess` now."""
+    ends = arrays.members[arrays.evaluator.starts[edge] : arrays.evaluator.starts[edge + 1]]
+    utility = max(play.players[ends[0]].utility, play.players[ends[1]].utility)
+    low, high, stride = component.threshold + excess / utility, component.ceiling, component.tolerance
+    while high > low * (1 + 2 * component.tolerance):
+        trial = min(low * (1 + stride), np.sqrt(low * high))
+        outcome, excess = _find_move(arrays, pair, play, edge, trial, component.tolerance)
+        if outcome == NO_DEVIATION:
+            high = trial
+        else:
+            low, stride = trial + excess / utility, 3 * stride
+    return high
+
+
+@kernel
+def _raise_threshold(component: Component, mover: int, partner: int, threshold: float) -> None:
+    component.threshold, component.mover, component.partner = threshold, mover, partner
+    if not threshold < component.ceiling:
         component.outcome = GIVEN_UP
 
 

@@ -69,6 +69,8 @@ def _improve(descent: ThresholdDescent, search: EquilibriumSearch, deadline: Dea
     """A step that runs out of time leaves a proven state behind, and the later ones still have a turn."""
     before, measuring = deadline.remaining, deadline.allot(limits.MEASUREMENT)
     _try(descent.measure, measuring)
+    if measuring.expired:
+        return
     choosing = deadline.allot(limits.CHOICE_WITH_CHECKS if descent.needs_checks else limits.CHOICE_OF_STATE)
     if deadline.end < np.inf:  # The last measurement may take as long as the first.
         choosing = Deadline(choosing.end - (before - deadline.remaining))

@@ -37,7 +37,7 @@ _MOVES_FOR_A_CHECK = 4  # Where groups need the check, one that finds moves uses
 _LEAST_FALL, _LEAST_FALL_WITH_CHECKS = 1e-3, 5e-3  # Relative to the factor.
 _COARSENESS = 0.25  # The tolerance, as a part of the fall. A finer one makes close cases costly.
 _LEAD = 4e-4  # The fraction by which a rival has to be more stable.
-_MEASURING = 1e-3  # The tolerance. A measured factor is too high by at most three times this.
+_MEASURING = 5e-4  # The tolerance. In all, a measured factor is too high by less than 0.4%.
 _MOST_MOVES = 20_000
 
 
@@ -54,7 +54,7 @@ class ThresholdDescent:
         self.basis: Basis = "bounds"
         self._steps = np.full(len(self.factors), 0.25)  # The next fall, as a part of the way to 1.
         self._is_measured = self.factors == 1
-        self._strongest = np.full((len(self.factors), 2), -1)
+        self._strongest, self._reached = np.full((len(self.factors), 2), -1), np.zeros(len(self.factors))
         self._is_checked = self._dynamics.has_other_groups.copy()  # The search for pairs does not suffice.
 
     @property
@@ -89,17 +89,18 @@ class ThresholdDescent:
         told = columns(asked)
         told["ceiling"] = self.factors * (1 - _MEASURING)
         try:
-            self._dynamics.play(self.efforts, asked, 1.0, 0, deadline)
+            self._dynamics.measure(self.efforts, asked, deadline)
         finally:
             self._strongest[chosen] = np.column_stack([told["mover"], told["partner"]])[chosen]
+            self._reached[chosen] = told["threshold"][chosen]
         rested = chosen & (told["outcome"] == AT_REST)
         self.factors[rested] = np.minimum(self.factors, told["threshold"] / (1 - _MEASURING))[rested]
         self._is_measured |= chosen
 
     def strongest_movers(self) -> Ints:
         """Return those who had the strongest moves of the least stable components, when last measured."""
-        movers = self._strongest[np.argsort(-self.factors, kind="stable")[:3]]
-        return np.unique(movers[movers[:, 0] >= 0])
+        movers = self._strongest[np.argsort(-self._reached, kind="stable")[:3]]
+        return np.unique(movers[movers >= 0])
 
     def reach_first_threshold(self, deadline: Deadline) -> None:
         thresholds = np.where(self.factors == np.inf, self._most_movers(), np.inf)

@@ -59,12 +59,12 @@ CONFLICTS_OF_A_SAT_TURN = 5_000
 SECONDS_OF_A_SAT_TURN = 1.0
 
 # solve: the most stable state
-SECONDS_TO_STABILISE_A_MEMBERSHIP = 1e-5  # Kept back from the verdict, for the proof of a first factor.
+SECONDS_TO_STABILISE_A_MEMBERSHIP = 2e-5  # Kept back from the verdict, for the proof of a first factor.
 STABILISING = Allowance(0.5)  # The most that is kept back for it.
 RESOLVED_COMPONENTS = Allowance(0.15)
 START_OF_A_DESCENT = Allowance(0.15)
 FIRST_THRESHOLD = Allowance(0.9)
-MEASUREMENT = Allowance(0.85)
+MEASUREMENT = Allowance(0.8)
 CHOICE_OF_STATE = Allowance(0.92)  # The rest is for the deviations and the exact factor,
 CHOICE_WITH_CHECKS = Allowance(0.6)  # which takes longer where groups need the check.
 FIRST_DESCENT = Allowance(0.5)

@@ -31,6 +31,7 @@ _RATIOS = np.exp(
 )
 _LINES = len(_RATIOS)
 _ROUNDING = 1e-13
+_HALVINGS = 8
 _MOST_STEPS, _STALLED = 300, 0.999
 
 
@@ -88,9 +89,30 @@ def is_cleared(
                 envelopes.pair[end, line] = envelopes.intercepts[player, line] - margins[player]
             if stage == 2:
                 _leave_out(arrays, knapsack, envelopes, membership, end)
-        if _falls_to_nothing(arrays, knapsack, envelopes, edge, tolerance, lines):
+        if _fall(arrays, knapsack, envelopes, edge, tolerance, lines, 0.0)[0] == 0:
             return True
     return False
+
+
+@kernel
+def guess_move(
+    arrays: GameArrays, knapsack: Knapsack, envelopes: Envelopes, edge: int, tolerance: float
+) -> tuple[float, float]:
+    """Return what the ends add in the move that beats both margins by most, as far as the lines tell.
+
+    It goes on from a call of `is_cleared` that has failed.
+    """
+    lines = np.int64(_LINES)
+    one, other, high = _fall(arrays, knapsack, envelopes, edge, tolerance, lines, 0.0)
+    low = 0.0
+    for _ in range(_HALVINGS):
+        excess = (low + high) / 2 if low > 0 else high / 4
+        added = _fall(arrays, knapsack, envelopes, edge, tolerance, lines, excess)
+        if added[0] > 0:
+            one, other, low = added[0], added[1], excess
+        else:
+            high = excess
+    return one, other
 
 
 @kernel
@@ -109,31 +131,33 @@ def _leave_out(
 
 
 @kernel
-def _falls_to_nothing(
-    arrays: GameArrays, knapsack: Knapsack, envelopes: Envelopes, edge: int, tolerance: float, lines: int
-) -> bool:
+def _fall(
+    arrays: GameArrays,
+    knapsack: Knapsack,
+    envelopes: Envelopes,
+    edge: int,
+    tolerance: float,
+    lines: int,
+    excess: float,
+) -> tuple[float, float, float]:
+    """Bound what each end adds, and the rise, in a move that beats the margins by an `excess`; 0 is none."""
     first, efforts, curve = arrays.evaluator.starts[edge], arrays.evaluator.efforts, knapsack.curves[0]
     load_item(arrays, knapsack, 0, first)
-    before = value(arrays.evaluator, curve, efforts[first])
-    one, other = (
-        upper_bound(arrays, first) - efforts[first],
-        upper_bound(arrays, first + 1) - efforts[first + 1],
-    )
-    last_rise = math.inf
+    before, rise = value(arrays.evaluator, curve, efforts[first]), math.inf
+    one = upper_bound(arrays, first) - efforts[first]
+    other = upper_bound(arrays, first + 1) - efforts[first + 1]
+    players = arrays.members[first : first + 2]
     for _ in range(_MOST_STEPS):
         knapsack.work[0] += 1
         if one <= 0 or other <= 0:
-            return True
+            return 0.0, 0.0, 0.0
         set_other(curve, efforts[first + 1] + other)
-        rise = (value(arrays.evaluator, curve, efforts[first] + one) - before) * (1 - tolerance)
-        if not rise < _STALLED * last_rise:
+        rise, last = (value(arrays.evaluator, curve, efforts[first] + one) - before) * (1 - tolerance), rise
+        if not rise < _STALLED * last:
             break
-        one = _most_added(envelopes, 0, envelopes.multipliers[arrays.members[first]], lines, rise, one)
-        other = _most_added(
-            envelopes, 1, envelopes.multipliers[arrays.members[first + 1]], lines, rise, other
-        )
-        last_rise = rise
-    return False
+        one = _most_added(envelopes, 0, envelopes.multipliers[players[0]], lines, rise - excess, one)
+        other = _most_added(envelopes, 1, envelopes.multipliers[players[1]], lines, rise - excess, other)
+    return one, other, rise
 
 
 @kernel
