@@ -119,7 +119,7 @@ class ThresholdDynamics:
         Movers go this `fraction` of the way. Where one moves more often than the `patience` allows, which
         is more for a hub, its component is given up.
         """
-        allowed = patience * (1 + np.diff(self._arrays.first) // 8)
+        allowed = np.minimum(patience + np.diff(self._arrays.first) // 4, 8 * patience)
         order = np.argsort(-self._moves, kind="stable")  # Who moved most the last time may fail soonest.
         play = self._new_play(efforts, asked, allowed)._replace(fraction=fraction)
         self._run(play, order, deadline)
@@ -130,7 +130,7 @@ class ThresholdDynamics:
         """Raise the thresholds. Close cases wait for the end, when most are no longer close."""
         rough = self._new_play(efforts, asked, 0)._replace(exact=False)
         self._run(rough, np.arange(len(self._labels)), deadline)
-        columns(asked)["threshold"] *= _HEADROOM
+        columns(asked)["threshold"][columns(asked)["mover"] >= 0] *= _HEADROOM
         ends = np.unique(self._arrays.members[rough.doubtful[self._arrays.project_of]]).astype(np.int64)
         self._run(self._new_play(efforts, asked, 0)._replace(searched=rough.doubtful), ends, deadline)
 
@@ -237,10 +237,11 @@ def _find_move(
     one, other = guess_move(arrays, knapsack, play.envelopes, edge, tolerance)
     pair.ends[0].answer, pair.ends[1].answer = efforts[low] + one, efforts[low + 1] + other
     _move_jointly(arrays, pair, edge)
-    excess = np.inf
+    # Short moves creep up to the threshold, where a proof is costly. So they are made if they nearly pay.
+    excess, credit = np.inf, (1 + tolerance if play.fraction < 1 else 1 - tolerance / 2)
     for player in players:
         after, entry = load_player(arrays, knapsack, np.int64(player), -1)[1], play.players[player]
-        excess = min(excess, after * (1 - tolerance / 2) + entry.idle_utility - threshold * entry.utility)
+        excess = min(excess, after * credit + entry.idle_utility - threshold * entry.utility)
     for player in players:
         for membership in arrays.memberships[arrays.first[player] : arrays.first[player + 1]]:
             efforts[membership] = play.seen[membership]

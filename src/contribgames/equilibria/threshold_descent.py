@@ -34,7 +34,7 @@ NEARLY_ONE = 1.002  # Such a factor is not worth lowering.
 _FRACTIONS = (1.0, 0.5, 0.15)  # Whole moves suit convex rewards, and overshoot under concave ones.
 _PATIENCE, _ENDLESS = 12, 10**9
 _MOVES_FOR_A_CHECK = 4  # Where groups need the check, one that finds moves uses up so much patience.
-_LEAST_FALL, _LEAST_FALL_WITH_CHECKS = 1e-3, 5e-3  # Relative to the factor.
+_LEAST_FALLS, _LEAST_FALL_WITH_CHECKS = (1e-3, 3e-3), 5e-3  # Relative to the factor; less near 1.
 _COARSENESS = 0.25  # The tolerance, as a part of the fall. A finer one makes close cases costly.
 _LEAD = 4e-4  # The fraction by which a rival has to be more stable.
 _MEASURING = 5e-4  # The tolerance. In all, a measured factor is too high by less than 0.4%.
@@ -111,7 +111,8 @@ class ThresholdDescent:
         streaks = np.zeros(len(self.factors), np.int64)  # Of successes, or below 0 of failures.
         for fraction in itertools.cycle(_FRACTIONS):
             falls = self._steps * (1 - 1 / self.factors) * (self.factors < np.inf)
-            going = falls > np.where(self._is_checked, _LEAST_FALL_WITH_CHECKS, _LEAST_FALL)
+            least = np.clip((self.factors - 1) / 16, *_LEAST_FALLS)
+            going = falls > np.where(self._is_checked, _LEAST_FALL_WITH_CHECKS, least)
             if not going.any():
                 return
             progress.report(f"{ACTIVITY}: a factor of {self.factor:.4g} so far")
