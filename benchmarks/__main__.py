@@ -14,6 +14,7 @@ MODULES = (
     "solving",
     "optima",
     "searching",
+    "settling",
     "small_games",
     "dynamics",
     "closed_forms",

@@ -7,7 +7,10 @@ from itertools import chain
 from unittest import mock
 
 import contribgames as cg
+from contribgames.equilibria.threshold_descent import ThresholdDescent
 from contribgames.runtime import kernels
+from contribgames.runtime.deadline import Deadline
+from contribgames.stability.verify import StabilityCriterion
 from tests.theory.games import game_of, state_of
 
 
@@ -15,6 +18,13 @@ def graph(reward, edges="ab bc ca cd", budgets=(1, 1, 1, 1)):
     projects = [(edge, reward, 1 + number / 4) for number, edge in enumerate(edges.split())]
     players = sorted(set(edges) - {" "})
     return game_of(dict(zip(players, budgets * len(players), strict=False)), *projects)
+
+
+def descended(game):
+    descent = ThresholdDescent(game._indexed, game._indexed.no_effort(), StabilityCriterion("setwise", 1e-6))
+    for step in (descent.reach_first_threshold, descent.measure):
+        step(Deadline.after(None))
+    return cg.check(game, cg.State(game, descent.efforts), concept="nash", time_limit=None)
 
 
 def questions():
@@ -33,6 +43,8 @@ def questions():
     yield cg.optimum(mixed, time_limit=None)
     s_shaped = graph("w*x^2*y^2/(1+x^2*y^2)", "ab bc", (2,))
     yield cg.check(s_shaped, state_of(s_shaped, {("e0", "a"): 2, ("e1", "c"): 2}), time_limit=None)
+    for reward in ("w*(x+y)^2", "w*x^2*y^2/(1+x^2*y^2)"):
+        yield descended(graph(reward, "ab bc ca"))
     for reward in ("w*sqrt(x*y)", "w*log(1+x+y)", "w*(sqrt(x)+sqrt(y))"):
         yield cg.optimum(graph(reward, "ab bc", uneven), time_limit=None)
     for reward in ("w*sqrt(x*y)", "w*(x+y)^2", "w*min(efforts)^2"):

@@ -24,7 +24,7 @@ from contribgames.model.components import Components
 from contribgames.model.concepts import Concept
 from contribgames.responses.workspace import GameArrays, arrays_for, load_player
 from contribgames.rewards.properties import Property
-from contribgames.runtime.arrays import Bools, Floats, Ints
+from contribgames.runtime.arrays import Bools, Floats, Ints, as_int64
 from contribgames.runtime.deadline import Deadline, in_chunks
 from contribgames.runtime.kernels import kernel
 from contribgames.runtime.limits import CHUNK
@@ -32,7 +32,14 @@ from contribgames.runtime.records import Record, Records, columns, new_records
 from contribgames.stability.bilateral import PairWorkspace, find_bilateral_deviation, pair_workspace_for
 from contribgames.stability.deviation_search import PLAIN_EDGE
 from contribgames.stability.dual_bounds import supporting_line
-from contribgames.stability.loss_envelopes import Envelopes, envelopes_for, find_lines, guess_move, is_cleared
+from contribgames.stability.loss_envelopes import (
+    Envelopes,
+    envelopes_for,
+    find_lines,
+    guess_move,
+    is_cleared,
+    most_gain_alone,
+)
 from contribgames.stability.unilateral import (
     DEVIATION,
     NO_DEVIATION,
@@ -180,11 +187,15 @@ def _search_alone(
     count, total, _ = load_player(arrays, knapsack, player, -1)
     entry.utility = total + entry.idle_utility
     margin, outcome, gain = (component.threshold - 1) * entry.utility, NO_DEVIATION, 0.0
-    find_lines(arrays, knapsack, play.envelopes, player, np.int64(1))
+    find_lines(arrays, knapsack, play.envelopes, player, as_int64(1))
     if not play.envelopes.intercepts[player, 0] <= margin:  # That bounds any gain alone.
         outcome, gain = find_unilateral_deviation(arrays, knapsack, player, component.tolerance, margin)
     if outcome == UNDECIDED:
-        component.outcome = UNPROVEN
+        gain = most_gain_alone(arrays, knapsack, play.envelopes, player)
+        if gain > margin and component.ceiling > 0:
+            outcome = DEVIATION
+        elif gain > margin:
+            component.outcome = UNPROVEN
     if outcome != DEVIATION:
         play.queue[0].position = arrays.first[player]
     elif component.ceiling > 0:
@@ -202,19 +213,19 @@ def _search_edge(
     """Search the next edge of the player at the head of the queue."""
     queue = play.queue[0]
     own = arrays.memberships[queue.position]
-    edge = np.int64(arrays.project_of[own])
+    edge = as_int64(arrays.project_of[own])
     queue.position += 1
     if not play.searched[edge]:
         return
     low = arrays.evaluator.starts[edge]
-    partner = np.int64(arrays.members[2 * low + 1 - own])
+    partner = as_int64(arrays.members[2 * low + 1 - own])
     if play.players[partner].status != _RESTING:
         return
     outcome, excess = _find_move(arrays, pair, play, edge, component.threshold, component.tolerance)
-    if outcome == UNDECIDED:
-        component.outcome = UNPROVEN
-    elif outcome == DEVIATION and component.ceiling > 0:
+    if outcome != NO_DEVIATION and component.ceiling > 0:
         _raise_threshold(component, player, partner, _factor(arrays, pair, play, component, edge, excess))
+    elif outcome == UNDECIDED:
+        component.outcome = UNPROVEN
     elif outcome == DEVIATION:
         _move_jointly(arrays, pair, edge)
         _dequeue(play)
@@ -240,7 +251,7 @@ def _find_move(
     # Short moves creep up to the threshold, where a proof is costly. So they are made if they nearly pay.
     excess, credit = np.inf, (1 + tolerance if play.fraction < 1 else 1 - tolerance / 2)
     for player in players:
-        after, entry = load_player(arrays, knapsack, np.int64(player), -1)[1], play.players[player]
+        after, entry = load_player(arrays, knapsack, as_int64(player), -1)[1], play.players[player]
         excess = min(excess, after * credit + entry.idle_utility - threshold * entry.utility)
     for player in players:
         for membership in arrays.memberships[arrays.first[player] : arrays.first[player + 1]]:
@@ -248,15 +259,17 @@ def _find_move(
     if excess > 0 or not play.exact:
         return (DEVIATION if excess > 0 else NO_DEVIATION), excess
     for player in players:
-        supporting_line(arrays, knapsack, np.int64(player), tolerance, pair.lines[player])
-    return find_bilateral_deviation(arrays, pair, edge, tolerance, play.margins, np.bool_(True))
+        supporting_line(arrays, knapsack, as_int64(player), tolerance, pair.lines[player])
+        if pair.lines[player].gap == np.inf:  # The curvature is unproven, so no box would be cleared.
+            return UNDECIDED, 0.0
+    return find_bilateral_deviation(arrays, pair, edge, tolerance, play.margins, play.exact)
 
 
 @kernel
 def _move_jointly(arrays: GameArrays, pair: PairWorkspace, edge: int) -> None:
     for end in range(2):
         membership = arrays.evaluator.starts[edge] + end
-        player = np.int64(arrays.members[membership])
+        player = as_int64(arrays.members[membership])
         fix_and_respond(arrays, pair.knapsacks[0], player, membership, pair.ends[end].answer)
 
 
@@ -267,6 +280,8 @@ def _factor(
     """Return about the least threshold that clears an edge, or the ceiling; a move has this `excess` now."""
     ends = arrays.members[arrays.evaluator.starts[edge] : arrays.evaluator.starts[edge + 1]]
     utility = max(play.players[ends[0]].utility, play.players[ends[1]].utility)
+    if utility == 0:
+        return np.inf
     low, high, stride = component.threshold + excess / utility, component.ceiling, component.tolerance
     while high > low * (1 + 2 * component.tolerance):
         trial = min(low * (1 + stride), np.sqrt(low * high))
@@ -298,7 +313,7 @@ def _finish_move(arrays: GameArrays, play: _Play, component: Component, mover: i
             play.seen[membership], project = efforts[membership], arrays.project_of[membership]
             for member in arrays.members[starts[project] : starts[project + 1]]:
                 if play.players[member].status == _RESTING and member != mover:
-                    _enqueue(play, np.int64(member))
+                    _enqueue(play, as_int64(member))
     if entry.status == _RESTING:
         _enqueue(play, mover)
 

@@ -120,7 +120,7 @@ class Solution(Result, Exportable):
 
 
 def _what_is_left(solution: Solution) -> list[str]:
-    """Say what can still be had without an equilibrium. A continuous potential has a maximum (Section 1.1)."""
+    """Say what can still be had. The potential has a maximum, which is a Nash equilibrium (Section 1.1)."""
     if solution.state is not None:
         return []
     has_nash, needs_time = nash.SCOPE.covers_all(solution.game._indexed), blames_time(solution.reason)

@@ -41,7 +41,8 @@ def solve(
         A gain counts only above this fraction of the largest reward, above that of no effort, that the move
         changes for the mover. It is at least 1e-10 and below 1.
     closest
-        Without an equilibrium, also look for the most stable state. `False` gives the verdict alone.
+        Without an equilibrium, also look for the most stable state, until nothing improves it or the time
+        is up. `False` gives the verdict alone.
 
     Returns
     -------
@@ -70,7 +71,7 @@ def solve(
     from contribgames.equilibria.most_stable_state import most_stable_verdict
 
     verdict = most_stable_verdict(
-        game, search, solution.obstruction and solution.obstruction._players, deadline
+        game, search, solution.obstruction._players if solution.obstruction else None, deadline
     )
     if verdict.status == "stable" and solution.status == "unknown":
         solution = replace(

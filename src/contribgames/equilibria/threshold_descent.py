@@ -19,7 +19,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from contribgames.dynamics.threshold import AT_REST, ACTIVITY, UNPROVEN, ThresholdDynamics
+from contribgames.dynamics.threshold import ACTIVITY, AT_REST, UNPROVEN, ThresholdDynamics
 from contribgames.model.basis import Basis, weakest
 from contribgames.model.components import Components
 from contribgames.model.indexed_game import IndexedGame
@@ -55,7 +55,7 @@ class ThresholdDescent:
         self._steps = np.full(len(self.factors), 0.25)  # The next fall, as a part of the way to 1.
         self._is_measured = self.factors == 1
         self._strongest, self._reached = np.full((len(self.factors), 2), -1), np.zeros(len(self.factors))
-        self._is_checked = self._dynamics.has_other_groups.copy()  # The search for pairs does not suffice.
+        self._is_checked = self._dynamics.has_other_groups
 
     @property
     def factor(self) -> float:
@@ -165,14 +165,16 @@ class ThresholdDescent:
             proven, waiting = waiting & (outcomes == AT_REST), waiting & (outcomes == UNPROVEN)
             self._keep(efforts, thresholds, proven)
             rested |= proven
+            if patience == _PATIENCE:  # One close case is not worth a check of the whole.
+                waiting &= self._is_checked
             if not waiting.any():
                 break
-            self._is_checked |= waiting
             if (moved := self._check(efforts, thresholds, waiting, fraction, patience, deadline)) is None:
                 break
             if not moved.any():
                 self._keep(efforts, thresholds, waiting)
-                return rested | waiting
+                rested |= waiting
+                break
             rounds += moved
             waiting &= rounds * _MOVES_FOR_A_CHECK <= patience
         return rested

@@ -1,6 +1,7 @@
 """Array types, and the index arithmetic of ragged arrays."""
 
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -8,6 +9,9 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
+
+# For a kernel's arguments: each other width of an integer, and each constant, compiles the callee anew.
+as_int64 = cast(Callable[[Any], int], np.int64)
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:

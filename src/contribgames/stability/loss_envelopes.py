@@ -6,7 +6,7 @@ line for each of several multipliers λ: whoever takes the effort a from its oth
 λ·a less an *intercept*. Their envelope bounds the effort that an end will add for a given rise of the edge's
 reward, and those efforts bound the rise. From the whole budgets, both fall in turn until nothing is left.
 
-Hypotheses: those of `bilateral`. Where a payoff is not known to be convex or concave, nothing is cleared.
+Hypotheses: those of `bilateral`. Payoffs need not be convex or concave.
 
 Correctness: each line is weak duality. By induction no deviation adds more than the efforts at hand, since
 the reward is nondecreasing; and in a deviation both ends add something.
@@ -21,8 +21,8 @@ import numpy as np
 
 from contribgames.responses.knapsack import evaluate_ends, maximise_lagrangian
 from contribgames.responses.workspace import GameArrays, Knapsack, load_item, load_player, upper_bound
-from contribgames.rewards.curves import CONCAVE, set_other, slope, value
-from contribgames.runtime.arrays import Floats, Ints
+from contribgames.rewards.curves import CONCAVE, RISING, set_other, slope, value
+from contribgames.runtime.arrays import Floats, Ints, as_int64
 from contribgames.runtime.kernels import kernel
 
 # Of the multipliers to the player's present one. Under a square root, the envelope is then within 0.2%.
@@ -32,6 +32,7 @@ _RATIOS = np.exp(
 _LINES = len(_RATIOS)
 _ROUNDING = 1e-13
 _HALVINGS = 8
+_SLACK = 2e-3  # The part of a budget whose worth is added where the curvature is unproven.
 _MOST_STEPS, _STALLED = 300, 0.999
 
 
@@ -57,7 +58,7 @@ def find_lines(arrays: GameArrays, knapsack: Knapsack, envelopes: Envelopes, pla
     worth, proven = 0.0, True
     for index in range(count):
         curve, item = knapsack.curves[index], knapsack.items[index]
-        proven &= curve.kind <= CONCAVE
+        proven &= curve.kind <= RISING
         _whole_range(arrays, knapsack, index)
         if item.needed > 0:
             last_slope = slope(arrays.evaluator, curve, item.needed * (1 - 1e-12))
@@ -69,8 +70,23 @@ def find_lines(arrays: GameArrays, knapsack: Knapsack, envelopes: Envelopes, pla
         multiplier = envelopes.multipliers[player] * _RATIOS[line]
         dual = multiplier * budget if proven else math.inf
         for index in range(count if proven else 0):
-            dual += _surplus(arrays, knapsack, index, multiplier)
+            surplus = _surplus(arrays, knapsack, index, multiplier)
+            if knapsack.curves[index].kind > CONCAVE:
+                surplus = _surplus_bound(
+                    arrays, knapsack, index, multiplier, surplus, _SLACK * budget / count
+                )
+            dual += surplus
         envelopes.intercepts[player, line] = dual * (1 + _ROUNDING) - total
+
+
+@kernel
+def most_gain_alone(arrays: GameArrays, knapsack: Knapsack, envelopes: Envelopes, player: int) -> float:
+    """Bound what a player gains alone, by the least of its intercepts."""
+    find_lines(arrays, knapsack, envelopes, player, as_int64(_LINES))
+    least = math.inf
+    for intercept in envelopes.intercepts[player]:
+        least = intercept if intercept < least else least
+    return least
 
 
 @kernel
@@ -82,7 +98,7 @@ def is_cleared(
         lines = _LINES if stage else 1
         for end in range(2):
             membership = arrays.evaluator.starts[edge] + end
-            player = np.int64(arrays.members[membership])
+            player = as_int64(arrays.members[membership])
             if envelopes.known[player] < lines:
                 find_lines(arrays, knapsack, envelopes, player, lines)
             for line in range(lines):
@@ -102,7 +118,7 @@ def guess_move(
 
     It goes on from a call of `is_cleared` that has failed.
     """
-    lines = np.int64(_LINES)
+    lines = as_int64(_LINES)
     one, other, high = _fall(arrays, knapsack, envelopes, edge, tolerance, lines, 0.0)
     low = 0.0
     for _ in range(_HALVINGS):
@@ -124,7 +140,7 @@ def _leave_out(
     _whole_range(arrays, knapsack, 0)
     effort = arrays.evaluator.efforts[membership]
     payoff = value(arrays.evaluator, knapsack.curves[0], effort)
-    for line in range(_LINES if knapsack.curves[0].kind <= CONCAVE else 0):
+    for line in range(_LINES):
         multiplier = envelopes.multipliers[arrays.members[membership]] * _RATIOS[line]
         envelopes.pair[end, line] -= _surplus(arrays, knapsack, 0, multiplier) - payoff + multiplier * effort
     knapsack.work[0] += _LINES
@@ -183,7 +199,26 @@ def _whole_range(arrays: GameArrays, knapsack: Knapsack, index: int) -> None:
 
 @kernel
 def _surplus(arrays: GameArrays, knapsack: Knapsack, index: int, multiplier: float) -> float:
-    """Return the most that an item pays above a multiplier for each unit of effort."""
+    """Return the most that an item pays above a multiplier for each unit of effort; or a little less."""
     curve, item = knapsack.curves[index], knapsack.items[index]
     effort, payoff, _ = maximise_lagrangian(arrays.evaluator, curve, item, multiplier)
     return payoff - multiplier * effort
+
+
+@kernel
+def _surplus_bound(
+    arrays: GameArrays, knapsack: Knapsack, index: int, multiplier: float, reached: float, slack: float
+) -> float:
+    """Bound the surplus of a curve that is only known to rise, in steps from its greatest effort down.
+
+    No smaller effort pays more than the one at hand, so those that cost enough are skipped.
+    """
+    effort, payoff = knapsack.items[index].high, math.inf
+    for _ in range(_MOST_STEPS):
+        knapsack.work[0] += 1
+        payoff = value(arrays.evaluator, knapsack.curves[index], effort)
+        reached = max(reached, payoff - multiplier * effort)
+        if payoff <= reached + multiplier * slack:
+            break
+        effort = (payoff - reached) / multiplier - slack
+    return max(payoff, reached + multiplier * slack)
