@@ -29,6 +29,7 @@ FORMULAS = [
     "w*x*y+1",
     "w*max(x,y)",
 ]
+CONSTANT = "w+0*x*y"
 S_SHAPED = "w*(x*y)^2/(1+(x*y)^2)"
 
 
@@ -61,10 +62,11 @@ def network(formula, players=24):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_no_move_on_a_grid_beats_a_factor_that_the_descent_has_proven(seed):
-    game = random_game(FORMULAS, seed, projects=6)
+    game = random_game([*FORMULAS, CONSTANT], seed, projects=6)
     descent = descent_from_anywhere(game, seed)
     for step in (lambda _: None, descent.measure, descent.descend, descent.measure):
         step(NEVER)
+        assert descent.efforts == pytest.approx(game._indexed.within_budgets(descent.efforts))
         assert grid_factor(cg.State(game, descent.efforts.copy())) <= descent.factor * (1 + 1e-5) < 2.0001
 
 

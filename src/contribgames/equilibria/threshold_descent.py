@@ -48,7 +48,10 @@ class ThresholdDescent:
         self.game, self.efforts, self.criterion = game, efforts.copy(), criterion
         self.components = components = Components(game)
         self._dynamics = ThresholdDynamics(components, criterion.concept)
-        self._label_of_membership = components.label_of_project[game.network.project_of]
+        self._label_of_membership = components.label_of_player[game.network.members]
+        self.efforts[~components.relevant[game.network.project_of]] = (
+            0.0  # No component would account for it.
+        )
         self.factors = np.ones(game.network.player_count)
         self.factors[components.label_of_project[components.relevant]] = np.inf
         self.basis: Basis = "bounds"

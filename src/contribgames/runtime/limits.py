@@ -44,7 +44,7 @@ BEST_RESPONSE_ITERATION = Allowance(0.5)
 # solve: a Nash equilibrium, and the digits of any
 HIGH_POTENTIAL = Allowance(0.55)
 POLISHING_OF_AN_EVEN_SPLIT = Allowance(0.7)
-COMING_TO_REST = Allowance(0.7)
+COMING_TO_REST = Allowance(0.5)
 POLISHING_OF_AN_EQUILIBRIUM = Allowance(0.3)
 
 # The finite searches
