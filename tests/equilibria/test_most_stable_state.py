@@ -135,7 +135,6 @@ def test_the_last_line_says_what_can_still_be_had():
     nash = 'You can still get an equilibrium under the concept "nash"'
     for solution, line in (
         (none, f"{nash}."),
-        (replace(none, closest=None), f"{nash}, or the most stable state by leaving closest on."),
         (late, f"{nash}, or perhaps an answer with a longer time limit."),
         (replace(late, concept="nash"), "One does exist, and a longer time limit may find it."),
     ):

@@ -7,10 +7,8 @@ from itertools import chain
 from unittest import mock
 
 import contribgames as cg
-from contribgames.equilibria.threshold_descent import ThresholdDescent
 from contribgames.runtime import kernels
 from contribgames.runtime.deadline import Deadline
-from contribgames.stability.verify import StabilityCriterion
 from tests.theory.games import game_of, state_of
 
 
@@ -21,6 +19,10 @@ def graph(reward, edges="ab bc ca cd", budgets=(1, 1, 1, 1)):
 
 
 def descended(game):
+    # No kernel may be declared before `main` starts to note them.
+    from contribgames.equilibria.threshold_descent import ThresholdDescent
+    from contribgames.stability.verify import StabilityCriterion
+
     descent = ThresholdDescent(game._indexed, game._indexed.no_effort(), StabilityCriterion("setwise", 1e-6))
     for step in (descent.reach_first_threshold, descent.measure):
         step(Deadline.after(None))

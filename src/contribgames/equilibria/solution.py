@@ -127,11 +127,8 @@ def _what_is_left(solution: Solution) -> list[str]:
     needs_time &= solution.status == "unknown"
     if has_nash and solution.concept == "nash":
         return [f"One does exist{', and a longer time limit may find it' * needs_time}."]
-    offers = [
-        *['an equilibrium under the concept "nash"'] * has_nash,
-        *["the most stable state by leaving closest on"] * (solution.closest is None),
-        *["perhaps an answer with a longer time limit"] * needs_time,
-    ]
+    offers = ['an equilibrium under the concept "nash"'] * has_nash
+    offers += ["perhaps an answer with a longer time limit"] * needs_time
     return [f"You can still get {', or '.join(offers)}."] if offers else []
 
 
