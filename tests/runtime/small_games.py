@@ -45,8 +45,8 @@ def questions():
     yield cg.optimum(mixed, time_limit=None)
     s_shaped = graph("w*x^2*y^2/(1+x^2*y^2)", "ab bc", (2,))
     yield cg.check(s_shaped, state_of(s_shaped, {("e0", "a"): 2, ("e1", "c"): 2}), time_limit=None)
-    for reward in ("w*(x+y)^2", "w*x^2*y^2/(1+x^2*y^2)"):
-        yield descended(graph(reward, "ab bc ca"))
+    yield descended(graph("w*(x+y)^2", "ab bc ca"))
+    yield descended(graph("w*x^2*y^2/(1+x^2*y^2)", "ab bc", (2,)))
     for reward in ("w*sqrt(x*y)", "w*log(1+x+y)", "w*(sqrt(x)+sqrt(y))"):
         yield cg.optimum(graph(reward, "ab bc", uneven), time_limit=None)
     for reward in ("w*sqrt(x*y)", "w*(x+y)^2", "w*min(efforts)^2"):
