@@ -3,7 +3,7 @@
 Each component keeps the last state that came to rest, and the threshold at which it did is its proven
 factor. A threshold at which it does not rest is tried with shorter moves, and then approached more closely.
 
-Hypotheses: `SCOPE`; rewards are common and nonnegative.
+Hypotheses: those of `approximate_equilibrium`: rewards are common and nonnegative, and effort is free.
 
 Correctness: a factor is recorded only once `threshold` or the check has bounded every move. The first
 threshold is k, the most players who may move together, and is always reached. For in a move above k, the
