@@ -45,6 +45,9 @@ def questions():
     yield cg.optimum(mixed, time_limit=None)
     s_shaped = graph("w*x^2*y^2/(1+x^2*y^2)", "ab bc", (2,))
     yield cg.check(s_shaped, state_of(s_shaped, {("e0", "a"): 2, ("e1", "c"): 2}), time_limit=None)
+    # A move to an unfunded edge of this matching ties with staying.
+    path = game_of(dict.fromkeys("abcd", 1), *[(edge, "log(1+x*y)") for edge in ("ab", "bc", "cd")])
+    yield cg.solve(path, time_limit=None)
     yield descended(graph("w*(x+y)^2", "ab bc ca"))
     yield descended(graph("w*sum(efforts)^2/(1+sum(efforts)^2)", "a a", (1.2,)))
     for reward in ("w*sqrt(x*y)", "w*log(1+x+y)", "w*(sqrt(x)+sqrt(y))"):

@@ -86,8 +86,8 @@ def test_a_solver_in_trouble_proves_nothing(outcome, monkeypatch):
     assert cg.check(game, state).status == "stable"
     monkeypatch.setattr(MINLP, "solve", lambda *_, **__: outcome)
     assert cg.check(game, state).status == "unknown"
-    assert cg.solve(halves()[0]).status == "unknown"
-    assert cg.prices(halves()[0]).status == "unknown"
+    assert cg.solve(cg.example("min-no-equilibrium")).status == "unknown"
+    assert cg.prices(cg.example("min-no-equilibrium")).status == "unknown"
 
 
 def test_one_opinion_of_the_solver_proves_nothing(monkeypatch):

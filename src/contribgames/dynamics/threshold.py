@@ -29,7 +29,7 @@ from contribgames.runtime.deadline import Deadline, in_chunks
 from contribgames.runtime.kernels import kernel
 from contribgames.runtime.limits import CHUNK
 from contribgames.runtime.records import Record, Records, columns, new_records
-from contribgames.stability.bilateral import PairWorkspace, find_bilateral_deviation, pair_workspace_for
+from contribgames.stability.bilateral import find_bilateral_deviation
 from contribgames.stability.deviation_search import PLAIN_EDGE
 from contribgames.stability.dual_bounds import supporting_line
 from contribgames.stability.loss_envelopes import (
@@ -40,6 +40,7 @@ from contribgames.stability.loss_envelopes import (
     is_cleared,
     most_gain_alone,
 )
+from contribgames.stability.pair_workspace import PairWorkspace, pair_workspace_for
 from contribgames.stability.unilateral import (
     DEVIATION,
     NO_DEVIATION,

@@ -9,99 +9,36 @@ Correctness: an end that does not raise its effort on the edge cannot help the o
 gained alone; so only boxes above the present efforts count. In a box f is at most its value at the top
 corner, and R_u at most its value at the least x. A box is cleared if that bound, or the one from
 `dual_bounds`, leaves an end no gain; under a convex f also if some weighted mean of both gains is positive
-at no corner. Where a move ties with staying, those bounds close too slowly. Then a concave f is bounded on
-each quarter of the box by extending its secants, and the convex losses likewise; that bound is bilinear,
-so the same test of corners applies. Other boxes are halved.
+at no corner. Where those bounds close slowly, `secant_bounds` is tried too. Other boxes are halved.
 
 Cost: most edges are cleared by the dual bounds in one box. Otherwise each box takes a knapsack, and after
 6,000 boxes the pair is `UNDECIDED`.
 """
 
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from contribgames.model.tolerance import NOISE
 from contribgames.responses.knapsack import evaluate_ends, maximise_lagrangian
 from contribgames.responses.workspace import (
     GameArrays,
-    Item,
-    Knapsack,
-    knapsack_for,
-    least_payoff_at_risk,
-    load_player,
-    upper_bound,
 )
-from contribgames.rewards.curves import CONCAVE, Curves, load_curve, new_curves, set_other, value
+from contribgames.rewards.curves import CONCAVE, set_other, value
 from contribgames.rewards.properties import Property
 from contribgames.runtime.arrays import Floats, Ints
 from contribgames.runtime.kernels import kernel
 from contribgames.runtime.limits import CHUNK
-from contribgames.runtime.records import Record, Records, new_records
-from contribgames.stability.dual_bounds import Line
+from contribgames.stability.pair_workspace import DEPTH, PairWorkspace, evaluate_point, initialise
+from contribgames.stability.secant_bounds import is_cleared_by_secants, narrow_weights
 from contribgames.stability.unilateral import (
     DEVIATION,
     NO_DEVIATION,
     UNDECIDED,
-    evaluate_response,
-    split_the_rest,
 )
 
-_DEPTH = 160
 _MOST_ROUGH_BOXES, _MOST_BOXES, _BOXES_AFTER_A_FIND = 300, 6_000, 120
 _BOXES_BEFORE_SECANTS = 60
 _MOST_WORK = 3_000_000
-_CONVEX, _CONCAVE = int(Property.CONVEX), int(Property.CONCAVE)
-
-
-class _Point(Record):
-    """One end's effort on the edge, and what its other memberships then lose."""
-
-    effort: float
-    least_loss: float
-    loss: float  # Under a known split, which changes payoffs up to the size `scale`.
-    scale: float
-
-
-class _End(Record):
-    player: int
-    count: int  # Of its other memberships, which pay `total` now.
-    effort: float
-    budget: float
-    margin: float
-    total: float
-    free: float
-    at_risk: float
-    answer: float
-    concave: bool  # In all its other memberships.
-
-
-class PairWorkspace(NamedTuple):
-    """`boxes[box, end]` holds a low and a high point, and `corners` the edge's net reward there.
-
-    `middles` and `grid` hold the same for the three by three points that quarter a box.
-    """
-
-    knapsacks: tuple[Knapsack, Knapsack]
-    ends: Records[_End]
-    curves: Curves
-    items: Records[Item]
-    boxes: Records[_Point]
-    corners: Floats
-    middles: Records[_Point]
-    grid: Floats
-    lines: Records[Line]
-
-
-def pair_workspace_for(arrays: GameArrays) -> PairWorkspace:
-    one, other = knapsack_for(arrays), knapsack_for(arrays)
-    knapsacks = (one, other._replace(work=one.work))
-    room = (new_records(_End, 2), new_curves(2), new_records(Item, 1), new_records(_Point, (_DEPTH, 2, 2)))
-    quarters = new_records(_Point, 2), np.zeros((3, 3))
-    return PairWorkspace(
-        knapsacks, *room, np.zeros((2, 2)), *quarters, new_records(Line, len(arrays.budgets))
-    )
+_CONVEX = int(Property.CONVEX)
 
 
 @kernel
@@ -134,7 +71,7 @@ def find_bilateral_deviation(
 
     Both ends' lines must be known. Without `exact`, only the lines are used, and nothing is ever found.
     """
-    before = _initialise(arrays, pair, edge, margins, exact)
+    before = initialise(arrays, pair, edge, margins, exact)
     boxes, work = pair.boxes, pair.knapsacks[0].work
     last_work, boxes_left = work[0] + _MOST_WORK, (_MOST_BOXES if exact else _MOST_ROUGH_BOXES)
     top, best, outcome = 0, 0.0, NO_DEVIATION
@@ -142,7 +79,7 @@ def find_bilateral_deviation(
         work[0] += 8
         slow = exact and best == 0 and boxes_left < _MOST_BOXES - _BOXES_BEFORE_SECANTS
         if _is_cleared(arrays, pair, top, edge, before, tolerance, exact, best) or (
-            slow and _is_cleared_by_secants(arrays, pair, top, edge, before, tolerance)
+            slow and is_cleared_by_secants(arrays, pair, top, edge, before, tolerance)
         ):
             top -= 1
             continue
@@ -158,7 +95,7 @@ def find_bilateral_deviation(
         across, along = corners[1, 1] - corners[0, 1], corners[1, 1] - corners[1, 0]
         end = 0 if across >= along else 1
         low, high = boxes[top, end, 0].effort, boxes[top, end, 1].effort
-        if max(across, along) <= 0 or high - low <= 1e-13 * high or top + 1 == _DEPTH:
+        if max(across, along) <= 0 or high - low <= 1e-13 * high or top + 1 == DEPTH:
             top, outcome = top - 1, UNDECIDED
             continue
         for side in range(4):
@@ -166,46 +103,10 @@ def find_bilateral_deviation(
         # Where an end's free effort runs out, its scale jumps.
         middle = pair.ends[end].effort + pair.ends[end].free
         middle = middle if exact and low < middle < high * (1 - NOISE) else (low + high) / 2
-        _evaluate_point(arrays, pair, end, middle, exact, boxes[top, end, 1])
+        evaluate_point(arrays, pair, end, middle, exact, boxes[top, end, 1])
         boxes[top + 1, end, 0] = boxes[top, end, 1]
         top += 1
     return (DEVIATION if best > 0 else outcome), best
-
-
-@kernel
-def _initialise(arrays: GameArrays, pair: PairWorkspace, edge: int, margins: Floats, exact: bool) -> float:
-    """Load both ends and the first box, and return the edge's present net reward."""
-    for index in range(2):
-        membership = arrays.evaluator.starts[edge] + index
-        end, knapsack = pair.ends[index], pair.knapsacks[index]
-        end.player, end.effort = arrays.members[membership], arrays.evaluator.efforts[membership]
-        end.budget, end.margin = arrays.budgets[end.player], margins[end.player]
-        load_curve(arrays.evaluator, arrays.row_of[membership], membership, pair.curves[index])
-        if exact:
-            end.count, end.total, end.free = load_player(arrays, knapsack, end.player, membership)
-            end.at_risk, end.concave = least_payoff_at_risk(knapsack, end.count), True
-            for item in range(end.count):
-                end.concave &= arrays.evaluator.properties[knapsack.curves[item].project] & _CONCAVE != 0
-        all_in = upper_bound(arrays, membership) - end.effort <= arrays.negligible_efforts[end.player]
-        for side in range(2):
-            effort = upper_bound(arrays, membership) if side and not all_in else end.effort
-            _evaluate_point(arrays, pair, index, effort, exact, pair.boxes[0, index, side])
-    return value(arrays.evaluator, pair.curves[0], pair.ends[0].effort)
-
-
-@kernel
-def _evaluate_point(
-    arrays: GameArrays, pair: PairWorkspace, index: int, effort: float, exact: bool, point: _Point
-) -> None:
-    point.effort = effort
-    if exact:
-        end, knapsack = pair.ends[index], pair.knapsacks[index]
-        left = max(0.0, end.budget - effort)
-        bound = split_the_rest(arrays, knapsack, end.count, left)
-        gain, point.scale = evaluate_response(arrays, knapsack, end.count)
-        if effort - end.effort > end.free + NOISE * effort or end.free == 0:
-            point.scale = max(point.scale, end.at_risk)
-        point.least_loss, point.loss = end.total * (1 - NOISE) - bound, -gain
 
 
 @kernel
@@ -285,57 +186,8 @@ def _is_cleared_by_convexity(pair: PairWorkspace, top: int, before: float, toler
         rise = pair.corners[corner // 2, corner % 2] - before
         one = rise - _line_allowance(pair, 0, pair.boxes[top, 0, corner // 2].effort, tolerance)
         other = rise - _line_allowance(pair, 1, pair.boxes[top, 1, corner % 2].effort, tolerance)
-        least, most = _narrow_weights(least, most, one, other)
+        least, most = narrow_weights(least, most, one, other)
     return least <= most
-
-
-@kernel
-def _narrow_weights(least: float, most: float, one: float, other: float) -> tuple[float, float]:
-    """Keep the weights of the first of two gains under which their mean is not positive."""
-    if not (one <= 0 or other <= 0) or not math.isfinite(one - other):
-        return 1.0, 0.0
-    if one > 0:
-        return least, min(most, other / (other - one))
-    return (max(least, other / (other - one)) if other > 0 else least), most
-
-
-@kernel
-def _is_cleared_by_secants(
-    arrays: GameArrays, pair: PairWorkspace, top: int, edge: int, before: float, tolerance: float
-) -> bool:
-    if not (arrays.evaluator.properties[edge] & _CONCAVE and pair.ends[0].concave and pair.ends[1].concave):
-        return False
-    boxes, grid = pair.boxes, pair.grid
-    for index in range(2):
-        middle = (boxes[top, index, 0].effort + boxes[top, index, 1].effort) / 2
-        _evaluate_point(arrays, pair, index, middle, True, pair.middles[index])
-    for j in range(3):
-        set_other(pair.curves[0], pair.middles[1].effort if j == 1 else boxes[top, 1, j // 2].effort)
-        for i in range(3):
-            effort = pair.middles[0].effort if i == 1 else boxes[top, 0, i // 2].effort
-            grid[i, j] = value(arrays.evaluator, pair.curves[0], effort) - before
-    for quarter in range(4):
-        i, j = 2 * (quarter // 2), 2 * (quarter % 2)  # Its outer corner.
-        least, most = 0.0, 1.0
-        for corner in range(4):
-            s, t = corner // 2, corner % 2
-            rise = (1 + s) * ((1 + t) * grid[1, 1] - t * grid[1, 2 - j]) - s * grid[2 - i, j if t else 1]
-            one = rise - _secant_allowance(pair, top, 0, s, 1 - i // 2, tolerance)
-            other = rise - _secant_allowance(pair, top, 1, t, 1 - j // 2, tolerance)
-            least, most = _narrow_weights(least, most, one, other)
-        if least > most:
-            return False
-    return True
-
-
-@kernel
-def _secant_allowance(
-    pair: PairWorkspace, top: int, index: int, steps: int, behind: int, tolerance: float
-) -> float:
-    """Return the rise that an end needs, so many steps beyond the middle as seen from one side of the box."""
-    end = pair.ends[index]
-    loss = (1 + steps) * pair.middles[index].least_loss - steps * pair.boxes[top, index, behind].loss
-    return float(loss + end.margin + tolerance * pair.corners[0, 0])
 
 
 @kernel

@@ -22,12 +22,13 @@ from contribgames.runtime import limits, progress
 from contribgames.runtime.arrays import Bools, Floats, Ints, groups_of, positions_in, starts_of
 from contribgames.runtime.deadline import in_chunks
 from contribgames.runtime.limits import CHUNK
-from contribgames.stability.bilateral import pair_workspace_for, scan_pairs
+from contribgames.stability.bilateral import scan_pairs
 from contribgames.stability.coalition_heuristics import heuristic_deviation
 from contribgames.stability.coalition_pruning import candidate_members
 from contribgames.stability.deviation_problem import DeviationProblem
 from contribgames.stability.dual_bounds import supporting_lines
 from contribgames.stability.moves import GroupAnswers, Move
+from contribgames.stability.pair_workspace import pair_workspace_for
 from contribgames.stability.unilateral import (
     DEVIATION,
     UNDECIDED,

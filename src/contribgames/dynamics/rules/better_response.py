@@ -22,9 +22,10 @@ from contribgames.responses.workspace import ResponseBuffers, upper_bound
 from contribgames.rewards.properties import CONCAVE_OF_MINIMUM, Property
 from contribgames.runtime.arrays import Bools, Floats
 from contribgames.runtime.kernels import kernel
-from contribgames.stability.bilateral import PairWorkspace, find_bilateral_deviation, pair_workspace_for
+from contribgames.stability.bilateral import find_bilateral_deviation
 from contribgames.stability.deviation_search import PLAIN_EDGE
 from contribgames.stability.dual_bounds import supporting_line
+from contribgames.stability.pair_workspace import PairWorkspace, pair_workspace_for
 from contribgames.stability.unilateral import DEVIATION, fix_and_respond
 
 # A pair's search for a move ends only by the gap between its tolerance and the gains that nearly count.
