@@ -14,6 +14,7 @@ MODULES = (
     "solving",
     "optima",
     "searching",
+    "settling",
     "reach",
     "teams",
     "small_games",

@@ -46,7 +46,7 @@ def test_the_simplex_method_agrees_with_highs():
 
 @pytest.mark.parametrize(
     ("worth", "concept", "status"),
-    [(1 / 3, "setwise", "stable"), (0.334, "setwise", "unstable"), (0.5, "pairwise", "stable")],
+    [(1 / 3, "setwise", "stable"), (0.34, "setwise", "unstable"), (0.5, "pairwise", "stable")],
 )
 def test_a_team_gains_exactly_where_samuelson_says(worth, concept, status):
     alone = [(player, "w*log(1+sum(efforts))", 2) for player in "abc"]

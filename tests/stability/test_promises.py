@@ -20,7 +20,7 @@ def halves():
 
 def crowded_team():
     """Only the solver can tell that the team does not move."""
-    game = game_of(ONE_EACH, ("abc", "sum(efforts)"), *[(v, "3.1*sum(efforts)") for v in "abc"])
+    game = game_of(ONE_EACH, ("abc", "sum(efforts)"), *[(v, "3.1*sum(efforts)^2") for v in "abc"])
     return game, state_of(game, {(f"e{n}", v): 1 for n, v in enumerate("abc", 1)})
 
 
@@ -86,8 +86,8 @@ def test_a_solver_in_trouble_proves_nothing(outcome, monkeypatch):
     assert cg.check(game, state).status == "stable"
     monkeypatch.setattr(MINLP, "solve", lambda *_, **__: outcome)
     assert cg.check(game, state).status == "unknown"
-    assert cg.solve(halves()[0]).status == "unknown"
-    assert cg.prices(halves()[0]).status == "unknown"
+    assert cg.solve(cg.example("min-no-equilibrium")).status == "unknown"
+    assert cg.prices(cg.example("min-no-equilibrium")).status == "unknown"
 
 
 def test_one_opinion_of_the_solver_proves_nothing(monkeypatch):

@@ -20,7 +20,8 @@ ALL = Allowance(1.0)
 SCAN_OF_PLAYERS = Allowance(0.3)  # Before the deviations found so far are handed over.
 FIRST_TRY_OF_A_COALITION = Allowance(0.5, 3.0)
 LARGER_DEVIATION = Allowance(0.5)
-TRIAL_FACTOR = Allowance(0.5)
+TRIAL_FACTOR = Allowance(0.7)
+FACTOR_OF_A_FEW = Allowance(0.3)
 LPS_OF_A_GROUP = 2_000  # One that needs more linear programs goes to the global solver.
 LARGEST_TABLEAU = 400_000  # Entries.
 
@@ -29,7 +30,7 @@ FIRST_OF_TWO_SOLVES = Allowance(0.55)
 SECONDS_FOR_THE_SOLVER_TO_STOP = 0.7  # After that it is left to stop by itself, and its answer is dropped.
 
 # solve: the verdict
-VERDICT = Allowance(0.9)
+VERDICT = Allowance(0.85)
 MAX_EFFORT_METHOD = Allowance(0.8)
 CHECK_OF_A_PART = Allowance(0.3)
 CHECK_OF_DIRECT_METHODS = Allowance(0.7)
@@ -41,6 +42,12 @@ OPTIMUM_OF_COMMON_INTEREST = Allowance(0.3)
 CHECK_IN_A_LOCAL_SEARCH = Allowance(0.7)
 LOCAL_SEARCH = Allowance(0.2)
 BEST_RESPONSE_ITERATION = Allowance(0.5)
+
+# solve: a Nash equilibrium, and the digits of any
+HIGH_POTENTIAL = Allowance(0.55)
+POLISHING_OF_AN_EVEN_SPLIT = Allowance(0.7)
+COMING_TO_REST = Allowance(0.5)
+POLISHING_OF_AN_EQUILIBRIUM = Allowance(0.3)
 
 # The finite searches
 FINITE_SEARCH = Allowance(0.6)  # The rest is for a local search, and the general one.
@@ -60,10 +67,21 @@ OBSTRUCTION_NEAR_A_CORE = Allowance(0.3, 2.0)
 FEWER_PROJECTS = Allowance(0.2, 0.2)
 
 # solve: the most stable state
-MOST_STABLE_STATE = Allowance(1.0, 6.0)
-CHOICE_OF_STATE = Allowance(0.6)
-RESOLVED_COMPONENTS = Allowance(0.4)
-OPTIMUM_AS_CANDIDATE = Allowance(0.4, 2.0)
+SECONDS_TO_STABILISE_A_MEMBERSHIP = 2e-5  # Kept back from the verdict, for the proof of a first factor.
+STABILISING = Allowance(0.5)  # The most that is kept back for it.
+RESOLVED_COMPONENTS = Allowance(0.15)
+START_OF_A_DESCENT = Allowance(0.15)
+FIRST_THRESHOLD = Allowance(0.9)
+MEASUREMENT = Allowance(0.8)
+CHOICE_OF_STATE = Allowance(0.92)  # The rest is for the deviations and the exact factor,
+CHOICE_WITH_CHECKS = Allowance(0.6)  # which takes longer where groups need the check.
+FIRST_DESCENT = Allowance(0.5)
+SECOND_DESCENT = Allowance(0.9)
+OPTIMUM_AS_CANDIDATE = Allowance(0.6, 2.0)
+SECONDS_FOR_THE_OPTIMUM_OF_A_MEMBERSHIP = 5e-5  # On top of those seconds.
+CHECK_OF_THE_MOST_STABLE = Allowance(0.4)
+LAST_DIGITS_OF_A_FACTOR = Allowance(0.9)
+LARGEST_GAME_FOR_LAST_DIGITS = 30  # Memberships.
 
 # The cutting-plane search
 UNCONFIRMED_WELFARE_BOUND = Allowance(0.7)
