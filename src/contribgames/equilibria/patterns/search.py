@@ -91,7 +91,7 @@ class PatternSearch:
         with contextlib.suppress(OutOfTime):
             turn = deadline.allot(limits.OBSTRUCTION_NEAR_A_CORE)
             core = self._near([*answer.targets, *answer.assumed], _FIRST_SEEDS, turn, _ROUNDS_OF_A_PART)
-        return core or Core([*range(network.player_count)], [*range(network.project_count)], answer.assumed)
+        return core or Core(separation.movers, [*range(network.project_count)], answer.assumed)
 
     def _find(
         self, separation: Separation, assumed: Sequence[Bound], deadline: Deadline
@@ -164,7 +164,8 @@ class PatternSearch:
     def separation(self, players: Sequence[int], efforts: Floats | None = None) -> Separation:
         """Set up a flow over some players' projects, from these efforts or else from the last flow."""
         network = self.game.network
-        movers = [player for player in players if self.budgets[player] > 0]
+        first = network.memberships_by_player[0]
+        movers = [u for u in players if self.budgets[u] > 0 and first[u] < first[u + 1]]
         memberships = network.memberships_of(np.array(movers, np.int64))
         members = {
             project: [player for player in network.members_of(project).tolist() if self.budgets[player] > 0]
