@@ -49,11 +49,11 @@ def team_game(rewards: tuple[str, ...], players: int, projects: int, seed: int) 
 def run(quick: bool) -> Iterator[Row]:
     cg.solve(team_game(REWARDS, 10, 5, 0), closest=False)  # Warms the kernels.
     sizes = (10,) if quick else (10, 25, 60, 150, 1_000)
-    cases = list(itertools.product(sizes, (0.25, 0.5), ("pairwise", "setwise"), range(1 if quick else 2)))
+    cases = list(itertools.product(sizes, (0.25, 0.5), ("pairwise", "setwise")))
     for rewards in (*[(reward,) for reward in REWARDS], REWARDS):
         answers, durations = [], []
-        for players, density, concept, seed in cases:
-            game = team_game(rewards, players, round(density * players), seed)
+        for players, density, concept in cases:
+            game = team_game(rewards, players, round(density * players), seed=0)
             call = partial(cg.solve, game, concept=concept, time_limit=10, closest=False)
             duration, answer = timed(call, repeats=1)
             answers.append(answer)

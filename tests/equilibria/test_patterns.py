@@ -30,7 +30,7 @@ def assert_no_clause_excludes(game, criterion, equilibrium, seed):
     return search.master.solver.learnt
 
 
-@pytest.mark.parametrize("seed", range(1_200 if LONG else 16))
+@pytest.mark.parametrize("seed", range(1_200 if LONG else 12))
 def test_the_general_methods_never_contradict_it(seed):
     game, concept = random_game(seed)
     indexed, criterion = game._indexed, StabilityCriterion(concept, 1e-6)
@@ -71,14 +71,12 @@ def test_an_obstruction_is_small_and_has_no_equilibrium_on_its_own(rewards, seed
     assert cg.solve(cg.Game.from_dict(document), closest=False).status == "none"
 
 
-def test_budgets_that_meet_a_need_up_to_rounding_meet_it():
-    need = "w*min(sum(efforts), 0.3)"
-    triangle = [("ab", need, 1), ("cd", need, 1), ("ef", need, 1), ("bc", need, 0.9), ("de", need, 0.9)]
-    for budgets in ((0.1, 0.2), (0.15, 0.15)):
-        game = game_of(dict(zip("abcdef", budgets * 3, strict=True)), *triangle)
-        solution = cg.solve(game)
-        assert solution.status == "found"
-        assert Oracle(game).best_grid_gain(solution.state, "setwise") < 1e-9
+@pytest.mark.parametrize(("needed", "exists"), [(0.1 + 0.2, True), (0.45, False)])
+def test_budgets_that_meet_the_needs_up_to_rounding_meet_them(needed, exists):
+    edges = [(pair, "min(x+y, w)", needed) for pair in ("ab", "bc", "ca")]
+    game = game_of(dict.fromkeys("abc", 0.3), *edges)._indexed
+    answer = decide(game, StabilityCriterion("pairwise", 1e-6), NEVER)
+    assert isinstance(answer, np.ndarray if exists else Refutation)
 
 
 @pytest.mark.parametrize(

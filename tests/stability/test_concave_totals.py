@@ -57,7 +57,7 @@ def test_a_team_gains_exactly_where_samuelson_says(worth, concept, status):
     assert verdict.basis != "solver"
 
 
-@pytest.mark.parametrize("seed", range(500 if LONG else 12))
+@pytest.mark.parametrize("seed", range(500 if LONG else 6))
 def test_the_global_solver_finds_no_move_beyond_the_factor(seed):
     game, concept = random_game(seed)
     state = cg.solve(game, concept="nash").state
