@@ -48,6 +48,7 @@ def questions():
     # A move to an unfunded edge of this matching ties with staying.
     path = game_of(dict.fromkeys("abcd", 1), *[(edge, "log(1+x*y)") for edge in ("ab", "bc", "cd")])
     yield cg.solve(path, time_limit=None)
+    yield cg.solve(graph("w*sqrt(x*y)", "ab bc"), time_limit=None)
     yield descended(graph("w*(x+y)^2", "ab bc ca"))
     yield descended(graph("w*sum(efforts)^2/(1+sum(efforts)^2)", "a a", (1.2,)))
     for reward in ("w*sqrt(x*y)", "w*log(1+x+y)", "w*(sqrt(x)+sqrt(y))"):
