@@ -71,9 +71,9 @@ def test_an_obstruction_is_small_and_has_no_equilibrium_on_its_own(rewards, seed
     assert cg.solve(cg.Game.from_dict(document), closest=False).status == "none"
 
 
-@pytest.mark.parametrize(("needed", "exists"), [(0.1 + 0.2, True), (0.45, False)])
+@pytest.mark.parametrize(("needed", "exists"), [(0.1 + 0.2, True), (0.31, False)])
 def test_budgets_that_meet_the_needs_up_to_rounding_meet_them(needed, exists):
-    edges = [(pair, "min(x+y, w)", needed) for pair in ("ab", "bc", "ca")]
+    edges = [(pair, f"{value}*min(x+y, w)", needed) for pair, value in (("ab", 3), ("bc", 3), ("ca", 2))]
     game = game_of(dict.fromkeys("abc", 0.3), *edges)._indexed
     answer = decide(game, StabilityCriterion("pairwise", 1e-6), NEVER)
     assert isinstance(answer, np.ndarray if exists else Refutation)
