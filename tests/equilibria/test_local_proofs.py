@@ -64,3 +64,14 @@ def test_a_large_network_is_refuted_by_a_small_part(monkeypatch):
     game = cg.Game.from_networkx(nx.Graph(nx.grid_2d_graph(100, 100).edges), reward="sqrt(x*y)")
     assert len(cg.solve(game, closest=False).obstruction.players) <= 12
     assert max(sizes) < 200
+
+
+@pytest.mark.parametrize(
+    ("teams", "reward"),
+    [("ab bc", "sqrt(x*y)"), ("abc ab bc", "min(sum(efforts),1.5)"), ("abc ab", "sqrt(sum(efforts))")],
+)
+def test_a_player_without_projects_changes_nothing(teams, reward):
+    projects = [(team, reward) for team in teams.split()]
+    plain, lonely = (cg.prices(game_of(dict.fromkeys(players, 1), *projects)) for players in ("abc", "zabc"))
+    assert lonely.status == plain.status == "exact"
+    assert lonely.worst.lower == pytest.approx(plain.worst.lower, rel=1e-3)

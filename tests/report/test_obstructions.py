@@ -56,8 +56,8 @@ def test_a_shortage_of_ends_counts_only_those_who_would_give():
         [{"members": list(ends), "reward": f"{c}*(x+y)"} for ends, c in rewards.items()],
     )
     obstruction = cg.solve(game, closest=False).obstruction
-    assert obstruction.players == ("h", "a", "b")
-    assert "only 1 player" in obstruction.reason
+    assert obstruction.players == ("h", "a", "b", "c", "d")
+    assert "only 1 player would give that: h" in obstruction.reason
 
 
 @pytest.mark.parametrize("players", [30, 2_000])

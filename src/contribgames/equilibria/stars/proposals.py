@@ -14,7 +14,7 @@ from contribgames.equilibria.stars.edges import Edges
 from contribgames.runtime import limits
 from contribgames.runtime.arrays import Bools, Ints
 from contribgames.runtime.deadline import Deadline
-from contribgames.solvers.sat import Model
+from contribgames.solvers.sat import TRUE, Model
 
 _CORES_FOR_A_RING = 20
 _MANY_TIES = 100
@@ -28,13 +28,13 @@ class Proposals:
 
     def next(self, movers: Bools, unsettled: Bools, deadline: Deadline) -> Model | Bools:
         """Return a model, or else mark the movers who cannot all be content."""
-        choices, has_budget = self.choices, self.edges.network.budgets > 0
+        choices, has_choice = self.choices, self.choices.leaf != TRUE
         if not len(self._kept):
             self._keep(_greedy_leaves(self.edges, _richest_first(self.edges, bool(movers.all()), deadline)))
-        rational = np.where(movers, choices.mover, -choices.mover)[has_budget].tolist()
+        rational = np.where(movers, choices.mover, -choices.mover)[has_choice].tolist()
         free, cores = unsettled, 0
         while True:
-            held = has_budget & movers & ~free
+            held = has_choice & movers & ~free
             assumptions = rational + self._kept[held].tolist()
             answer = (choices.solver.attempt if held.any() else choices.solver.solve)(assumptions, deadline)
             if isinstance(answer, Model):
