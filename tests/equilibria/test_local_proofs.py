@@ -75,3 +75,25 @@ def test_a_player_without_projects_changes_nothing(teams, reward):
     plain, lonely = (cg.prices(game_of(dict.fromkeys(players, 1), *projects)) for players in ("abc", "zabc"))
     assert lonely.status == plain.status == "exact"
     assert lonely.worst.lower == pytest.approx(plain.worst.lower, rel=1e-3)
+
+
+def test_a_first_player_without_projects_is_no_part_of_a_none():
+    game = game_of(
+        {"z": 1, "a": 2, "b": 2, "c": 2, "d": 1},
+        ("ab", "2*min(x,y)^2"),
+        ("bc", "5*min(x,y)"),
+        ("cd", "6*min(x,y)"),
+    )
+    solution = cg.solve(game)
+    assert "z" not in solution.obstruction.players
+    assert solution.closest.alpha <= 2
+
+
+@pytest.mark.parametrize(
+    "reward",
+    ["0.1*(x+y)+0.2*(x+y)-0.3*max(x+y-0.3,0)", "0.8*(x+y)-0.1*max(x+y-0.1,0)-0.7*max(x+y-0.2,0)"],
+)
+def test_slopes_that_cancel_up_to_rounding_leave_a_reward_flat(reward):
+    """Every project can be completed, so everyone has its greatest utility."""
+    game = game_of(dict.fromkeys("abcd", 1), *[(edge, reward) for edge in itertools.combinations("abcd", 2)])
+    assert cg.solve(game, closest=False).status == "found"

@@ -23,7 +23,6 @@ from contribgames.runtime.deadline import Deadline
 from contribgames.stability.verify import StabilityCriterion
 
 _NEIGHBOURHOOD = 12  # Players around one seed.
-_SAMPLED = 10  # In a large game, sets of the last size follow until one player in so many has been in one.
 
 
 @dataclass(eq=False)
@@ -39,10 +38,9 @@ class ComponentSearch:
         return len(self.component.game.network.members)
 
     def local_proof(self, seeds: Ints | None, deadline: Deadline) -> Refutation | None:
-        """Look around some players of the component; by default, around those with the fewest partners."""
+        """Look around some players of the component; by default, where the network is sparse."""
         network, trying = self.component.game.network, deadline.allot(limits.LOCAL_PROOFS)
-        sizes = [size for size in self.method.sizes if 2 * size <= network.player_count]
-        sizes += sizes[-1:] * (network.player_count // _SAMPLED // self.method.sizes[-1])
+        sizes = _sizes_for(network.player_count, self.method.sizes)
         for movers in _sets_of_movers(network, seeds, sizes) if sizes else ():
             if trying.expired:
                 break
@@ -97,11 +95,16 @@ class _PartSearch(NamedTuple):
         return answer.in_whole(self.part) if isinstance(answer, Refutation) else answer
 
 
+def _sizes_for(player_count: int, sizes: tuple[int, ...]) -> list[int]:
+    """Repeat the last size until a tenth of the players are tried, and never try more than half."""
+    more = [*sizes, *sizes[-1:] * (player_count // 10 // sizes[-1])]
+    return more[: np.searchsorted(np.cumsum(more), player_count / 2, side="right")]
+
+
 def _sets_of_movers(network: Network, seeds: Ints | None, sizes: list[int]) -> Iterator[Ints]:
     """Yield sets of about these sizes, each made of the neighbourhoods of seeds that no earlier one had."""
     if seeds is None:
-        partners = network.sum_by_player((network.sizes[network.project_of] - 1).astype(float))
-        seeds = np.argsort(partners, kind="stable")
+        seeds = np.argsort(-_sparseness(network), kind="stable")
     waiting, taken = iter(seeds.tolist()), set[int]()
     for size in sizes:
         chosen: set[int] = set()
@@ -113,6 +116,17 @@ def _sets_of_movers(network: Network, seeds: Ints | None, sizes: list[int]) -> I
                 break
         if chosen:
             yield np.array(sorted(chosen))
+
+
+def _sparseness(network: Network) -> Floats:
+    """Average the inverse square of the number of partners, over the players two steps away."""
+    partners = np.maximum(network.sum_by_player((network.sizes[network.project_of] - 1).astype(float)), 1)
+    sparseness = 1 / partners**2
+    for _ in range(2):
+        own = sparseness[network.members]
+        others = np.add.reduceat(own, network.starts[:-1])[network.project_of] - own
+        sparseness = network.sum_by_player(others) / partners
+    return sparseness
 
 
 def _neighbourhood(network: Network, seed: int, size: int) -> set[int]:

@@ -56,4 +56,4 @@ class Components:
         """Cut out each component that has chosen projects, the smallest first."""
         projects = np.flatnonzero(self.relevant if chosen is None else chosen & self.relevant)
         for group in sorted(groups_of(self.label_of_project[projects]), key=len):
-            yield self.game.restrict(projects[group])
+            yield self.game.restrict(projects[group], members_only=True)

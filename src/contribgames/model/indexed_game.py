@@ -111,10 +111,15 @@ class IndexedGame(ArrayFields):
         pulled: Floats = efforts * shrink[network.members]
         return pulled
 
-    def restrict(self, projects: Ints) -> "Restriction":
-        """Return the game of these projects, given in rising order, and their members."""
+    def restrict(self, projects: Ints, members_only: bool = False) -> "Restriction":
+        """Return the game of these projects, given in rising order, and their members.
+
+        All projects give the game itself, with any players who have none, unless `members_only`.
+        """
         network = self.network
-        if len(projects) == network.project_count:
+        if len(projects) == network.project_count and not (
+            members_only and (np.diff(network.memberships_by_player[0]) == 0).any()
+        ):
             return Restriction(self, np.arange(network.player_count), projects, slice(None))
         memberships = positions_in(network.starts, projects)
         players, members = np.unique(network.members[memberships], return_inverse=True)

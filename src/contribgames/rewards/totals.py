@@ -18,6 +18,7 @@ from contribgames.rewards.algebra import simplify
 from contribgames.rewards.analysis import without_saturation
 from contribgames.rewards.expression import Expr, X, apply, const
 from contribgames.rewards.forms import Form
+from contribgames.rewards.intervals import ROUNDING
 from contribgames.rewards.primitives import PRIMITIVES, as_exponential, operands
 
 TOTAL = Expr("greatest")  # No formula in the efforts themselves has this variable.
@@ -184,7 +185,9 @@ def _chained(node: Expr) -> _Function:
 
 
 def _plus(one: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:
-    return one[0] + other[0], one[1] + other[1]
+    """Slopes that cancel up to rounding are 0, or 0.1 + 0.2 - 0.3 would make a reward rise for ever."""
+    slope = one[1] + other[1]
+    return one[0] + other[0], 0.0 if abs(slope) < 16 * ROUNDING * abs(one[1]) else slope
 
 
 def _times(one: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:

@@ -22,4 +22,4 @@ def _extreme(
     return StarSearch(game, criterion).extreme(direction, found, deadline)
 
 
-SEARCH = ExactSearch("star search", SCOPE, _start, (30, 100, 300), _extreme)
+SEARCH = ExactSearch("star search", SCOPE, _start, (30, 30, 30, 30, 100, 30), _extreme)
