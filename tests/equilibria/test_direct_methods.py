@@ -69,7 +69,7 @@ def test_a_linear_none_names_its_players_and_edges():
     game = game_of(dict.fromkeys("abc", 1), ("ab", "3*(x+y)"), ("bc", "3*(x+y)"), ("ca", "2*(x+y)"))
     assert "c and a would both gain by moving effort to their edge" in cg.solve(game).reason
     clique = game_of(dict.fromkeys("abcd", 1), *[(pair, "x+y") for pair in ("ab", "ac", "ad", "bc", "bd")])
-    assert "e4 (b and d)" in cg.solve(clique).reason
+    assert "5 edges each need the whole budget" in cg.solve(clique).reason
     assert "only 4 players" in cg.solve(clique).reason
 
 

@@ -87,13 +87,3 @@ def test_a_first_player_without_projects_is_no_part_of_a_none():
     solution = cg.solve(game)
     assert "z" not in solution.obstruction.players
     assert solution.closest.alpha <= 2
-
-
-@pytest.mark.parametrize(
-    "reward",
-    ["0.1*(x+y)+0.2*(x+y)-0.3*max(x+y-0.3,0)", "0.8*(x+y)-0.1*max(x+y-0.1,0)-0.7*max(x+y-0.2,0)"],
-)
-def test_slopes_that_cancel_up_to_rounding_leave_a_reward_flat(reward):
-    """Every project can be completed, so everyone has its greatest utility."""
-    game = game_of(dict.fromkeys("abcd", 1), *[(edge, reward) for edge in itertools.combinations("abcd", 2)])
-    assert cg.solve(game, closest=False).status == "found"

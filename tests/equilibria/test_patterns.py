@@ -1,5 +1,7 @@
 """The pattern search against the general one. CONTRIBGAMES_LONG_TESTS=1 tries far more games."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -108,3 +110,21 @@ def test_no_equilibrium_of_the_general_search_passes_the_extremes(seed):
         assert indexed.payoffs.net_welfare(extreme.found) == pytest.approx(extreme.limit, rel=1e-3)
         rival = general_search(indexed, criterion, PATIENCE, side, found)
         assert rival.score <= side * extreme.limit + 2e-3 * extreme.limit
+
+
+@pytest.mark.parametrize(
+    "reward",
+    ["0.1*(x+y)+0.2*(x+y)-0.3*max(x+y-0.3,0)", "0.8*(x+y)-0.1*max(x+y-0.1,0)-0.7*max(x+y-0.2,0)"],
+)
+def test_slopes_that_cancel_up_to_rounding_leave_a_reward_flat(reward):
+    """Every project can be completed, so everyone has its greatest utility."""
+    game = game_of(dict.fromkeys("abcd", 1), *[(edge, reward) for edge in itertools.combinations("abcd", 2)])
+    assert cg.solve(game, closest=False).status == "found"
+
+
+@pytest.mark.parametrize("shift", [0, 10**3, 10**6])
+def test_a_shift_inside_a_minimum_does_not_move_its_kink(shift):
+    projects = [("abc", 2, 3), ("abc", 3, 1), ("bc", 3, 3), ("ac", 2, 2), ("ab", 3, 2), ("c", 3, 3)]
+    rewards = [(team, f"min({shift}+{w}*sum(efforts),{shift + w * need})") for team, w, need in projects]
+    game = game_of(dict.fromkeys("abc", 1), *rewards)
+    assert cg.solve(game, concept="pairwise", closest=False).status == "found"

@@ -240,3 +240,11 @@ def test_prices_are_exact_where_the_equilibria_can_be_listed():
     welfares = [game._indexed.payoffs.welfare(one) for one in equilibria_by_brute_force(game, 100)]
     assert (result.worst.lower, result.best.upper) == pytest.approx((min(welfares), max(welfares)))
     assert result.worst.basis == "bounds"
+
+
+def test_clauses_name_a_hubs_leaves_where_a_counter_would_be_too_large(monkeypatch):
+    games = [small_game(seed) for seed in range(40, 50)]
+    verdicts = [cg.solve(game, closest=False).status for game in games]
+    monkeypatch.setattr("contribgames.equilibria.stars.hubs._LARGEST_COUNTER", 0)
+    assert [cg.solve(game, closest=False).status for game in games] == verdicts
+    assert set(verdicts) == {"found", "none"}

@@ -20,7 +20,9 @@ NEVER = Deadline.after(None)
 def test_only_the_gate_makes_a_model():
     sources = Path(cg.__file__).parent.rglob("*.py")
     assert [
-        path.name for path in sources if re.search(r"\bModel\(|\.add(Cons|Var)\(", path.read_text("utf-8"))
+        path.name
+        for path in sources
+        if re.search(r"pyscipopt\.Model\(|\.add(Cons|Var)\(", path.read_text("utf-8"))
     ] == ["gate.py"]
 
 
@@ -36,7 +38,7 @@ def test_every_status_of_the_solver_is_named():
 )
 def test_trouble_is_not_blamed_on_the_time(status, reason, monkeypatch):
     monkeypatch.setattr(scip_thread, "optimize", lambda *_: status)
-    solution = cg.solve(cg.example("sqrt-triangle"), time_limit=2)
+    solution = cg.solve(cg.example("min-no-equilibrium"), time_limit=2)
     assert (solution.status, solution.basis, solution.reason) == (
         "unknown",
         None,

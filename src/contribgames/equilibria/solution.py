@@ -18,6 +18,11 @@ from contribgames.runtime.text import counted, figure
 from contribgames.stability.verdict import Verdict, alpha_lines
 
 _SHOWN_PROJECTS = 5
+_KINDS_OF_CLOSEST = {
+    "unstable": "not an equilibrium",
+    "unknown": "not proven stable",
+    "stable": "stable within the tolerance, though not exactly",
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -112,7 +117,7 @@ class Solution(Result, Exportable):
         else:
             lines = [f"Unknown whether a {name} exists, for {size}: {self.reason}."]
         if closest := self.closest:
-            kind = "not an equilibrium" if closest.status == "unstable" else "not proven stable"
+            kind = _KINDS_OF_CLOSEST[closest.status]
             lines.append(f"The most stable state seen ({kind}) has welfare {figure(closest.state.welfare)}.")
             lines += [f"It is upset by this: {deviation!r}" for deviation in closest.deviations[:1]]
             lines += alpha_lines(closest)

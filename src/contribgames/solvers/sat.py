@@ -114,6 +114,9 @@ class Count:
         self._fewer: Ints | int = TRUE
         self._reached = [TRUE]
 
+    def __len__(self) -> int:
+        return len(self._literals)
+
     def at_least(self, number: int) -> int:
         if number > len(self._literals):
             return FALSE

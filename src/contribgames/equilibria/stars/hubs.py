@@ -12,7 +12,6 @@ Cost: a clause takes a knapsack for each step of a bisection over the items.
 """
 
 import bisect
-from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -23,6 +22,7 @@ from contribgames.runtime.arrays import Floats, Ints
 from contribgames.solvers.sat import FALSE, Count, Model, Thresholds
 
 ABOVE, BELOW = 1, -1
+_LARGEST_COUNTER = 100_000  # Variables.
 
 
 class _Demand(NamedTuple):
@@ -196,16 +196,29 @@ class Hubs:
         fails = bisect.bisect_left(
             range(len(ordered) + 1), True, lo=len(items) + 1, key=lambda n: not holds(ordered[:n])
         )
-        kinds = self._kind[ordered].tolist()
-        counts = Counter(kinds[: fails - 1])
-        return [self._at_least(player, kind, counts[kind] + 1) for kind in set(kinds[fails - 1 :])]
+        allowed, literals = self._by_kind(ordered[: fails - 1]), list[int]()
+        for kind, beyond in self._by_kind(ordered[fails - 1 :]).items():
+            count = self._at_least(player, kind, len(allowed.get(kind, ())) + 1)
+            literals += [count] if count else beyond
+        return literals
 
     def _fewer_than(self, player: int, items: Ints) -> list[int]:
-        return [-self._at_least(player, kind, n) for kind, n in Counter(self._kind[items].tolist()).items()]
+        literals: list[int] = []
+        for kind, present in self._by_kind(items).items():
+            count = self._at_least(player, kind, len(present))
+            literals += [count] if count else present
+        return [-literal for literal in literals]
 
-    def _at_least(self, player: int, kind: int, number: int) -> int:
+    def _by_kind(self, items: Ints) -> dict[int, list[int]]:
+        literals: dict[int, list[int]] = {}
+        for kind, literal in zip(self._kind[items].tolist(), self.literals[items].tolist(), strict=True):
+            literals.setdefault(kind, []).append(literal)
+        return literals
+
+    def _at_least(self, player: int, kind: int, number: int) -> int | None:
+        """Return `None` if the counter would be too large. A clause then has to name the items."""
         if (player, kind) not in self._counts:
             every = self.items_of(player)
-            literals = self.literals[every[self._kind[every] == kind]]
-            self._counts[player, kind] = Count(self.solver, literals)
-        return self._counts[player, kind].at_least(number)
+            self._counts[player, kind] = Count(self.solver, self.literals[every[self._kind[every] == kind]])
+        count = self._counts[player, kind]
+        return count.at_least(number) if number * len(count) <= _LARGEST_COUNTER else None
