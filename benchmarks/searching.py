@@ -57,7 +57,7 @@ def _reduction(
     return _decided(
         f"`solve`, {kind} game of {name}",
         game,
-        lambda **limit: cg.solve(game, **limit),
+        lambda **limit: cg.solve(game, closest=False, **limit),
         wanted,
         limit,
         target,

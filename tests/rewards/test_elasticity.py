@@ -68,3 +68,7 @@ def test_no_proven_curvature_is_refuted_by_second_differences():
                     assert not (bend > 0 and curvature & Property.CONCAVE), formula
                     assert not (bend < 0 and curvature & Property.CONVEX), formula
     assert proven > 10
+
+
+def test_an_exponent_that_is_1_up_to_rounding_is_1():
+    assert curvature_of("(x+y+x*y)^(0.1*3/0.3)") == CURVED

@@ -121,7 +121,7 @@ def _sets_of_movers(network: Network, seeds: Ints | None, sizes: list[int]) -> I
 def _sparseness(network: Network) -> Floats:
     """Average the inverse square of the number of partners, over the players two steps away."""
     partners = np.maximum(network.sum_by_player((network.sizes[network.project_of] - 1).astype(float)), 1)
-    sparseness = 1 / partners**2
+    sparseness: Floats = 1 / partners**2
     for _ in range(2):
         own = sparseness[network.members]
         others = np.add.reduceat(own, network.starts[:-1])[network.project_of] - own

@@ -100,6 +100,11 @@ def _is(node: Expr, number: float) -> bool:
 
 
 def _folded(node: Expr) -> Expr:
+    if node.op == "pow" and node.args[1].op == "const" and node.args[0].variables:
+        # An exponent that is whole up to rounding is whole. The global solver can crash on what is left.
+        exponent = node.args[1].value
+        whole = np.abs(exponent - np.round(exponent)) <= ROUNDING * np.abs(exponent)
+        return apply("pow", node.args[0], const(np.where(whole, np.round(exponent), exponent)))
     if not node.args or node.op in AGGREGATES or any(arg.op != "const" for arg in node.args):
         return node
     values = [arg.value for arg in (operands(node) if node.op in PRIMITIVES else node.args)]
