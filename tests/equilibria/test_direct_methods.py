@@ -148,3 +148,9 @@ def test_components_of_different_classes_get_their_own_methods():
 def test_an_empty_game_has_an_answer_to_everything():
     game = game_of({})
     assert (cg.solve(game).welfare, cg.prices(game).anarchy.upper, cg.describe(game).projects) == (0, 1, 0)
+
+
+def test_a_root_keeps_the_minute_effort_at_which_its_slope_meets_the_others():
+    rewards = ("2e6*min(efforts)", "sqrt(min(efforts))", "5*sqrt(min(efforts))")
+    state = cg.solve(game_of({"b": 1}, *[("b", reward) for reward in rewards])).state
+    assert state._efforts[1:] == pytest.approx([(1 / 4e6) ** 2, (5 / 4e6) ** 2], rel=1e-3, abs=0)

@@ -54,6 +54,9 @@ def run(game: IndexedGame, _tolerance: float, deadline: Deadline) -> Floats:
     # The rounding that is left of a spent budget must not fund a poorer project.
     if (residue := (efforts > 0) & (efforts < ROUNDING / 10 * network.budgets.max())).any():
         residue &= (efforts < ROUNDING / 10 * network.min_by_project(network.upper_bounds())) & ~game.is_steep
+        # A root earns much from so little, and so has asked for it.
+        earned = [game.net_rewards(np.repeat(efforts * part, network.sizes)) for part in (1, 1e-3)]
+        residue &= earned[1] <= 2e-3 * earned[0]
         efforts = np.where(residue, 0.0, efforts)
     return np.repeat(efforts, network.sizes)
 

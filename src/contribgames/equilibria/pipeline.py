@@ -254,7 +254,9 @@ class EquilibriumSearch:
         general = ComponentSearch(SEARCH, component, self.criterion)
         if not exact.is_decided:
             seeds = _movers([move for _, move in deviations])
-            if self.criterion.concept != "nash" and self._settles(general, seeds, None, deadline):
+            # A finite search has tried its own local proofs, which reach further.
+            tried = any(method.scope.covers_all(game) for method in FINITE_SEARCHES)
+            if not (tried or nash_only) and self._settles(general, seeds, None, deadline):
                 return
             self.methods[SEARCH.name] = None
             exact.run(deadline)

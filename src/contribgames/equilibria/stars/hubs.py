@@ -12,6 +12,7 @@ Cost: a clause takes a knapsack for each step of a bisection over the items.
 """
 
 import bisect
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -53,6 +54,7 @@ class Hubs:
         self._shares: dict[int, dict[tuple[int, int], Thresholds]] = {}
         self._counts: dict[tuple[int, int], Count] = {}
         self._splits: dict[bytes, tuple[Floats, Floats]] = {}
+        self._earned: dict[bytes, float] = {}
         self._items_of: dict[int, Ints] = {}
 
     def share(self, item: int, side: int, value: float) -> int:
@@ -77,7 +79,14 @@ class Hubs:
         demands = self._demands(player, items, model)
         share_of = dict(zip(items.tolist(), efforts.tolist(), strict=True))
         unmet = [one for one in demands if one.side * (share_of[one.item] - one.value) < 0]
-        if not unmet or [one for one in unmet if self._refute(player, items, [one])]:
+        refuted = False
+        for _, alike in itertools.groupby(unmet, lambda one: (one.item, one.side)):
+            # Once a demand can be met, so can all weaker ones.
+            for demand in reversed(list(alike)):
+                if not self._refute(player, items, [demand]):
+                    break
+                refuted = True
+        if refuted or not unmet:
             return efforts, losses
         return self._meet(player, items, demands, efforts), losses
 
@@ -149,7 +158,9 @@ class Hubs:
 
     def _are_unmet(self, player: int, fewest: Ints, most: Ints, demands: list[_Demand]) -> bool:
         """Say whether meeting the demands earns less, with the most items, than the fewest earn freely."""
-        return self._constrained(player, most, demands)[1] < self._constrained(player, fewest, [])[0]
+        if (key := self._kind[fewest].tobytes()) not in self._earned:
+            self._earned[key] = self._constrained(player, fewest, [])[0]
+        return self._constrained(player, most, demands)[1] < self._earned[key]
 
     def _refute(self, player: int, items: Ints, demands: list[_Demand]) -> bool:
         """Rule out demands that no best split meets, for as many sets of items as is easily done."""
