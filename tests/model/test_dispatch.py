@@ -8,8 +8,7 @@ import pytest
 
 import contribgames as cg
 from contribgames.dynamics import rules
-from contribgames.equilibria import greedy, theorems
-from contribgames.equilibria import solve as pipeline
+from contribgames.equilibria import greedy, pipeline, theorems
 from contribgames.model.components import Components
 from contribgames.model.dispatch import Scope, dispatch
 from contribgames.model.hypotheses import BASE_MODEL, SIMPLE_GRAPH, Hypothesis
@@ -93,7 +92,8 @@ def test_every_entry_of_the_tables_needs_the_whole_base_model():
         theorems.UNIQUENESS,
         theorems.CONVERGENCE,
     )
-    tables = (pipeline.METHODS, verify.CERTIFICATES, rules.CLOSED_FORM_RULES, rules.GENERAL_RULES, *topics)
+    methods = (pipeline.METHODS, pipeline.FINITE_SEARCHES)
+    tables = (*methods, verify.CERTIFICATES, rules.CLOSED_FORM_RULES, rules.GENERAL_RULES, *topics)
     assert all(BASE_MODEL in entry.scope.needs for table in tables for entry in table)
 
 
