@@ -26,7 +26,7 @@ def solve(
     """Find a state from which nobody would move, or show that there is none.
 
     Each connected component goes to a direct method if its rewards have one, which takes about linear time.
-    Any other is improved step by step and then searched exactly, which may take until the time limit.
+    Any other is searched exactly, small parts of it first, which may take until the time limit.
 
     Parameters
     ----------
@@ -61,9 +61,9 @@ def solve(
     'none'
     """
     criterion = StabilityCriterion(checked_concept(concept), checked_tolerance(tolerance))
-    deadline = Deadline.after(time_limit)
-    turn = _time_for_the_verdict(checked_game(game), deadline) if closest else deadline
-    solution, search = find_equilibrium(checked_game(game), criterion, turn)
+    deadline, game = Deadline.after(time_limit), checked_game(game)
+    turn = _time_for_the_verdict(game, deadline) if closest else deadline
+    solution, search = find_equilibrium(game, criterion, turn)
     if solution.status == "found":
         return _polished(solution, criterion, deadline)
     if not closest:

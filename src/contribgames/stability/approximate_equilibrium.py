@@ -66,11 +66,9 @@ class Bracket:
     _unknowns: int = 0
 
     def __post_init__(self) -> None:
-        self._part, network = None, self.game.network
+        self._part = None
         if self.players is not None:
-            self._part = self.game.restrict(
-                np.unique(network.project_of[network.memberships_of(self.players)])
-            )
+            self._part = self.game.restrict(self.game.network.projects_of(self.players))
         game = self._part.game if self._part else self.game
         self._state = self.efforts[self._part.memberships] if self._part else self.efforts
         self._utilities = game.payoffs.utilities(self._state)

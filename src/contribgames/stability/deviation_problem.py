@@ -46,7 +46,7 @@ class DeviationProblem:
     def fingerprint_of(self, players: Ints) -> Hashable:
         """Return a value that is equal only for groups whose moves pay the same, in any game."""
         network = self.game.network
-        part = self.game.restrict(np.unique(network.project_of[network.memberships_of(players)]))
+        part = self.game.restrict(network.projects_of(players))
         numbers = (
             self.efforts[part.memberships],
             np.searchsorted(part.players, players),
